@@ -1,0 +1,151 @@
+//! What each procedure can read, write and call, found without a solver.
+
+use std::sync::Arc;
+
+use fixedbitset::FixedBitSet;
+use petgraph::graph::{DiGraph, NodeIndex};
+use rustc_hash::FxHashMap;
+
+use crate::ir::{Expr, Global, ProcId, Program, Stmt, StmtKind, Var, walk};
+use crate::verdict::Reason;
+
+/// A well-formed program with the effects of its procedures.
+pub struct Library {
+    pub program: Program,
+    effects: Vec<Effects>,
+    recursive: Vec<bool>,
+    global_index: FxHashMap<Var, usize>,
+    /// For each global, the public procedures that can write it.
+    public_writers: Vec<Vec<ProcId>>,
+    written: FixedBitSet,
+}
+
+/// The effects of some code, callees included. Sets hold indexes into `Program::globals`.
+#[derive(Clone, Default)]
+pub struct Effects {
+    pub reads: FixedBitSet,
+    pub writes: FixedBitSet,
+    /// It has a `Havoc` or something `Unmodelled`.
+    pub chooses: bool,
+    /// It may call any public procedure; their effects are not included.
+    pub calls_back: bool,
+}
+
+impl Library {
+    pub fn new(program: Program) -> Result<Arc<Library>, Reason> {
+        program.validate().map_err(|(span, problem)| {
+            Reason::new("internal-error", format!("obspure built a bad model: {problem}"), &span)
+                .with_help("this is a fault in obspure; please report it")
+        })?;
+        let indexed = program.globals.iter().enumerate();
+        let mut library = Library {
+            global_index: indexed.map(|(index, global)| (global.var.clone(), index)).collect(),
+            effects: vec![Effects::default(); program.procedures.len()],
+            recursive: vec![false; program.procedures.len()],
+            public_writers: vec![Vec::new(); program.globals.len()],
+            written: FixedBitSet::new(),
+            program,
+        };
+        library.summarise();
+        Ok(Arc::new(library))
+    }
+
+    fn summarise(&mut self) {
+        let mut graph = DiGraph::<(), ()>::new();
+        for _ in &self.program.procedures {
+            graph.add_node(());
+        }
+        for id in self.program.procedure_ids() {
+            for callee in callees(&self.program[id].body) {
+                graph.add_edge(NodeIndex::new(id.0), NodeIndex::new(callee.0), ());
+                self.recursive[id.0] |= callee == id;
+            }
+        }
+        // Components come callees first.
+        for component in petgraph::algo::kosaraju_scc(&graph) {
+            let mut shared = Effects::default();
+            for node in &component {
+                shared.absorb(&self.effects_of(&self.program.procedures[node.index()].body));
+            }
+            self.written.union_with(&shared.writes);
+            for node in &component {
+                self.effects[node.index()] = shared.clone();
+                self.recursive[node.index()] |= component.len() > 1;
+            }
+        }
+        for id in self.program.procedure_ids().filter(|&id| self.program[id].public) {
+            for global in self.effects[id.0].writes.ones() {
+                self.public_writers[global].push(id);
+            }
+        }
+    }
+
+    pub fn effects(&self, id: ProcId) -> &Effects {
+        &self.effects[id.0]
+    }
+
+    pub fn effects_of(&self, body: &[Stmt]) -> Effects {
+        let mut effects = Effects::default();
+        for stmt in walk(body) {
+            let read = Expr::nodes(stmt.operands()).into_iter().filter_map(Expr::as_var);
+            effects.reads.extend(read.filter_map(|var| self.global_index(var)));
+            effects.writes.extend(stmt.targets().iter().filter_map(|var| self.global_index(var)));
+            match &stmt.kind {
+                StmtKind::Call { callee, .. } => effects.absorb(self.effects(*callee)),
+                StmtKind::Havoc(_) => effects.chooses = true,
+                StmtKind::Unmodelled { calls_back, .. } => {
+                    effects.chooses = true;
+                    effects.calls_back |= calls_back;
+                }
+                StmtKind::Assign { .. } | StmtKind::Assume(_) | StmtKind::If { .. } => {}
+                StmtKind::Block { .. } | StmtKind::Loop { .. } => {}
+                StmtKind::Break(_) | StmtKind::Return => {}
+            }
+        }
+        effects
+    }
+
+    pub fn is_recursive(&self, id: ProcId) -> bool {
+        self.recursive[id.0]
+    }
+
+    /// Whether the procedure reads some state that it also writes.
+    pub fn keeps_state(&self, id: ProcId) -> bool {
+        let effects = self.effects(id);
+        !effects.reads.is_disjoint(&effects.writes)
+    }
+
+    pub fn global_index(&self, var: &Var) -> Option<usize> {
+        self.global_index.get(var).copied()
+    }
+
+    pub fn globals<'a>(&'a self, set: &'a FixedBitSet) -> impl Iterator<Item = &'a Global> {
+        set.ones().map(|index| &self.program.globals[index])
+    }
+
+    /// The globals that some procedure writes. The others are constants.
+    pub fn written(&self) -> &FixedBitSet {
+        &self.written
+    }
+
+    pub fn public_writers(&self, global: usize) -> &[ProcId] {
+        &self.public_writers[global]
+    }
+}
+
+impl Effects {
+    fn absorb(&mut self, other: &Effects) {
+        self.reads.union_with(&other.reads);
+        self.writes.union_with(&other.writes);
+        self.chooses |= other.chooses;
+        self.calls_back |= other.calls_back;
+    }
+}
+
+/// The procedures that `body` calls directly.
+pub fn callees(body: &[Stmt]) -> impl Iterator<Item = ProcId> {
+    walk(body).filter_map(|stmt| match stmt.kind {
+        StmtKind::Call { callee, .. } => Some(callee),
+        _ => None,
+    })
+}

@@ -1,0 +1,91 @@
+//! Front ends: each reads one source language and lowers it to the IR. They know no solver.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use crate::effects::Library;
+use crate::ir::{ProcId, Value};
+use crate::source::Span;
+use crate::verdict::{Assumption, EmittedFile, Reason, Witness};
+
+/// Which functions of a file to check.
+#[derive(Clone, Debug, Default)]
+pub struct Selection {
+    /// If not empty, only these; they may be private. A name that the file lacks is no error here.
+    pub functions: Vec<String>,
+    /// Every public function, not only those that keep a cache.
+    pub all: bool,
+    /// Infer no settings.
+    pub strict: bool,
+}
+
+/// A function to decide.
+pub struct Target {
+    pub name: String,
+    /// Its name in its definition.
+    pub span: Span,
+    /// Or why it could not be lowered.
+    pub model: Result<Model, Reason>,
+    pub language: Arc<dyn Language>,
+}
+
+pub struct Model {
+    pub library: Arc<Library>,
+    pub procedure: ProcId,
+    /// What the lowering relies on.
+    pub assumptions: Vec<Assumption>,
+}
+
+/// Two histories of the IR that end in the same call and gave different outcomes in the interpreter.
+#[derive(Clone, Debug)]
+pub struct Counterexample {
+    pub a: Vec<Call>,
+    pub b: Vec<Call>,
+    pub outcome_a: Vec<Value>,
+    pub outcome_b: Vec<Value>,
+    /// False if a run used a made-up value for a `Meaning::Abstract` function.
+    pub exact: bool,
+    /// The write that makes the outcomes differ, and the kind of fault as far as the IR shows it.
+    pub reason: Reason,
+    pub choices: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Call {
+    pub procedure: ProcId,
+    pub args: Vec<Value>,
+}
+
+/// What a front end makes of a counterexample.
+pub enum Judgement {
+    /// The interpreter's runs are runs of the source program.
+    Impure(Reason, Witness),
+    Suspect(Reason, Witness),
+    /// An artefact of the model, with the reason to give for `unknown`.
+    Dismissed(Reason),
+}
+
+/// What running the real code showed.
+pub enum Execution {
+    Disagreed(Reason, Witness),
+    /// No two histories that were tried disagree.
+    Agreed,
+    /// The code could not be run.
+    Failed(Reason),
+}
+
+/// The way back from the IR to one target's source language.
+pub trait Language: Send + Sync {
+    fn judge(&self, counterexample: &Counterexample) -> Judgement;
+
+    /// Runs the real code, for a target that was not proved. Called only under `--execute`.
+    /// `None` where the interpreter is the real thing.
+    fn execute(&self, _hint: Option<&Counterexample>, _deadline: Instant) -> Option<Execution> {
+        None
+    }
+
+    /// A test in the source language that fails for as long as the histories disagree.
+    fn failing_test(&self, _witness: &Witness) -> Option<EmittedFile> {
+        None
+    }
+}

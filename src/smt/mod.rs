@@ -1,0 +1,1 @@
+//! Talks SMT-LIB to a solver in a child process.

@@ -1,0 +1,136 @@
+//! What obspure says about a target.
+
+use std::path::PathBuf;
+
+use crate::source::Span;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Verdict {
+    Pure,
+    PureGiven,
+    Impure,
+    Suspect,
+    Unknown,
+}
+
+#[derive(Clone, Debug)]
+pub struct Finding {
+    pub function: String,
+    /// The target's name in its definition.
+    pub span: Span,
+    pub verdict: Verdict,
+    /// The settings of a `pure-given`.
+    pub given: Vec<String>,
+    pub assumptions: Vec<Assumption>,
+    pub invariant: Option<String>,
+    pub reason: Option<Reason>,
+    pub witness: Option<Witness>,
+    /// What else the user should know, such as a supplied invariant that was rejected.
+    pub notes: Vec<Reason>,
+    /// The queries behind a proof, if they were asked for.
+    pub queries: Vec<EmittedFile>,
+    /// The witness as a failing test, if it was asked for.
+    pub test: Option<EmittedFile>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Assumption {
+    pub code: &'static str,
+    pub message: String,
+}
+
+/// Why a target is not proved.
+#[derive(Clone, Debug)]
+pub struct Reason {
+    /// Stable, and a heading in `docs/findings.md`.
+    pub code: &'static str,
+    pub message: String,
+    pub span: Span,
+    /// What to try.
+    pub help: Option<String>,
+    /// The callee or construct to blame, by which a scan's summary counts its unknowns.
+    pub subject: Option<String>,
+}
+
+/// Two histories in the source language. Their last steps are the same text.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Witness {
+    pub a: Vec<String>,
+    pub b: Vec<String>,
+    pub outcome_a: String,
+    pub outcome_b: String,
+    /// What the runs chose where the program leaves it open, such as `size[0] = 3`.
+    pub choices: Vec<String>,
+}
+
+#[derive(Clone, Debug)]
+pub struct EmittedFile {
+    /// A short label. The command line makes a safe and unique file name of it.
+    pub name: String,
+    pub extension: &'static str,
+    pub contents: String,
+}
+
+/// Input that cannot be checked.
+#[derive(Clone, Debug)]
+pub struct InputError {
+    pub file: PathBuf,
+    pub span: Option<Span>,
+    pub message: String,
+}
+
+impl Verdict {
+    pub fn name(self) -> &'static str {
+        match self {
+            Verdict::Pure => "pure",
+            Verdict::PureGiven => "pure-given",
+            Verdict::Impure => "impure",
+            Verdict::Suspect => "suspect",
+            Verdict::Unknown => "unknown",
+        }
+    }
+}
+
+impl Finding {
+    pub fn new(function: &str, span: &Span, verdict: Verdict) -> Finding {
+        Finding {
+            function: function.to_owned(),
+            span: span.clone(),
+            verdict,
+            given: Vec::new(),
+            assumptions: Vec::new(),
+            invariant: None,
+            reason: None,
+            witness: None,
+            notes: Vec::new(),
+            queries: Vec::new(),
+            test: None,
+        }
+    }
+}
+
+impl Reason {
+    pub fn new(code: &'static str, message: impl Into<String>, span: &Span) -> Reason {
+        Reason { code, message: message.into(), span: span.clone(), help: None, subject: None }
+    }
+
+    pub fn with_help(self, help: impl Into<String>) -> Reason {
+        Reason { help: Some(help.into()), ..self }
+    }
+
+    pub fn with_subject(self, subject: impl Into<String>) -> Reason {
+        Reason { subject: Some(subject.into()), ..self }
+    }
+}
+
+impl InputError {
+    pub fn at(span: &Span, message: impl Into<String>) -> InputError {
+        let file = span.source().path().to_owned();
+        InputError { file, span: Some(span.clone()), message: message.into() }
+    }
+
+    pub fn in_file(file: impl Into<PathBuf>, message: impl Into<String>) -> InputError {
+        InputError { file: file.into(), span: None, message: message.into() }
+    }
+}
