@@ -32,6 +32,8 @@ pub struct Finding {
     pub queries: Vec<EmittedFile>,
     /// The witness as a failing test, if it was asked for.
     pub test: Option<EmittedFile>,
+    /// The user has declared it acceptable, so it fails no run.
+    pub accepted: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -106,6 +108,7 @@ impl Finding {
             notes: Vec::new(),
             queries: Vec::new(),
             test: None,
+            accepted: false,
         }
     }
 }

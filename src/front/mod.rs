@@ -1,12 +1,14 @@
 //! Front ends: each reads one source language and lowers it to the IR. They know no solver.
 
+pub mod python;
+
 use std::sync::Arc;
 use std::time::Instant;
 
 use crate::effects::Library;
 use crate::ir::{ProcId, Value};
 use crate::source::Span;
-use crate::verdict::{Assumption, EmittedFile, Reason, Witness};
+use crate::verdict::{Assumption, EmittedFile, Finding, Reason, Witness};
 
 /// Which functions of a file to check.
 #[derive(Clone, Debug, Default)]
@@ -27,6 +29,17 @@ pub struct Target {
     /// Or why it could not be lowered.
     pub model: Result<Model, Reason>,
     pub language: Arc<dyn Language>,
+}
+
+impl Target {
+    /// Marks a finding that the user has declared acceptable.
+    pub fn apply_acceptance(&self, finding: &mut Finding) {
+        let reason = finding.reason.as_ref();
+        if let Some(declared) = reason.and_then(|reason| self.language.acceptance(reason.code)) {
+            finding.assumptions.push(declared);
+            finding.accepted = true;
+        }
+    }
 }
 
 pub struct Model {
@@ -86,6 +99,11 @@ pub trait Language: Send + Sync {
 
     /// A test in the source language that fails for as long as the histories disagree.
     fn failing_test(&self, _witness: &Witness) -> Option<EmittedFile> {
+        None
+    }
+
+    /// The user's declaration, if there is one, that a finding with this code is acceptable.
+    fn acceptance(&self, _code: &str) -> Option<Assumption> {
         None
     }
 }

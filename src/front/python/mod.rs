@@ -1,0 +1,6 @@
+//! The Python front end.
+
+mod declarations;
+mod decode;
+mod known;
+pub mod project;
