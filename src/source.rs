@@ -16,7 +16,9 @@ impl Source {
     pub fn new(path: impl Into<PathBuf>, text: impl Into<String>) -> Arc<Source> {
         let text = text.into();
         let breaks = text.match_indices('\n').map(|(offset, _)| offset + 1);
-        let line_starts = std::iter::once(0).chain(breaks).collect();
+        // A byte-order mark that is kept for the sake of offsets takes no column.
+        let first = if text.starts_with('\u{feff}') { '\u{feff}'.len_utf8() } else { 0 };
+        let line_starts = std::iter::once(first).chain(breaks).collect();
         Arc::new(Source { path: path.into(), text, line_starts })
     }
 
@@ -28,9 +30,13 @@ impl Source {
         &self.text
     }
 
+    pub fn whole(self: &Arc<Self>) -> Span {
+        self.span(0..self.text.len())
+    }
+
     /// The span of a byte range, cut to the text and to whole characters.
     pub fn span(self: &Arc<Self>, bytes: Range<usize>) -> Span {
-        let start = self.text.floor_char_boundary(bytes.start);
+        let start = self.text.floor_char_boundary(bytes.start).max(self.line_starts[0]);
         let end = self.text.ceil_char_boundary(bytes.end.clamp(start, self.text.len()));
         Span { source: Arc::clone(self), bytes: start..end }
     }

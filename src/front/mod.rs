@@ -1,5 +1,8 @@
 //! Front ends: each reads one source language and lowers it to the IR. They know no solver.
 
+mod boogie;
+mod core;
+pub mod imperative;
 pub mod python;
 
 use std::sync::Arc;

@@ -1,6 +1,6 @@
 //! The Python front end.
 
 mod declarations;
-mod decode;
+pub mod decode;
 mod known;
 pub mod project;
