@@ -34,6 +34,8 @@ pub struct Finding {
     pub test: Option<EmittedFile>,
     /// The user has declared it acceptable, so it fails no run.
     pub accepted: bool,
+    /// The baseline file has it, so it fails no run.
+    pub baselined: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -83,6 +85,11 @@ pub struct InputError {
 }
 
 impl Verdict {
+    pub fn is_proof(self) -> bool {
+        matches!(self, Verdict::Pure | Verdict::PureGiven)
+    }
+
+    /// As reports spell it, such as `pure-given`.
     pub fn name(self) -> &'static str {
         match self {
             Verdict::Pure => "pure",
@@ -109,6 +116,7 @@ impl Finding {
             queries: Vec::new(),
             test: None,
             accepted: false,
+            baselined: false,
         }
     }
 }

@@ -1,0 +1,77 @@
+//! `obspure explain`, `infer` and `run`: a closer look at one file.
+
+use std::path::PathBuf;
+
+use super::{Failure, Status, args, complain, overrides, print, reading};
+use crate::check::{FrontEnds, Reading};
+use crate::files::Kind;
+use crate::front::Model;
+use crate::front::imperative::{self, parse_history, show_call, show_outcome};
+use crate::input;
+use crate::pending::smt::{Solver, SolverProgram};
+use crate::pending::{infer, interpret, prove};
+use crate::report::text;
+use crate::source::Source;
+use crate::verdict::InputError;
+
+pub fn explain(args: args::Explain) -> Result<Status, Failure> {
+    describe_each(args.file, args.targets, prove::explain)
+}
+
+pub fn infer(args: args::Infer) -> Result<Status, Failure> {
+    let mut solver = Solver::new(&SolverProgram::locate(args.solving.solver.as_deref())?);
+    let timeout = args.solving.timeout();
+    describe_each(args.file, args.targets, |model| infer::narrate(model, &mut solver, timeout))
+}
+
+fn describe_each(
+    file: PathBuf,
+    targets: args::Targets,
+    mut describe: impl FnMut(&Model) -> String,
+) -> Result<Status, Failure> {
+    let reading = reading(targets)?;
+    let targets = FrontEnds::new(&reading, std::slice::from_ref(&file)).targets(&file)?;
+    reading.all_matched(&targets.iter().map(|target| target.name.as_str()).collect::<Vec<_>>())?;
+    if targets.is_empty() {
+        return Err(InputError::in_file(file, "no target here; name one with --function").into());
+    }
+    let mut status = Status::Success;
+    for (position, target) in targets.iter().enumerate() {
+        let gap = if position > 0 { "\n" } else { "" };
+        match &target.model {
+            Ok(model) => print(&format!("{gap}{}\n", describe(model).trim_end()))?,
+            Err(reason) => {
+                complain(&text::stopped(&format!("`{}` has no model", target.name), reason));
+                status = Status::Undecided;
+            }
+        }
+    }
+    Ok(status)
+}
+
+pub fn run(args: args::Run) -> Result<Status, Failure> {
+    let Kind::Imperative(dialect) = Kind::of(&args.file)? else {
+        return Err(InputError::in_file(args.file, "`run` takes a .op or .bpl file").into());
+    };
+    let given = args::Imperative { init: args.init, ignore_invariants: true, ..Default::default() };
+    let reading = Reading { overrides: overrides(given)?, ..Reading::default() };
+    let library =
+        imperative::lower(&input::read(&args.file)?, dialect, &reading.overrides)?.library;
+    reading.all_matched(&[])?;
+    let program = &library.program;
+    let calls = parse_history(program, &Source::new("history", args.history).whole())?;
+    for (call, outcome) in calls.iter().zip(interpret::run_history(&library, &calls)) {
+        let step = show_call(program, call);
+        match outcome {
+            Ok(values) if values.is_empty() => print(&format!("{step}\n"))?,
+            Ok(values) => {
+                print(&format!("{step} = {}\n", show_outcome(program, call.procedure, &values)))?;
+            }
+            Err(reason) => {
+                complain(&text::stopped(&format!("`{step}` has no outcome"), &reason));
+                return Ok(Status::Undecided);
+            }
+        }
+    }
+    Ok(Status::Success)
+}

@@ -1,0 +1,1 @@
+procedure square(n: int) returns (r: int) { r := n * n; } // expect: pure
