@@ -1,4 +1,11 @@
 //! Tests that drive the `obspure` binary. They share one executable, since each costs a link.
 
 mod cases;
+mod command_line;
+mod errors;
+mod input;
+mod meaning;
+mod reports;
+mod scans;
+mod solvers;
 mod support;

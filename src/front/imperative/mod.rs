@@ -2,6 +2,8 @@
 //! `front::core` and `front::boogie` add their own declarations and statements.
 
 mod expressions;
+#[cfg(test)]
+mod fuzz;
 mod history;
 pub(super) mod lexer;
 mod library;

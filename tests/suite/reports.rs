@@ -1,0 +1,108 @@
+//! What each format makes of a finding.
+
+use serde_json::json;
+
+use crate::support::{Folder, PURE, each};
+
+/// Its shortest witness has no choice of arguments.
+const TICKS: &str = "\
+int ticks := 0;
+int tick() {
+  ticks := ticks + 1;
+  return ticks;
+}
+";
+
+#[test]
+fn text_shows_the_write_and_both_histories() {
+    let run = Folder::with(&[("ticks.op", TICKS)]).run("check ticks.op");
+    run.says(1, "impure[depends-on-history]: `tick`");
+    let body = "\
+ --> ticks.op:3:3
+  |
+2 | int tick() {
+3 |   ticks := ticks + 1;
+  |   ^^^^^^^^^^^^^^^^^^
+  |
+  = history A: tick()   gives 1
+  = history B: tick()
+               tick()   gives 2
+";
+    run.says(1, body);
+}
+
+#[test]
+fn text_shows_a_proof_with_its_settings_and_invariant() {
+    let library = "input int rate := 1; int g := 0; invariant g == 0;
+                   void set(int r) { rate := r; } int price() { return rate + g; } void z() { g := 0; }";
+    let run = Folder::with(&[("a.op", library)]).run("check a.op");
+    run.says(0, "pure-given: `price`, for equal `rate`  a.op:2\n  invariant: g == 0\n");
+}
+
+#[test]
+fn json_has_the_promised_fields() {
+    let report = Folder::with(&[("ticks.op", TICKS), ("z.op", "\n  ?")]).check(".");
+    assert_eq!(report["schema"], 1);
+    let result = &report["results"][0];
+    let expected = json!({
+        "file": "ticks.op", "function": "tick", "line": 2, "column": 5, "verdict": "impure",
+        "given": [], "assumptions": [], "invariant": null,
+        "witness": {"a": ["tick()"], "b": ["tick()", "tick()"], "outcome_a": "1", "outcome_b": "2", "choices": []},
+    });
+    for (field, value) in expected.as_object().unwrap() {
+        assert_eq!(result.get(field), Some(value), "{field}");
+    }
+    assert_eq!(result["reason"]["code"], "depends-on-history");
+    assert_eq!(result["reason"]["line"], 3);
+    let error =
+        json!({"file": "z.op", "line": 2, "column": 3, "message": "unexpected character `?`"});
+    assert_eq!(report["errors"], json!([error]));
+}
+
+#[test]
+fn sarif_has_each_history_as_a_code_flow() {
+    let folder = Folder::with(&[("a é/ticks.op", TICKS), ("pure.op", PURE), ("z.op", "?")]);
+    let log = folder.run("check . --format sarif").json();
+    assert_eq!(log["version"], "2.1.0");
+    let run = &log["runs"][0];
+    assert_eq!(each(&run["results"], "ruleId"), ["depends-on-history"]);
+    assert_eq!(each(&run["tool"]["driver"]["rules"], "id"), ["depends-on-history"]);
+    let result = &run["results"][0];
+    let place = json!({
+        "artifactLocation": {"uri": "a%20%C3%A9/ticks.op"},
+        "region": {"startLine": 3, "startColumn": 3, "endLine": 3, "endColumn": 21},
+    });
+    assert_eq!(result["locations"][0]["physicalLocation"], place);
+    let steps = result["codeFlows"][1]["threadFlows"][0]["locations"].as_array().unwrap();
+    let texts: Vec<_> = steps.iter().map(|step| &step["location"]["message"]["text"]).collect();
+    assert_eq!(texts, ["tick()", "tick() gives 2"]);
+    assert_eq!(run["invocations"][0]["executionSuccessful"], false);
+}
+
+#[test]
+fn sarif_marks_what_the_baseline_has() {
+    let folder = Folder::with(&[("ticks.op", TICKS)]);
+    let log = folder.run("check . --format sarif --write-baseline known.json").json();
+    assert_eq!(log["runs"][0]["results"][0]["suppressions"], json!([{"kind": "external"}]));
+}
+
+#[test]
+fn a_github_annotation_is_one_escaped_line() {
+    let run = Folder::with(&[("100%,\n::x.op", TICKS)]).run("check . --format github");
+    let start = "::error file=100%25%2C%0A%3A%3Ax.op,line=3,col=3,\
+                 title=obspure%3A impure (depends-on-history)::`tick`";
+    run.says(1, start);
+    run.says(1, "%0Ahistory B: tick(); tick()  gives 2");
+    assert_eq!(run.stdout.lines().count(), 2, "{run}");
+}
+
+#[test]
+fn control_characters_never_reach_the_terminal() {
+    let noisy = TICKS.replace("+ 1;", "+ /* \x1b[2J\x07 */ 1;");
+    let folder =
+        Folder::with(&[("a\x1b[2J\"'.op", &noisy), ("b\x07.op", "\x07"), ("c\x07.op", PURE)]);
+    let run = crate::support::Run::of(folder.command("check .").env("CLICOLOR_FORCE", "1"));
+    let output = run.to_string();
+    assert!(!output.contains("\x1b[2J") && !output.contains('\x07'), "{output:?}");
+    assert_eq!(folder.check(".")["results"][0]["file"], "a\x1b[2J\"'.op");
+}
