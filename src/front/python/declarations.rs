@@ -64,6 +64,12 @@ impl Declarations {
         self.about(variable).find(|declaration| declaration.fact == Fact::Setting)
     }
 
+    /// The name of every declared setting, of this module or another.
+    pub fn settings(&self) -> impl Iterator<Item = &str> {
+        let settings = self.all.iter().filter(|declaration| declaration.fact == Fact::Setting);
+        settings.map(|declaration| declaration.name.as_str())
+    }
+
     pub fn shared_result(&self, function: &str) -> Option<&Declaration> {
         self.about(function).find(|declaration| declaration.fact == Fact::SharedResult)
     }
@@ -74,6 +80,14 @@ impl Declarations {
             Fact::Type { parameter, annotation } if parameter == name => {
                 Some((annotation.as_str(), declaration))
             }
+            _ => None,
+        })
+    }
+
+    /// Each declared parameter with its type.
+    pub fn parameter_types(&self, function: &str) -> impl Iterator<Item = (&str, &str)> {
+        self.about(function).filter_map(|declaration| match &declaration.fact {
+            Fact::Type { parameter, annotation } => Some((parameter.as_str(), annotation.as_str())),
             _ => None,
         })
     }

@@ -2,5 +2,6 @@
 
 mod declarations;
 pub mod decode;
+mod execute;
 mod known;
 pub mod project;

@@ -1,0 +1,1 @@
+"""Looks for two histories that disagree by running the checked module in CPython."""

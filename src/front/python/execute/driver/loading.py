@@ -1,0 +1,29 @@
+"""Imports the checked file under the name that its package gives it."""
+
+from __future__ import annotations
+
+import importlib
+import os
+import sys
+from types import ModuleType
+
+
+def load(file: str) -> ModuleType:
+    root, base = os.path.split(os.path.splitext(file)[0])
+    parts = [] if base == "__init__" else [base]
+    while os.path.exists(os.path.join(root, "__init__.py")):
+        root, package = os.path.split(root)
+        parts.insert(0, package)
+    name = ".".join(parts)
+    sys.path.insert(0, root)
+
+    # The driver may have imported something else of the same name.
+    taken_from = getattr(sys.modules.get(parts[0]), "__file__", None) or ""
+    if not os.path.realpath(taken_from).startswith(os.path.realpath(os.path.join(root, parts[0]))):
+        for loaded in [key for key in sys.modules if key.partition(".")[0] == parts[0]]:
+            del sys.modules[loaded]
+
+    module = importlib.import_module(name)
+    if not os.path.samefile(getattr(module, "__file__", None) or root, file):
+        raise ImportError(f"`import {name}` finds another module")
+    return module
