@@ -1,1 +1,203 @@
-//! Turns a target into a finding.
+//! Turns a target into a finding: proves, refutes, and runs the code if that is allowed.
+
+use std::time::Duration;
+
+use crate::front::{Counterexample, Execution, Judgement, Model, Target};
+use crate::infer::{self, Proved, Stage};
+use crate::process::deadline_in;
+use crate::prove::{Encoding, Lemma, Policy, Proof, Prover};
+use crate::refute::Refuter;
+use crate::smt::{Interruption, Solver};
+use crate::verdict::{EmittedFile, Finding, Reason, Verdict, Witness};
+
+pub struct Options {
+    pub method: Method,
+    pub infer: bool,
+    pub execute: bool,
+    /// For the analysis, and again for running the code.
+    pub timeout: Duration,
+    pub emit_smt: bool,
+    pub emit_tests: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Method {
+    Witness,
+    Existential,
+}
+
+/// A finding in the making. It is `unknown` until something shows otherwise.
+struct Inquiry<'t> {
+    target: &'t Target,
+    options: &'t Options,
+    finding: Finding,
+    /// The best counterexample so far, as a start for running the real code.
+    hint: Option<Counterexample>,
+}
+
+pub fn decide(target: &Target, options: &Options, solver: &mut Solver) -> Finding {
+    let finding = Finding::new(&target.name, &target.span, Verdict::Unknown);
+    let mut inquiry = Inquiry { target, options, finding, hint: None };
+    match &target.model {
+        Ok(model) => {
+            inquiry.finding.assumptions.clone_from(&model.assumptions);
+            if let Err(interruption) = inquiry.analyse(model, solver) {
+                inquiry.interrupted(&interruption);
+            }
+        }
+        Err(reason) => inquiry.finding.reason = Some(reason.clone()),
+    }
+    if inquiry.finding.verdict == Verdict::Unknown && let Some((reason, witness)) = target.language.suspicion() {
+        inquiry.conclude(Verdict::Suspect, reason, witness);
+    }
+    if options.execute && matches!(inquiry.finding.verdict, Verdict::Unknown | Verdict::Suspect) {
+        inquiry.execute();
+    }
+    let mut finding = inquiry.finding;
+    if options.emit_tests && finding.verdict == Verdict::Impure {
+        finding.test = finding.witness.as_ref().and_then(|witness| target.language.failing_test(witness));
+    }
+    finding
+}
+
+impl Inquiry<'_> {
+    /// Cheap attempts on either side come before costly ones.
+    fn analyse(&mut self, model: &Model, solver: &mut Solver) -> Result<(), Interruption> {
+        let (library, target) = (&*model.library, model.procedure);
+        let mut prover = match Prover::new(library, target, solver, deadline_in(self.options.timeout))? {
+            Ok(prover) => prover,
+            Err(refusal) => {
+                self.finding.reason = Some(refusal);
+                return Ok(());
+            }
+        };
+        self.finding.assumptions.extend(prover.start.assumptions.clone());
+
+        let mut stages = Vec::new();
+        let is_supplied = !library.program.invariant.is_empty() || !self.options.infer;
+        stages.extend(is_supplied.then_some(Stage::Supplied));
+        if self.options.infer && !(is_supplied && self.options.method == Method::Existential) {
+            stages.extend([Stage::Hits, Stage::Everything, Stage::Exact, Stage::Modular]);
+        }
+        let (early, late) = stages.split_at(stages.partition_point(|&stage| stage <= Stage::Hits));
+        let may_go_on = self.prove(&mut prover, model, early)?;
+        if self.finding.verdict.is_proof() {
+            return Ok(());
+        }
+        let refuter = Refuter::new(library, target);
+        if let Some(found) = refuter.quick(&mut prover)? && self.judge(found) {
+            return Ok(());
+        }
+        if may_go_on {
+            self.prove(&mut prover, model, late)?;
+        }
+        if self.finding.verdict == Verdict::Unknown && let Some(found) = refuter.thorough(&mut prover)? {
+            self.judge(found);
+        }
+        Ok(())
+    }
+
+    /// Whether a later stage could still succeed.
+    fn prove<'a>(&mut self, prover: &mut Prover<'a, '_>, model: &Model, stages: &[Stage]) -> Result<bool, Interruption> {
+        let is_existential = self.options.method == Method::Existential;
+        for &stage in stages {
+            let attempt = match stage {
+                Stage::Supplied if is_existential => Ok(match unchecked(prover, model) {
+                    Ok(supplied) => supplied,
+                    Err(reason) => return Ok(self.fail(reason, stage, false)),
+                }),
+                _ if !infer::is_worth_trying(prover, model.procedure, stage) => continue,
+                _ => infer::attempt(prover, model.procedure, stage)?,
+            };
+            let mut proved = match attempt {
+                Ok(proved) => proved,
+                Err(unproved) if self.fail(unproved.reason.clone(), stage, !unproved.is_final) => continue,
+                Err(_) => return Ok(false),
+            };
+            if is_existential {
+                proved.proof = match prover.check_existential(&proved.encoding, &proved.proof.lemmas)? {
+                    Ok(proof) => proof,
+                    Err(reason) => return Ok(self.fail(reason, stage, false)),
+                };
+            }
+            self.accept(&proved);
+            return Ok(false);
+        }
+        Ok(true)
+    }
+
+    /// What is wrong with a supplied invariant stays on record when inference goes on.
+    fn fail(&mut self, reason: Reason, stage: Stage, may_go_on: bool) -> bool {
+        if stage == Stage::Supplied && self.options.infer && may_go_on {
+            self.finding.notes.push(reason);
+        } else if self.finding.verdict == Verdict::Unknown && (stage <= Stage::Hits || !may_go_on) {
+            self.finding.reason = Some(self.target.language.reword(reason));
+        }
+        may_go_on
+    }
+
+    fn accept(&mut self, proved: &Proved) {
+        let finding = &mut self.finding;
+        finding.given = proved.settings();
+        finding.verdict = if finding.given.is_empty() { Verdict::Pure } else { Verdict::PureGiven };
+        finding.invariant = Some(proved.invariant());
+        (finding.reason, finding.witness) = (None, None);
+        if self.options.emit_smt {
+            let file = |(name, query, status): &(String, crate::smt::Query, &str)| EmittedFile {
+                name: name.clone(),
+                extension: "smt2",
+                contents: query.to_smtlib(status),
+            };
+            finding.queries = proved.proof.queries.iter().map(file).collect();
+        }
+    }
+
+    /// Whether the counterexample settles the matter. A suspicion does not: a proof outranks it.
+    fn judge(&mut self, found: Counterexample) -> bool {
+        match self.target.language.judge(&found) {
+            Judgement::Impure(reason, witness) => self.conclude(Verdict::Impure, reason, witness),
+            Judgement::Suspect(reason, witness) => self.conclude(Verdict::Suspect, reason, witness),
+            Judgement::Dismissed(reason) => self.finding.reason = Some(reason),
+        }
+        self.hint = Some(found);
+        self.finding.verdict == Verdict::Impure
+    }
+
+    fn conclude(&mut self, verdict: Verdict, reason: Reason, witness: Witness) {
+        let earlier = self.finding.reason.replace(reason);
+        self.finding.notes.extend(earlier.filter(|reason| reason.code == "invariant-rejected"));
+        (self.finding.verdict, self.finding.witness) = (verdict, Some(witness));
+    }
+
+    fn interrupted(&mut self, interruption: &Interruption) {
+        let (code, help) = match interruption {
+            Interruption::OutOfTime => ("timeout", "allow more time with --timeout"),
+            Interruption::SolverFailed(_) => ("solver-failed", "run `obspure setup`, or try another --solver"),
+        };
+        let reason = Reason::new(code, interruption.to_string(), &self.target.span).with_help(help);
+        if self.finding.verdict == Verdict::Unknown {
+            let earlier = self.finding.reason.replace(reason);
+            self.finding.notes.extend(earlier.filter(|reason| reason.code != "invariant-not-found"));
+        }
+    }
+
+    fn execute(&mut self) {
+        match self.target.language.execute(self.hint.as_ref(), deadline_in(self.options.timeout)) {
+            Some(Execution::Disagreed(reason, witness)) => self.conclude(Verdict::Impure, reason, witness),
+            Some(Execution::Agreed) => {
+                let message = "the code was run, and no two of the histories that were tried disagree";
+                self.finding.notes.push(Reason::new("not-reproduced", message, &self.target.span));
+            }
+            Some(Execution::Failed(reason)) => self.finding.notes.push(reason),
+            None => {}
+        }
+    }
+}
+
+/// The supplied invariant, for the existential approach to check.
+fn unchecked<'a>(prover: &Prover<'a, '_>, model: &Model) -> Result<Proved<'a>, Reason> {
+    let policy = Policy::new(model.procedure, prover.library.settings(model.procedure));
+    let encoding = Encoding::new(prover.library, policy)?;
+    let proof = Proof { lemmas: Lemma::supplied(&encoding.plan), queries: Vec::new() };
+    Ok(Proved { encoding, proof })
+}

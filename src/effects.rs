@@ -1,5 +1,6 @@
 //! What each procedure can read, write and call, found without a solver.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
@@ -18,6 +19,8 @@ pub struct Library {
     /// For each global, the public procedures that can write it.
     public_writers: Vec<Vec<ProcId>>,
     written: FixedBitSet,
+    /// The written globals that are read other than to update themselves.
+    influential: FixedBitSet,
 }
 
 /// The effects of some code, callees included. Sets hold indexes into `Program::globals`.
@@ -44,9 +47,11 @@ impl Library {
             recursive: vec![false; program.procedures.len()],
             public_writers: vec![Vec::new(); program.globals.len()],
             written: FixedBitSet::new(),
+            influential: FixedBitSet::new(),
             program,
         };
         library.summarise();
+        library.influential = &library.read_for_others() & &library.written;
         Ok(Arc::new(library))
     }
 
@@ -65,7 +70,10 @@ impl Library {
         for component in petgraph::algo::kosaraju_scc(&graph) {
             let mut shared = Effects::default();
             for node in &component {
-                shared.absorb(&self.effects_of(&self.program.procedures[node.index()].body));
+                let procedure = &self.program.procedures[node.index()];
+                shared.absorb(&self.effects_of(&procedure.body));
+                let identity = procedure.receiver.iter().flat_map(|receiver| &receiver.identity);
+                shared.reads.union_with(&self.globals_in(identity));
             }
             self.written.union_with(&shared.writes);
             for node in &component {
@@ -80,6 +88,22 @@ impl Library {
         }
     }
 
+    fn read_for_others(&self) -> FixedBitSet {
+        let mut read = FixedBitSet::new();
+        for procedure in &self.program.procedures {
+            for stmt in walk(&procedure.body) {
+                let updated = match &stmt.kind {
+                    StmtKind::Assign { target, .. } => self.global_index(target),
+                    _ => None,
+                };
+                read.extend(self.globals_in(stmt.operands()).ones().filter(|&g| Some(g) != updated));
+            }
+            let identity = procedure.receiver.iter().flat_map(|receiver| &receiver.identity);
+            read.union_with(&self.globals_in(identity));
+        }
+        read
+    }
+
     pub fn effects(&self, id: ProcId) -> &Effects {
         &self.effects[id.0]
     }
@@ -87,8 +111,7 @@ impl Library {
     pub fn effects_of(&self, body: &[Stmt]) -> Effects {
         let mut effects = Effects::default();
         for stmt in walk(body) {
-            let read = Expr::nodes(stmt.operands()).into_iter().filter_map(Expr::as_var);
-            effects.reads.extend(read.filter_map(|var| self.global_index(var)));
+            effects.reads.union_with(&self.globals_in(stmt.operands()));
             effects.writes.extend(stmt.targets().iter().filter_map(|var| self.global_index(var)));
             match &stmt.kind {
                 StmtKind::Call { callee, .. } => effects.absorb(self.effects(*callee)),
@@ -103,6 +126,38 @@ impl Library {
             }
         }
         effects
+    }
+
+    pub fn globals_in<'a>(&self, exprs: impl IntoIterator<Item = &'a Expr>) -> FixedBitSet {
+        let vars = Expr::nodes(exprs).into_iter().filter_map(Expr::as_var);
+        vars.filter_map(|var| self.global_index(var)).collect()
+    }
+
+    /// The globals, other than constants, that code with these effects can read or write.
+    pub fn footprint(&self, effects: &Effects) -> FixedBitSet {
+        let mut footprint = &effects.reads & &self.written;
+        footprint.union_with(&effects.writes);
+        footprint
+    }
+
+    /// The state that can affect `roots`, and the public procedures that can write it.
+    pub fn cone(&self, roots: &FixedBitSet) -> (FixedBitSet, BTreeSet<ProcId>) {
+        let mut state = roots & &self.written;
+        let mut pending: Vec<usize> = state.ones().collect();
+        let mut writers = BTreeSet::new();
+        while let Some(global) = pending.pop() {
+            for &writer in self.public_writers(global).iter().filter(|&&id| writers.insert(id)) {
+                let read = self.influences(writer);
+                pending.extend(read.difference(&state));
+                state.union_with(&read);
+            }
+        }
+        (state, writers)
+    }
+
+    /// The state that a procedure reads, leaving out statistics that feed only themselves.
+    pub fn influences(&self, id: ProcId) -> FixedBitSet {
+        &self.effects(id).reads & &self.influential
     }
 
     pub fn is_recursive(&self, id: ProcId) -> bool {
@@ -121,6 +176,37 @@ impl Library {
 
     pub fn globals<'a>(&'a self, set: &'a FixedBitSet) -> impl Iterator<Item = &'a Global> {
         set.ones().map(|index| &self.program.globals[index])
+    }
+
+    /// A global's initial value, or the global itself where that is not known.
+    pub fn initial(&self, var: &Var) -> Expr {
+        let known = self.global_index(var).and_then(|index| self.program.globals[index].initial.clone());
+        known.unwrap_or_else(|| var.expr())
+    }
+
+    /// The globals that `target` reads and never writes, and that clients can change.
+    pub fn settings(&self, target: ProcId) -> Vec<&Global> {
+        let read = self.influences(target);
+        let read_only = read.difference(&self.effects(target).writes);
+        let changed = read_only.filter(|&index| !self.public_writers(index).is_empty());
+        changed.map(|index| &self.program.globals[index]).filter(|g| g.setting.is_some()).collect()
+    }
+
+    /// What must be equal, on entry, for two calls to count as the same call.
+    pub fn inputs(&self, id: ProcId, settings: &[&Global]) -> Vec<Expr> {
+        let procedure = &self.program[id];
+        let object = procedure.receiver.as_ref().map(|receiver| &receiver.object);
+        let arguments = procedure.parameters.iter().filter(|&parameter| Some(parameter) != object);
+        let identity = procedure.receiver.iter().flat_map(|receiver| receiver.identity.clone());
+        let settings = settings.iter().map(|global| match (object, global.var.ty().as_map()) {
+            (Some(object), Some((key, _)))
+                if key == object.ty() && global.setting.as_ref().is_none_or(|s| s.per_object) =>
+            {
+                global.var.expr().select(&object.expr())
+            }
+            _ => global.var.expr(),
+        });
+        arguments.map(Var::expr).chain(identity).chain(settings).collect()
     }
 
     /// The globals that some procedure writes. The others are constants.

@@ -14,13 +14,17 @@ mod decide;
 mod effects;
 mod files;
 mod front;
+mod infer;
 mod input;
+mod interpret;
 mod ir;
-mod pending;
 mod process;
+mod prove;
+mod refute;
 mod report;
 mod smt;
 mod source;
+mod symbolic;
 mod verdict;
 
 pub use api::{Error, Finding, History, Options, Remark, Report, check};

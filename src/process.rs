@@ -75,3 +75,8 @@ impl Drop for Child {
         let _ = self.0.wait();
     }
 }
+
+/// A timeout too long to represent is cut to a year.
+pub fn deadline_in(timeout: Duration) -> Instant {
+    Instant::now() + timeout.min(Duration::from_secs(365 * 24 * 60 * 60))
+}

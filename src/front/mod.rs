@@ -94,6 +94,16 @@ pub enum Execution {
 pub trait Language: Send + Sync {
     fn judge(&self, counterexample: &Counterexample) -> Judgement;
 
+    /// Puts the engine's reason for `unknown` in this language's terms, and says what to try.
+    fn reword(&self, reason: Reason) -> Reason {
+        reason
+    }
+
+    /// A fault that the front end sees without a model, such as a cached list that is handed out.
+    fn suspicion(&self) -> Option<(Reason, Witness)> {
+        None
+    }
+
     /// Runs the real code, for a target that was not proved. Called only under `--execute`.
     /// `None` where the interpreter is the real thing.
     fn execute(&self, _hint: Option<&Counterexample>, _deadline: Instant) -> Option<Execution> {

@@ -105,6 +105,8 @@ pub enum Meaning {
     Native(fn(&[Value]) -> Option<Value>),
     /// A procedure's result with this index, as an invariant names it.
     Result(ProcId, usize),
+    /// Introduced by the prover. It never occurs in a program.
+    Ghost,
 }
 
 impl Expr {
@@ -256,6 +258,14 @@ impl Expr {
         }
     }
 
+    /// The variables that this node binds, if it is a quantifier.
+    pub fn binders(&self) -> &[Var] {
+        match self.op() {
+            Op::Forall(bound) | Op::Exists(bound) => bound,
+            _ => &[],
+        }
+    }
+
     pub fn is_true(&self) -> bool {
         self.as_const() == Some(&Value::Bool(true))
     }
@@ -287,6 +297,26 @@ impl Expr {
         Expr::nodes([self]).into_iter().filter_map(Expr::as_var)
     }
 
+    pub fn mentions(&self, test: impl FnMut(&Var) -> bool) -> bool {
+        self.vars().any(test)
+    }
+
+    /// The formulas whose conjunction this is.
+    pub fn conjuncts(&self) -> Vec<Expr> {
+        let (mut pending, mut seen, mut found) = (vec![self.clone()], FxHashSet::default(), Vec::new());
+        while let Some(formula) = pending.pop() {
+            match (formula.op(), formula.args()) {
+                _ if formula.is_true() || !seen.insert(formula.clone()) => {}
+                (Op::And, parts) => pending.extend(parts.iter().rev().cloned()),
+                (Op::Not, [inner]) if *inner.op() == Op::Or => {
+                    pending.extend(inner.args().iter().rev().map(Expr::not));
+                }
+                _ => found.push(formula),
+            }
+        }
+        found
+    }
+
     /// Rebuilds the expression from the leaves up. `replace` sees each original node with its
     /// rebuilt operands, and gives `None` to keep the operator.
     pub fn rewrite(&self, mut replace: impl FnMut(&Expr, &[Expr]) -> Option<Expr>) -> Expr {
@@ -301,6 +331,11 @@ impl Expr {
 
     pub fn substitute(&self, mut value_of: impl FnMut(&Var) -> Option<Expr>) -> Expr {
         self.rewrite(|node, _| value_of(node.as_var()?))
+    }
+
+    /// Replaces each of `vars` with the term in its position.
+    pub fn instance(&self, vars: &[Var], terms: &[Expr]) -> Expr {
+        self.substitute(|var| Some(terms[vars.iter().position(|other| other == var)?].clone()))
     }
 
     pub fn with_args(&self, args: Vec<Expr>) -> Expr {
@@ -381,6 +416,12 @@ impl Function {
         meaning: Meaning,
     ) -> Function {
         Function(ArcIntern::new(FunctionInfo { name: name.into(), parameters, result, meaning }))
+    }
+
+    /// The application of a `Meaning::Ghost` function.
+    pub fn ghost(name: impl Into<String>, args: Vec<Expr>, result: &Type) -> Expr {
+        let parameters = args.iter().map(|arg| arg.ty().clone()).collect();
+        Function::new(name, parameters, result.clone(), Meaning::Ghost).apply(args)
     }
 
     pub fn name(&self) -> &str {

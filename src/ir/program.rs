@@ -17,6 +17,8 @@ pub struct Program {
     pub axioms: Vec<Expr>,
     /// The supplied invariant.
     pub invariant: Vec<Conjunct>,
+    /// Globals whose unknown initial values are assumed to satisfy it.
+    pub assumed_valid: Vec<Var>,
 }
 
 #[derive(Clone, Debug)]

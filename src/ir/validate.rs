@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Expr, Label, Op, Program, Stmt, StmtKind, Type, Value, Var};
+use super::{Expr, Label, Op, Program, Stmt, StmtKind, Type, Var};
 use crate::source::Span;
 
 impl Program {
@@ -106,14 +106,7 @@ fn well_typed(expr: &Expr) -> bool {
     let is_bits = |ty: &Type| matches!(ty, Type::Bits { .. });
     let is_number = |ty: &Type| ty.is_integer() || is_float(ty);
     match (expr.op(), types.as_slice()) {
-        (Op::Const(value), []) => matches!(
-            (value, expr.ty()),
-            (Value::Bool(_), Type::Bool)
-                | (Value::Int(_), Type::Int | Type::Bits { .. })
-                | (Value::Float(_), Type::Float { .. })
-                | (Value::Atom(_), Type::Opaque(_))
-                | (Value::Map(_), Type::Map(..))
-        ),
+        (Op::Const(value), []) => value.has_type(expr.ty()),
         (Op::Var(_), []) => true,
         (Op::Apply(function), types) => function.parameters() == types,
         (Op::Not | Op::Forall(_) | Op::Exists(_), [Type::Bool]) => true,

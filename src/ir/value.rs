@@ -70,6 +70,25 @@ impl Value {
         }
     }
 
+    pub fn has_type(&self, ty: &Type) -> bool {
+        match (self, ty) {
+            (Value::Bool(_), Type::Bool) | (Value::Atom(_), Type::Opaque(_)) => true,
+            (Value::Int(number), Type::Int | Type::Bits { .. }) => {
+                Value::wrapped(number.clone(), ty) == *self
+            }
+            (Value::Float(bits), Type::Float { width }) => *width == 64 || bits >> width == 0,
+            (Value::Data(constructor, fields), _) if *constructor < ty.constructors().len() => {
+                let types = ty.fields(*constructor);
+                fields.len() == types.len() && fields.iter().zip(&types).all(|(v, ty)| v.has_type(ty))
+            }
+            (Value::Map(map), Type::Map(key, cell)) => {
+                let fits = |(k, v): (&Value, &Value)| k.has_type(key) && v.has_type(cell);
+                map.default.has_type(cell) && map.entries.iter().all(fits)
+            }
+            _ => false,
+        }
+    }
+
     pub fn as_bool(&self) -> Option<bool> {
         match self {
             Value::Bool(truth) => Some(*truth),

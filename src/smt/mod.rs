@@ -1,1 +1,147 @@
-//! Talks SMT-LIB to a solver in a child process.
+//! Asks an SMT solver, running as a child process, whether formulas can hold.
+
+mod abstraction;
+mod encode;
+mod install;
+mod instantiate;
+mod locate;
+mod reply;
+mod session;
+mod symbols;
+
+use std::fmt;
+use std::time::Instant;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub use abstraction::{is_always_abstract, is_hard_arithmetic};
+pub use install::install;
+pub use instantiate::{Binding, Residue, has_quantifier, instantiate};
+pub use locate::SolverProgram;
+
+use crate::ir::{Expr, Value};
+use session::Session;
+
+/// The most text kept of queries known to be unsatisfiable.
+const MAX_REMEMBERED_BYTES: usize = 8 << 20;
+
+pub struct Solver {
+    program: SolverProgram,
+    session: Option<Session>,
+    unsatisfiable: FxHashSet<String>,
+    remembered_bytes: usize,
+}
+
+pub struct Query {
+    pub assertions: Vec<Expr>,
+    /// Terms whose values a model should give.
+    pub probes: Vec<Expr>,
+    pub arithmetic: Arithmetic,
+    /// In Z3's resource units, which do not depend on the machine or its load.
+    pub effort: u64,
+}
+
+/// Float arithmetic is uninterpreted either way.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Arithmetic {
+    /// Products, quotients and large tables are unknown functions: quick, and enough for most proofs.
+    Uninterpreted,
+    Exact,
+}
+
+pub enum Answer {
+    Unsat,
+    /// The values of the probes, as far as they could be read.
+    Sat(FxHashMap<Expr, Value>),
+    /// The solver gave up, or used all the effort allowed.
+    Unknown,
+}
+
+/// Why no more queries should be made for this target.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Interruption {
+    OutOfTime,
+    SolverFailed(String),
+}
+
+impl Solver {
+    pub fn new(program: &SolverProgram) -> Solver {
+        let unsatisfiable = FxHashSet::default();
+        Solver { program: program.clone(), session: None, unsatisfiable, remembered_bytes: 0 }
+    }
+
+    pub fn check(&mut self, query: &Query, deadline: Instant) -> Result<Answer, Interruption> {
+        if Instant::now() >= deadline {
+            return Err(Interruption::OutOfTime);
+        }
+        if query.assertions.iter().any(Expr::is_false) {
+            return Ok(Answer::Unsat);
+        }
+        let script = encode::script(query);
+        if self.unsatisfiable.contains(&script.commands) {
+            return Ok(Answer::Unsat);
+        }
+        let answer = match self.ask(&script, query, deadline) {
+            // A solver that was killed from outside should not cost this target its result.
+            Err(Interruption::SolverFailed(_)) => self.ask(&script, query, deadline)?,
+            first_try => first_try?,
+        };
+        if matches!(answer, Answer::Unsat) {
+            self.remember(script.commands);
+        }
+        Ok(answer)
+    }
+
+    fn ask(
+        &mut self,
+        script: &encode::Script,
+        query: &Query,
+        deadline: Instant,
+    ) -> Result<Answer, Interruption> {
+        // On an error the session is dropped, which kills its process.
+        let mut session = match self.session.take() {
+            Some(session) => session,
+            None => Session::start(&self.program, deadline)?,
+        };
+        let answer = match session.check(&script.commands, query.effort, deadline)? {
+            session::Status::Unsat => Answer::Unsat,
+            session::Status::Unknown => Answer::Unknown,
+            session::Status::Sat => {
+                let values = session.values(&script.probes, deadline)?;
+                let read = |(probe, value): (&Expr, reply::Sexp)| {
+                    Some((probe.clone(), value.to_value(probe.ty(), &script.symbols)?))
+                };
+                Answer::Sat(query.probes.iter().zip(values).filter_map(read).collect())
+            }
+        };
+        self.session = Some(session);
+        Ok(answer)
+    }
+
+    fn remember(&mut self, commands: String) {
+        if self.remembered_bytes + commands.len() > MAX_REMEMBERED_BYTES {
+            self.unsatisfiable.clear();
+            self.remembered_bytes = 0;
+        }
+        self.remembered_bytes += commands.len();
+        self.unsatisfiable.insert(commands);
+    }
+}
+
+impl Query {
+    /// A file that any solver can check. `status` is the answer that a proof needs.
+    pub fn to_smtlib(&self, status: &str) -> String {
+        let bare = Query { assertions: self.assertions.clone(), probes: Vec::new(), ..*self };
+        let commands = encode::script(&bare).commands;
+        format!("(set-logic ALL)\n(set-info :status {status})\n{commands}(check-sat)\n")
+    }
+}
+
+impl fmt::Display for Interruption {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Interruption::OutOfTime => out.write_str("the time for this target ran out"),
+            Interruption::SolverFailed(what) => write!(out, "the solver {what}"),
+        }
+    }
+}

@@ -11,7 +11,7 @@ use crate::effects::Library;
 use crate::front::{Call, Counterexample, Judgement, Language};
 use crate::ir::{Expr, Op, ProcId, Program, Type, Value, Var, operate};
 use crate::source::Span;
-use crate::verdict::{InputError, Witness};
+use crate::verdict::{InputError, Reason, Witness};
 
 /// The way back to the core language or Boogie, whose meaning is the interpreter's.
 pub struct Interpreted {
@@ -32,6 +32,15 @@ impl Language for Interpreted {
         };
         let judgement = if found.exact { Judgement::Impure } else { Judgement::Suspect };
         judgement(found.reason.clone(), witness)
+    }
+
+    fn reword(&self, reason: Reason) -> Reason {
+        match reason.help {
+            Some(_) => reason,
+            None => reason.with_help(
+                "supply an invariant that says what each cached value is; `obspure infer` shows candidates",
+            ),
+        }
     }
 }
 

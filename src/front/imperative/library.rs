@@ -53,6 +53,9 @@ fn global<'a>(
         return scope.declare_global(name, role, value.clone());
     }
     scope.declare_global(name, role, var.expr())?;
+    if initial.is_none() && !matches!(role, Role::Constant | Role::UniqueConstant) {
+        scope.program.assumed_valid.push(var.clone());
+    }
     let setting =
         (role == Role::Setting).then(|| Setting { name: name.text.clone(), per_object: false });
     scope.program.globals.push(Global { var, span: name.span.clone(), initial, setting });

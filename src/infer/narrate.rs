@@ -1,0 +1,50 @@
+//! `obspure infer`: the paper's candidates, and the invariant that held.
+
+use std::time::{Duration, Instant};
+
+use super::{Stage, attempt, iteration};
+use crate::front::Model;
+use crate::prove::{Encoding, Lemma, Policy, Prover, Scope};
+use crate::smt::{Interruption, Solver};
+
+pub fn narrate(model: &Model, solver: &mut Solver, timeout: Duration) -> String {
+    let mut lines = Vec::new();
+    if let Err(interruption) = tell(model, solver, crate::process::deadline_in(timeout), &mut lines) {
+        lines.push(format!("stopped: {interruption}"));
+    }
+    lines.join("\n") + "\n"
+}
+
+fn tell(model: &Model, solver: &mut Solver, deadline: Instant, lines: &mut Vec<String>) -> Result<(), Interruption> {
+    let (library, target) = (&*model.library, model.procedure);
+    let encoding = Encoding::new(library, Policy::new(target, library.settings(target)));
+    let (mut prover, encoding) = match (Prover::new(library, target, solver, deadline)?, encoding) {
+        (Ok(prover), Ok(encoding)) => (prover, encoding),
+        (Err(reason), _) | (_, Err(reason)) => {
+            lines.push(reason.message);
+            return Ok(());
+        }
+    };
+
+    let iteration = iteration::iterate(&mut prover, &encoding)?;
+    lines.extend(iteration.candidates.iter().enumerate().map(|(round, candidate)| format!("I{round} = {candidate}")));
+    let last = iteration.candidates.len() - 1;
+    match iteration.limit().and_then(|limit| Lemma::new(limit, Scope::Invariant, &encoding.plan)) {
+        None => lines.push("the iteration did not converge".to_owned()),
+        Some(lemma) => {
+            lines.push(format!("I{} = I{last}: the iteration converged", last + 1));
+            if prover.check(&encoding, std::slice::from_ref(&lemma))?.is_ok() {
+                lines.push(format!("invariant that held: {}", lemma.formula));
+                return Ok(());
+            }
+        }
+    }
+    for stage in [Stage::Hits, Stage::Everything, Stage::Exact, Stage::Modular] {
+        if let Ok(proved) = attempt(&mut prover, target, stage)? {
+            lines.push(format!("invariant that held: {}", proved.invariant()));
+            return Ok(());
+        }
+    }
+    lines.push("no invariant was found that proves it pure".to_owned());
+    Ok(())
+}

@@ -1,0 +1,88 @@
+//! The conjuncts of an invariant, and the like for loops and for the exits of procedures.
+
+use fixedbitset::FixedBitSet;
+
+use super::plan::{Plan, named_in, unpack};
+use super::trace::{Point, PointKind};
+use crate::ir::{Expr, Meaning, Op, ProcId};
+use crate::source::Span;
+
+#[derive(Clone)]
+pub struct Lemma {
+    pub formula: Expr,
+    pub scope: Scope,
+    /// Where the user wrote it, if it is not inferred.
+    pub supplied: Option<Span>,
+    state: FixedBitSet,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Scope {
+    /// Over the globals; holds between calls.
+    Invariant,
+    /// Over the globals and the parameters of a summarised procedure; holds as it returns.
+    Exit(ProcId),
+    /// Over the terms of the trace of this procedure; holds at the head of its loop with this index.
+    Loop(ProcId, usize),
+}
+
+impl Lemma {
+    /// `None` if the formula speaks of what a proof under `plan` does not follow.
+    pub fn new(formula: Expr, scope: Scope, plan: &Plan) -> Option<Lemma> {
+        let library = plan.library;
+        let state = &library.globals_in([&formula]) & library.written();
+        let bound: Vec<_> = Expr::nodes([&formula]).into_iter().flat_map(Expr::binders).collect();
+        let is_closed_but_for = |allowed: &[_]| {
+            !formula.mentions(|var| !var.is_global() && !bound.contains(&var) && !allowed.contains(var))
+        };
+        let is_admissible = match scope {
+            Scope::Invariant => state.is_subset(&plan.tracked) && is_closed_but_for(&[]),
+            Scope::Exit(id) => state.is_subset(&plan.tracked) && is_closed_but_for(&library.program[id].parameters),
+            Scope::Loop(..) => state.is_clear(),
+        };
+        is_admissible.then_some(Lemma { formula, scope, supplied: None, state })
+    }
+
+    /// The supplied invariant. A procedure's name in it means its result under the current settings.
+    pub fn supplied(plan: &Plan) -> Vec<Lemma> {
+        let program = &plan.library.program;
+        let with_settings = |node: &Expr, args: &[Expr]| {
+            let (Op::Apply(function), Some(id)) = (node.op(), named_in(node)) else { return None };
+            let Meaning::Result(_, result) = function.meaning() else { return None };
+            let inputs = plan.inputs(id).iter().map(|input| input.instance(&program[id].parameters, args)).collect();
+            Some(unpack(&plan.outcome(id, inputs), program[id].results.len()).swap_remove(result))
+        };
+        let lemmas = program.invariant.iter().filter_map(|conjunct| {
+            let lemma = Lemma::new(conjunct.formula.rewrite(with_settings), Scope::Invariant, plan)?;
+            Some(Lemma { supplied: Some(conjunct.span.clone()), ..lemma })
+        });
+        lemmas.collect()
+    }
+
+    /// What the lemma says at `point`, if it is assumed or asserted there.
+    ///
+    /// A summarised procedure neither needs nor restores what is about state that it cannot touch.
+    /// So a caller may leave such a lemma broken across the call.
+    pub(super) fn at(&self, point: &Point, plan: &Plan) -> Option<Expr> {
+        let library = plan.library;
+        let formula = match (self.scope, &point.call) {
+            (Scope::Invariant, None) => self.formula.clone(),
+            (Scope::Invariant, Some((id, _))) => {
+                let effects = library.effects(*id);
+                let footprint = library.footprint(effects);
+                let is_concerned = effects.calls_back
+                    || self.state.is_clear()
+                    || !self.state.is_disjoint(&footprint)
+                    || self.supplied.is_some() && !footprint.is_clear();
+                is_concerned.then(|| self.formula.clone())?
+            }
+            (Scope::Exit(owner), Some((id, args)))
+                if owner == *id && matches!(point.kind, PointKind::Exit | PointKind::AfterCall) =>
+            {
+                self.formula.instance(&library.program[owner].parameters, args)
+            }
+            (Scope::Exit(_) | Scope::Loop(..), _) => return None,
+        };
+        Some(point.state.of_globals(&formula, library))
+    }
+}

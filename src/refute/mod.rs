@@ -1,0 +1,105 @@
+//! Looks for two histories that disagree. Whatever suggests them, the interpreter decides.
+
+mod blame;
+mod concrete;
+mod pool;
+mod replay;
+mod shrink;
+mod symbolic;
+mod unroll;
+
+use crate::effects::Library;
+use crate::front::Counterexample;
+use crate::interpret::{Step, World};
+use crate::ir::{Expr, Global, ProcId};
+use crate::prove::Prover;
+use crate::smt::Interruption;
+use pool::Pool;
+
+/// Interpreter steps for the first search, which every impure-looking target pays for, and the last.
+const QUICK_FUEL: u64 = 60_000;
+const THOROUGH_FUEL: u64 = 1_000_000;
+
+pub struct Refuter<'a> {
+    library: &'a Library,
+    target: ProcId,
+    /// The procedures that can change what the target sees, and the target.
+    entries: Vec<ProcId>,
+    settings: Vec<&'a Global>,
+    /// What must be equal at the last call of both histories.
+    inputs: Vec<Expr>,
+    pool: Pool,
+}
+
+/// Two histories in one world that may disagree.
+#[derive(Clone)]
+struct Pair {
+    world: World,
+    histories: [Vec<Step>; 2],
+}
+
+pub type Search = Result<Option<Counterexample>, Interruption>;
+
+impl<'a> Refuter<'a> {
+    pub fn new(library: &'a Library, target: ProcId) -> Refuter<'a> {
+        let (_, mut entries) = library.cone(&library.influences(target));
+        entries.insert(target);
+        let entries: Vec<ProcId> = entries.into_iter().collect();
+        let settings = library.settings(target);
+        let (inputs, pool) = (library.inputs(target, &settings), Pool::new(library, &entries));
+        Refuter { library, target, entries, settings, inputs, pool }
+    }
+
+    /// Short histories on small values and the program's own constants.
+    pub fn quick(&self, prover: &mut Prover) -> Search {
+        self.concretely(&self.pool, QUICK_FUEL, prover)
+    }
+
+    /// Symbolic search, by deepening, and then more runs with the values that it suggested.
+    pub fn thorough(&self, prover: &mut Prover) -> Search {
+        let mut pool = self.pool.clone();
+        let mut inexact = None;
+        for bounds in symbolic::DEEPENING {
+            let Some(pair) = self.solve(bounds, prover)? else { continue };
+            pair.histories.iter().flatten().for_each(|step| pool.prefer(&step.call, self.library));
+            match self.confirm(pair, prover)? {
+                Some(found) if found.exact => return Ok(Some(found)),
+                Some(found) => {
+                    inexact = Some(found);
+                    break;
+                }
+                None => {}
+            }
+        }
+        let found = self.concretely(&pool, THOROUGH_FUEL, prover)?;
+        Ok(found.or(inexact))
+    }
+
+    fn concretely(&self, pool: &Pool, fuel: u64, prover: &mut Prover) -> Search {
+        let is_open = self.library.program.globals.iter().any(|global| global.initial.is_none());
+        let seeds: &[u64] = if is_open { &[0, 1] } else { &[0] };
+        for &seed in seeds {
+            let world = World { seed, ..World::default() };
+            if let Some(pair) = self.explore(world, pool, fuel / seeds.len() as u64)
+                && let Some(found) = self.confirm(pair, prover)?
+            {
+                return Ok(Some(found));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Runs both histories, shrinks them, and checks that their world meets the assumptions.
+    fn confirm(&self, pair: Pair, prover: &mut Prover) -> Search {
+        let Some(runs) = self.disagreement(&pair, false) else { return Ok(None) };
+        let shrunk = self.shrink(pair.clone(), runs.iter().all(|run| run.exact), prover.deadline);
+        for pair in [shrunk, pair] {
+            let Some(runs) = self.disagreement(&pair, true) else { continue };
+            let facts = self.world_facts(&pair.world, &runs);
+            if prover.start.allows(facts.clone(), prover.solver, prover.deadline)? {
+                return Ok(Some(self.describe(&pair, runs, &facts)));
+            }
+        }
+        Ok(None)
+    }
+}
