@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use crate::check::{Reading, Request, scan};
+use crate::decide::{self, Method};
 use crate::files::Filter;
 use crate::front::Selection;
-use crate::pending::decide::{self, Method};
 use crate::verdict::{self, InputError, Verdict};
 
 pub(crate) const DEFAULT_TIMEOUT_SECONDS: f64 = 30.0;
@@ -32,7 +32,6 @@ pub fn check(
             method: Method::Witness,
             infer: true,
             execute,
-            strict,
             timeout,
             emit_smt: false,
             emit_tests: false,

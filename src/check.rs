@@ -10,12 +10,12 @@ use std::sync::{Mutex, PoisonError};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
+use crate::decide::{self, decide};
 use crate::files::{self, Filter, Kind};
 use crate::front::imperative::{self, Overrides};
 use crate::front::{Selection, Target};
 use crate::input;
-use crate::pending::decide::{self, decide};
-use crate::pending::smt::{Solver, SolverProgram};
+use crate::smt::{Solver, SolverProgram};
 use crate::verdict::{Finding, InputError, Reason, Verdict};
 
 /// Enough for every pass at the nesting limit. Only the part that is used takes memory.

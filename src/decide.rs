@@ -47,7 +47,9 @@ pub fn decide(target: &Target, options: &Options, solver: &mut Solver) -> Findin
         }
         Err(reason) => inquiry.finding.reason = Some(reason.clone()),
     }
-    if inquiry.finding.verdict == Verdict::Unknown && let Some((reason, witness)) = target.language.suspicion() {
+    if inquiry.finding.verdict == Verdict::Unknown
+        && let Some((reason, witness)) = target.language.suspicion()
+    {
         inquiry.conclude(Verdict::Suspect, reason, witness);
     }
     if options.execute && matches!(inquiry.finding.verdict, Verdict::Unknown | Verdict::Suspect) {
@@ -55,7 +57,8 @@ pub fn decide(target: &Target, options: &Options, solver: &mut Solver) -> Findin
     }
     let mut finding = inquiry.finding;
     if options.emit_tests && finding.verdict == Verdict::Impure {
-        finding.test = finding.witness.as_ref().and_then(|witness| target.language.failing_test(witness));
+        finding.test =
+            finding.witness.as_ref().and_then(|witness| target.language.failing_test(witness));
     }
     finding
 }
@@ -64,13 +67,14 @@ impl Inquiry<'_> {
     /// Cheap attempts on either side come before costly ones.
     fn analyse(&mut self, model: &Model, solver: &mut Solver) -> Result<(), Interruption> {
         let (library, target) = (&*model.library, model.procedure);
-        let mut prover = match Prover::new(library, target, solver, deadline_in(self.options.timeout))? {
-            Ok(prover) => prover,
-            Err(refusal) => {
-                self.finding.reason = Some(refusal);
-                return Ok(());
-            }
-        };
+        let mut prover =
+            match Prover::new(library, target, solver, deadline_in(self.options.timeout))? {
+                Ok(prover) => prover,
+                Err(refusal) => {
+                    self.finding.reason = Some(refusal);
+                    return Ok(());
+                }
+            };
         self.finding.assumptions.extend(prover.start.assumptions.clone());
 
         let mut stages = Vec::new();
@@ -85,20 +89,29 @@ impl Inquiry<'_> {
             return Ok(());
         }
         let refuter = Refuter::new(library, target);
-        if let Some(found) = refuter.quick(&mut prover)? && self.judge(found) {
+        if let Some(found) = refuter.quick(&mut prover)?
+            && self.judge(found)
+        {
             return Ok(());
         }
         if may_go_on {
             self.prove(&mut prover, model, late)?;
         }
-        if self.finding.verdict == Verdict::Unknown && let Some(found) = refuter.thorough(&mut prover)? {
+        if self.finding.verdict == Verdict::Unknown
+            && let Some(found) = refuter.thorough(&mut prover)?
+        {
             self.judge(found);
         }
         Ok(())
     }
 
     /// Whether a later stage could still succeed.
-    fn prove<'a>(&mut self, prover: &mut Prover<'a, '_>, model: &Model, stages: &[Stage]) -> Result<bool, Interruption> {
+    fn prove<'a>(
+        &mut self,
+        prover: &mut Prover<'a, '_>,
+        model: &Model,
+        stages: &[Stage],
+    ) -> Result<bool, Interruption> {
         let is_existential = self.options.method == Method::Existential;
         for &stage in stages {
             let attempt = match stage {
@@ -111,14 +124,17 @@ impl Inquiry<'_> {
             };
             let mut proved = match attempt {
                 Ok(proved) => proved,
-                Err(unproved) if self.fail(unproved.reason.clone(), stage, !unproved.is_final) => continue,
+                Err(unproved) if self.fail(unproved.reason.clone(), stage, !unproved.is_final) => {
+                    continue;
+                }
                 Err(_) => return Ok(false),
             };
             if is_existential {
-                proved.proof = match prover.check_existential(&proved.encoding, &proved.proof.lemmas)? {
-                    Ok(proof) => proof,
-                    Err(reason) => return Ok(self.fail(reason, stage, false)),
-                };
+                proved.proof =
+                    match prover.check_existential(&proved.encoding, &proved.proof.lemmas)? {
+                        Ok(proof) => proof,
+                        Err(reason) => return Ok(self.fail(reason, stage, false)),
+                    };
             }
             self.accept(&proved);
             return Ok(false);
@@ -172,20 +188,27 @@ impl Inquiry<'_> {
     fn interrupted(&mut self, interruption: &Interruption) {
         let (code, help) = match interruption {
             Interruption::OutOfTime => ("timeout", "allow more time with --timeout"),
-            Interruption::SolverFailed(_) => ("solver-failed", "run `obspure setup`, or try another --solver"),
+            Interruption::SolverFailed(_) => {
+                ("solver-failed", "run `obspure setup`, or try another --solver")
+            }
         };
         let reason = Reason::new(code, interruption.to_string(), &self.target.span).with_help(help);
         if self.finding.verdict == Verdict::Unknown {
             let earlier = self.finding.reason.replace(reason);
-            self.finding.notes.extend(earlier.filter(|reason| reason.code != "invariant-not-found"));
+            self.finding
+                .notes
+                .extend(earlier.filter(|reason| reason.code != "invariant-not-found"));
         }
     }
 
     fn execute(&mut self) {
         match self.target.language.execute(self.hint.as_ref(), deadline_in(self.options.timeout)) {
-            Some(Execution::Disagreed(reason, witness)) => self.conclude(Verdict::Impure, reason, witness),
+            Some(Execution::Disagreed(reason, witness)) => {
+                self.conclude(Verdict::Impure, reason, witness)
+            }
             Some(Execution::Agreed) => {
-                let message = "the code was run, and no two of the histories that were tried disagree";
+                let message =
+                    "the code was run, and no two of the histories that were tried disagree";
                 self.finding.notes.push(Reason::new("not-reproduced", message, &self.target.span));
             }
             Some(Execution::Failed(reason)) => self.finding.notes.push(reason),

@@ -96,7 +96,9 @@ impl Library {
                     StmtKind::Assign { target, .. } => self.global_index(target),
                     _ => None,
                 };
-                read.extend(self.globals_in(stmt.operands()).ones().filter(|&g| Some(g) != updated));
+                read.extend(
+                    self.globals_in(stmt.operands()).ones().filter(|&g| Some(g) != updated),
+                );
             }
             let identity = procedure.receiver.iter().flat_map(|receiver| &receiver.identity);
             read.union_with(&self.globals_in(identity));
@@ -180,7 +182,8 @@ impl Library {
 
     /// A global's initial value, or the global itself where that is not known.
     pub fn initial(&self, var: &Var) -> Expr {
-        let known = self.global_index(var).and_then(|index| self.program.globals[index].initial.clone());
+        let known =
+            self.global_index(var).and_then(|index| self.program.globals[index].initial.clone());
         known.unwrap_or_else(|| var.expr())
     }
 

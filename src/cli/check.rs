@@ -9,8 +9,8 @@ use super::args::{self, FailOn, Format};
 use super::baseline::Baseline;
 use super::{Failure, Status, complain, emit, print, reading, write_out};
 use crate::check::{Progress, Request, Scan, scan};
+use crate::decide::{self, Method};
 use crate::files::Filter;
-use crate::pending::decide::{self, Method};
 use crate::report::{github, json, printable, sarif, text};
 use crate::verdict::{Finding, Verdict};
 
@@ -30,7 +30,6 @@ pub fn run(args: args::Check) -> Result<Status, Failure> {
             },
             infer: !args.no_infer,
             execute: args.execute,
-            strict: args.targets.strict,
             timeout: args.solving.timeout(),
             emit_smt: output.emit_smt.is_some(),
             emit_tests: output.emit_tests.is_some(),

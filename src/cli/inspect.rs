@@ -8,11 +8,11 @@ use crate::files::Kind;
 use crate::front::Model;
 use crate::front::imperative::{self, parse_history, show_call, show_outcome};
 use crate::input;
-use crate::pending::smt::{Solver, SolverProgram};
-use crate::pending::{infer, interpret, prove};
 use crate::report::text;
+use crate::smt::{Solver, SolverProgram};
 use crate::source::Source;
 use crate::verdict::InputError;
+use crate::{infer, interpret, prove};
 
 pub fn explain(args: args::Explain) -> Result<Status, Failure> {
     describe_each(args.file, args.targets, prove::explain)

@@ -25,7 +25,8 @@ pub struct Candidates {
 
 pub fn propose(encoding: &Encoding, breadth: Breadth) -> Vec<Lemma> {
     let helpers = helper_traces(encoding);
-    let views: Vec<View> = encoding.traces.iter().chain(&helpers).map(|trace| View::new(encoding, trace)).collect();
+    let views: Vec<View> =
+        encoding.traces.iter().chain(&helpers).map(|trace| View::new(encoding, trace)).collect();
     let mut candidates = Candidates::default();
     for view in &views {
         hits::from_miss_paths(view, breadth, &mut candidates);
@@ -38,7 +39,10 @@ pub fn propose(encoding: &Encoding, breadth: Breadth) -> Vec<Lemma> {
             hits::from_hit_paths(view, &mut candidates);
         }
     }
-    let lemmas = candidates.found.into_iter().filter_map(|(formula, scope)| Lemma::new(formula, scope, &encoding.plan));
+    let lemmas = candidates
+        .found
+        .into_iter()
+        .filter_map(|(formula, scope)| Lemma::new(formula, scope, &encoding.plan));
     lemmas.take(MAX_CANDIDATES).collect()
 }
 
@@ -50,7 +54,11 @@ fn helper_traces(encoding: &Encoding) -> Vec<Trace> {
         let mut written = walk(&library.program[id].body).flat_map(|stmt| stmt.targets());
         !checked.contains(&id) && library.keeps_state(id) && written.any(Var::is_global)
     };
-    plan.reachable().into_iter().filter(|&id| keeps_cache(id)).filter_map(|id| encoding.trace(id).ok()).collect()
+    plan.reachable()
+        .into_iter()
+        .filter(|&id| keeps_cache(id))
+        .filter_map(|id| encoding.trace(id).ok())
+        .collect()
 }
 
 impl Candidates {
@@ -62,7 +70,9 @@ impl Candidates {
         let mut formulas: Vec<Expr> = premises.iter().flat_map(Expr::conjuncts).collect();
         let mut conclusion = conclusion.clone();
         while let Some((var, value)) = formulas.iter().find_map(solve) {
-            let replace = |formula: &Expr| formula.instance(std::slice::from_ref(&var), std::slice::from_ref(&value));
+            let replace = |formula: &Expr| {
+                formula.instance(std::slice::from_ref(&var), std::slice::from_ref(&value))
+            };
             formulas = formulas.iter().flat_map(|formula| replace(formula).conjuncts()).collect();
             conclusion = replace(&conclusion);
         }
@@ -74,7 +84,8 @@ impl Candidates {
             return;
         }
         let inner: Vec<&Var> = Expr::nodes([&body]).into_iter().flat_map(Expr::binders).collect();
-        let free: Vec<Var> = body.vars().filter(|var| !var.is_global() && !inner.contains(var)).cloned().collect();
+        let free: Vec<Var> =
+            body.vars().filter(|var| !var.is_global() && !inner.contains(var)).cloned().collect();
         let mut bound: Vec<Var> = Vec::new();
         for var in &free {
             let mut name = var.name().to_owned();
@@ -91,8 +102,10 @@ impl Candidates {
     pub fn add_at_exit(&mut self, view: &View, formula: &Expr) {
         let (plan, id) = (&view.encoding.plan, view.trace.procedure);
         if plan.is_summarised(id) {
-            let parameters: Vec<Expr> = plan.library.program[id].parameters.iter().map(Var::expr).collect();
-            self.found.insert((formula.instance(&view.trace.parameters, &parameters), Scope::Exit(id)));
+            let parameters: Vec<Expr> =
+                plan.library.program[id].parameters.iter().map(Var::expr).collect();
+            self.found
+                .insert((formula.instance(&view.trace.parameters, &parameters), Scope::Exit(id)));
         }
     }
 
@@ -103,8 +116,15 @@ impl Candidates {
 
     /// Variables for all the indexes of a map.
     pub fn indexes(&mut self, map: &Var) -> Vec<Expr> {
-        let name = |position: usize| if position == 0 { "k".to_owned() } else { format!("k{}", position + 1) };
-        map.ty().indexes().iter().enumerate().map(|(position, ty)| self.variable(&name(position), ty).expr()).collect()
+        let name = |position: usize| {
+            if position == 0 { "k".to_owned() } else { format!("k{}", position + 1) }
+        };
+        map.ty()
+            .indexes()
+            .iter()
+            .enumerate()
+            .map(|(position, ty)| self.variable(&name(position), ty).expr())
+            .collect()
     }
 }
 

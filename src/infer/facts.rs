@@ -19,14 +19,19 @@ pub fn propose(views: &[View], candidates: &mut Candidates) {
         }
         tests.extend(view.trace.notes.outcome.iter().map(|outcome| view.current(outcome)));
     }
-    let comparisons: Vec<&Expr> =
-        Expr::nodes(tests.iter().chain(stored.values().flatten())).into_iter().filter(|node| matches!(node.op(), Op::Eq | Op::Lt | Op::Le | Op::Rem)).collect();
+    let comparisons: Vec<&Expr> = Expr::nodes(tests.iter().chain(stored.values().flatten()))
+        .into_iter()
+        .filter(|node| matches!(node.op(), Op::Eq | Op::Lt | Op::Le | Op::Rem))
+        .collect();
 
     for (&global, values) in &stored {
         let indexes = candidates.indexes(global);
-        let (cell, initial) = (global.expr().cell(&indexes), library.initial(global).cell(&indexes));
-        let constants = values.iter().filter(|value| value.ty() == cell.ty() && value.vars().next().is_none());
-        let constants: Vec<&Expr> = [&initial].into_iter().chain(constants).take(MAX_CONSTANTS).collect();
+        let (cell, initial) =
+            (global.expr().cell(&indexes), library.initial(global).cell(&indexes));
+        let constants =
+            values.iter().filter(|value| value.ty() == cell.ty() && value.vars().next().is_none());
+        let constants: Vec<&Expr> =
+            [&initial].into_iter().chain(constants).take(MAX_CONSTANTS).collect();
         candidates.add(&[], &cell.equals(&initial));
         candidates.add(&[], &Expr::any(constants.iter().map(|constant| cell.equals(constant))));
         if !cell.ty().is_integer() {
@@ -37,12 +42,18 @@ pub fn propose(views: &[View], candidates: &mut Candidates) {
         }
         candidates.add(&[], &cell.binary(Op::Le, &initial));
 
-        let involves = |node: &&&Expr| node.args().iter().any(|side| side.mentions(|var| var == global));
+        let involves =
+            |node: &&&Expr| node.args().iter().any(|side| side.mentions(|var| var == global));
         let compared = comparisons.iter().filter(involves).flat_map(|node| node.args());
-        let is_scalar = |term: &&Expr| term.as_var().is_some_and(|var| var.is_global() && var != global);
-        let is_bound = |term: &&Expr| is_scalar(term) || term.as_const().is_some() && indexes.is_empty();
-        let bounds: IndexSet<&Expr> = compared.filter(is_bound).chain(values.iter().filter(is_scalar)).collect();
-        for bound in bounds.into_iter().filter(|bound| bound.ty() == cell.ty()).take(2 * MAX_CONSTANTS) {
+        let is_scalar =
+            |term: &&Expr| term.as_var().is_some_and(|var| var.is_global() && var != global);
+        let is_bound =
+            |term: &&Expr| is_scalar(term) || term.as_const().is_some() && indexes.is_empty();
+        let bounds: IndexSet<&Expr> =
+            compared.filter(is_bound).chain(values.iter().filter(is_scalar)).collect();
+        for bound in
+            bounds.into_iter().filter(|bound| bound.ty() == cell.ty()).take(2 * MAX_CONSTANTS)
+        {
             candidates.add(&[], &cell.binary(Op::Le, bound));
             candidates.add(&[], &cell.binary(Op::Lt, bound));
             if is_scalar(&bound) {
@@ -57,7 +68,8 @@ pub fn propose(views: &[View], candidates: &mut Candidates) {
 
 /// Scalars that are written together: one is set once another is, or the two move in step.
 fn related_scalars(view: &View, candidates: &mut Candidates) {
-    let scalars: Vec<_> = view.stores().filter(|store| store.global.ty().as_map().is_none()).take(8).collect();
+    let scalars: Vec<_> =
+        view.stores().filter(|store| store.global.ty().as_map().is_none()).take(8).collect();
     for (a, b) in scalars.iter().flat_map(|a| scalars.iter().map(move |b| (a, b))) {
         if a.global == b.global || !a.path.continues(&b.path) {
             continue;

@@ -24,18 +24,24 @@ struct Miss {
 
 /// Takes each test of the cache on the way to a store as the miss, and its negation as the hit.
 pub fn from_miss_paths(view: &View, breadth: Breadth, candidates: &mut Candidates) {
-    let stores: Vec<(&Store, Vec<Miss>)> = view.stores().map(|store| (store, misses(view, store))).collect();
+    let stores: Vec<(&Store, Vec<Miss>)> =
+        view.stores().map(|store| (store, misses(view, store))).collect();
     let rewordings = if breadth == Breadth::Wide { rewordings(view) } else { Vec::new() };
     for (store, misses) in &stores {
-        if view.is_chosen(&store.value) || is_count(view, store) || store.indexes.iter().any(|i| view.reads_cache(i)) {
+        if view.is_chosen(&store.value)
+            || is_count(view, store)
+            || store.indexes.iter().any(|i| view.reads_cache(i))
+        {
             continue;
         }
         let cell = view.cell(&store.global, &store.indexes);
         let holds_value = cell.equals(&view.cold(&store.value));
         for miss in misses {
             let hit = [miss.before.clone(), vec![miss.hit.clone()]].concat();
-            let alike = stores.iter().flat_map(|(_, misses)| misses).filter(|other| other.hit == miss.hit);
-            let was_stored = Expr::any(alike.map(|other| Expr::all(other.after.clone())).collect::<Vec<_>>());
+            let alike =
+                stores.iter().flat_map(|(_, misses)| misses).filter(|other| other.hit == miss.hit);
+            let was_stored =
+                Expr::any(alike.map(|other| Expr::all(other.after.clone())).collect::<Vec<_>>());
             let mut proposals = vec![
                 (vec![miss.hit.clone()], holds_value.clone()),
                 ([hit.clone(), miss.after.clone()].concat(), holds_value.clone()),
@@ -43,9 +49,11 @@ pub fn from_miss_paths(view: &View, breadth: Breadth, candidates: &mut Candidate
             ];
             if miss.when_cold.as_const().is_none() {
                 // Some entries are there from the start. They may be all that ends a recursion.
-                let (seeded, unseeded) = (miss.when_cold.not(), [hit.clone(), vec![miss.when_cold.clone()]].concat());
+                let (seeded, unseeded) =
+                    (miss.when_cold.not(), [hit.clone(), vec![miss.when_cold.clone()]].concat());
                 let seeded = [miss.before.clone(), vec![seeded]].concat();
-                proposals.push(([unseeded.clone(), miss.after.clone()].concat(), holds_value.clone()));
+                proposals
+                    .push(([unseeded.clone(), miss.after.clone()].concat(), holds_value.clone()));
                 proposals.push((unseeded, was_stored));
                 proposals.push((seeded.clone(), miss.hit.clone()));
                 proposals.push((seeded, cell.equals(&view.cold_cell(&cell))));
@@ -56,13 +64,19 @@ pub fn from_miss_paths(view: &View, breadth: Breadth, candidates: &mut Candidate
             for (premises, conclusion) in proposals {
                 candidates.add(&premises, &conclusion);
                 for reword in &rewordings {
-                    candidates.add(&premises.iter().map(|p| reword.apply(p)).collect::<Vec<_>>(), &reword.apply(&conclusion));
+                    candidates.add(
+                        &premises.iter().map(|p| reword.apply(p)).collect::<Vec<_>>(),
+                        &reword.apply(&conclusion),
+                    );
                 }
             }
             if breadth == Breadth::Wide {
                 let before = Expr::all(miss.before.clone());
                 candidates.add_at_exit(view, &before.implies(&miss.hit));
-                candidates.add_at_exit(view, &before.and(&Expr::all(miss.after.clone())).implies(&holds_value));
+                candidates.add_at_exit(
+                    view,
+                    &before.and(&Expr::all(miss.after.clone())).implies(&holds_value),
+                );
             }
         }
     }
@@ -70,7 +84,13 @@ pub fn from_miss_paths(view: &View, breadth: Breadth, candidates: &mut Candidate
 
 fn misses(view: &View, store: &Store) -> Vec<Miss> {
     let tests = view.tests(&store.path);
-    let colds = |tests: &[Test]| tests.iter().map(|test| test.cold.clone()).filter(|cold| !cold.is_false()).collect::<Vec<_>>();
+    let colds = |tests: &[Test]| {
+        tests
+            .iter()
+            .map(|test| test.cold.clone())
+            .filter(|cold| !cold.is_false())
+            .collect::<Vec<_>>()
+    };
     let miss = |(position, test): (usize, &Test)| Miss {
         hit: test.current.not(),
         when_cold: test.cold.clone(),
@@ -82,7 +102,8 @@ fn misses(view: &View, store: &Store) -> Vec<Miss> {
 
 /// Whether the store adds to its own cell.
 pub fn is_count(view: &View, store: &Store) -> bool {
-    matches!(store.value.op(), Op::Add | Op::Sub) && view.current(&store.value.args()[0]) == view.cell(&store.global, &store.indexes)
+    matches!(store.value.op(), Op::Add | Op::Sub)
+        && view.current(&store.value.args()[0]) == view.cell(&store.global, &store.indexes)
 }
 
 /// An entry that outlives a change of settings is right for the settings that it was made under.
@@ -90,20 +111,33 @@ struct Rewording(Vec<(Expr, Expr)>);
 
 impl Rewording {
     fn apply(&self, term: &Expr) -> Expr {
-        term.rewrite(|node, _| self.0.iter().find(|(from, _)| from == node).map(|(_, to)| to.clone()))
+        term.rewrite(|node, _| {
+            self.0.iter().find(|(from, _)| from == node).map(|(_, to)| to.clone())
+        })
     }
 }
 
 /// Those settings are either remembered in a cell, or part of the key.
 fn rewordings(view: &View) -> Vec<Rewording> {
     let settings = &view.encoding.plan.policy.settings;
-    let is_setting = |term: &Expr| term.as_cell().0.as_var().is_some_and(|var| settings.iter().any(|s| s.var == *var));
-    let remembered = view.stores().map(|store| (view.current(&store.value), view.cell(&store.global, &store.indexes)));
+    let is_setting = |term: &Expr| {
+        term.as_cell().0.as_var().is_some_and(|var| settings.iter().any(|s| s.var == *var))
+    };
+    let remembered = view
+        .stores()
+        .map(|store| (view.current(&store.value), view.cell(&store.global, &store.indexes)));
     let remembered: Vec<(Expr, Expr)> = remembered.filter(|(value, _)| is_setting(value)).collect();
 
-    let keys: Vec<Expr> = view.stores().flat_map(|store| [&store.indexes[..], std::slice::from_ref(&store.value)].concat()).map(|term| view.current(&term)).collect();
-    let in_key = Expr::nodes(&keys).into_iter().filter(|node| is_setting(node) && node.ty().as_map().is_none());
-    let any_value = |term: &Expr| Var::local(term.as_cell().0.to_string(), term.ty().clone()).expr();
+    let keys: Vec<Expr> = view
+        .stores()
+        .flat_map(|store| [&store.indexes[..], std::slice::from_ref(&store.value)].concat())
+        .map(|term| view.current(&term))
+        .collect();
+    let in_key = Expr::nodes(&keys)
+        .into_iter()
+        .filter(|node| is_setting(node) && node.ty().as_map().is_none());
+    let any_value =
+        |term: &Expr| Var::local(term.as_cell().0.to_string(), term.ty().clone()).expr();
     let in_key: Vec<(Expr, Expr)> = in_key.map(|term| (term.clone(), any_value(term))).collect();
     [remembered, in_key].into_iter().filter(|pairs| !pairs.is_empty()).map(Rewording).collect()
 }
@@ -111,14 +145,24 @@ fn rewordings(view: &View) -> Vec<Rewording> {
 /// Starts from the other end: a cell that is read after a test of the cache holds some stored value.
 /// This finds entries that get their values by being copied.
 pub fn from_hit_paths(view: &View, candidates: &mut Candidates) {
-    let computed = view.stores().filter(|store| !view.is_chosen(&store.value) && !is_count(view, store));
-    let computed: Vec<&Store> = computed.filter(|store| view.current(&store.value).as_cell().0.as_var().is_none_or(|var| !var.is_global())).collect();
+    let computed =
+        view.stores().filter(|store| !view.is_chosen(&store.value) && !is_count(view, store));
+    let computed: Vec<&Store> = computed
+        .filter(|store| {
+            view.current(&store.value).as_cell().0.as_var().is_none_or(|var| !var.is_global())
+        })
+        .collect();
     let mut seen = IndexSet::new();
     for read in &view.trace.notes.reads {
         let cell = view.cell(&read.global, &read.indexes);
-        let (tests, arguments): (Vec<Test>, Vec<Test>) = view.tests(&read.path).into_iter().partition(|test| test.reads_cache);
+        let (tests, arguments): (Vec<Test>, Vec<Test>) =
+            view.tests(&read.path).into_iter().partition(|test| test.reads_cache);
         let is_written = view.stores().any(|store| store.global == read.global);
-        if tests.is_empty() || !is_written || seen.len() >= MAX_READS || !seen.insert((cell.clone(), read.path.formula())) {
+        if tests.is_empty()
+            || !is_written
+            || seen.len() >= MAX_READS
+            || !seen.insert((cell.clone(), read.path.formula()))
+        {
             continue;
         }
         let mut known = view.preconditions(&read.path);
@@ -128,15 +172,27 @@ pub fn from_hit_paths(view: &View, candidates: &mut Candidates) {
         for count in IndexSet::from([positive, tests.len()]) {
             let hit = tests[tests.len() - count..].iter().map(|test| test.current.clone());
             let hit: Vec<Expr> = known.iter().cloned().chain(hit).collect();
-            for store in computed.iter().filter(|store| store.value.ty() == cell.ty() && store.value.as_const().is_none()) {
-                let was_stored = view.tests(&store.path).into_iter().filter(|test| !test.reads_cache).map(|test| test.current);
+            for store in computed
+                .iter()
+                .filter(|store| store.value.ty() == cell.ty() && store.value.as_const().is_none())
+            {
+                let was_stored = view
+                    .tests(&store.path)
+                    .into_iter()
+                    .filter(|test| !test.reads_cache)
+                    .map(|test| test.current);
                 let was_stored = Expr::all(was_stored.collect::<Vec<_>>());
-                candidates.add(&[hit.clone(), vec![was_stored.clone()]].concat(), &cell.equals(&view.cold(&store.value)));
+                candidates.add(
+                    &[hit.clone(), vec![was_stored.clone()]].concat(),
+                    &cell.equals(&view.cold(&store.value)),
+                );
                 candidates.add(&hit, &was_stored);
             }
         }
     }
-    if let Some(outcome) = view.trace.notes.outcome.as_ref().filter(|outcome| !view.is_chosen(outcome)) {
+    if let Some(outcome) =
+        view.trace.notes.outcome.as_ref().filter(|outcome| !view.is_chosen(outcome))
+    {
         let preconditions = view.preconditions(&Default::default());
         candidates.add(&preconditions, &view.current(outcome).equals(&view.cold(outcome)));
     }

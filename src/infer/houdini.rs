@@ -8,7 +8,11 @@ use crate::smt::Interruption;
 const MAX_TRIALS: usize = 24;
 
 /// The largest inductive subset. Supplied lemmas are taken on trust here, and checked later.
-pub fn inductive(prover: &mut Prover, encoding: &Encoding, mut lemmas: Vec<Lemma>) -> Result<Vec<Lemma>, Interruption> {
+pub fn inductive(
+    prover: &mut Prover,
+    encoding: &Encoding,
+    mut lemmas: Vec<Lemma>,
+) -> Result<Vec<Lemma>, Interruption> {
     let places: Vec<Option<usize>> = every_place(encoding).collect();
     let mut settled = 0;
     for &place in places.iter().cycle() {
@@ -21,10 +25,16 @@ pub fn inductive(prover: &mut Prover, encoding: &Encoding, mut lemmas: Vec<Lemma
 }
 
 /// Removes what one place breaks, and says whether there was any.
-pub fn weed(prover: &mut Prover, encoding: &Encoding, place: Option<usize>, lemmas: &mut Vec<Lemma>) -> Result<bool, Interruption> {
+pub fn weed(
+    prover: &mut Prover,
+    encoding: &Encoding,
+    place: Option<usize>,
+    lemmas: &mut Vec<Lemma>,
+) -> Result<bool, Interruption> {
     let before = lemmas.len();
     loop {
-        let broken = prover.broken_lemmas(encoding, place, lemmas, |lemma| lemma.supplied.is_none())?;
+        let broken =
+            prover.broken_lemmas(encoding, place, lemmas, |lemma| lemma.supplied.is_none())?;
         if broken.is_empty() {
             return Ok(lemmas.len() < before);
         }
@@ -34,10 +44,17 @@ pub fn weed(prover: &mut Prover, encoding: &Encoding, place: Option<usize>, lemm
 }
 
 /// Drops conjuncts, the longest first and many at a time, for as long as the proof stands.
-pub fn minimise(prover: &mut Prover, encoding: &Encoding, proof: Proof) -> Result<Proof, Interruption> {
+pub fn minimise(
+    prover: &mut Prover,
+    encoding: &Encoding,
+    proof: Proof,
+) -> Result<Proof, Interruption> {
     let mut lemmas = proof.lemmas.clone();
-    let mut conjuncts: Vec<Expr> =
-        lemmas.iter().filter(|lemma| lemma.scope == Scope::Invariant).map(|lemma| lemma.formula.clone()).collect();
+    let mut conjuncts: Vec<Expr> = lemmas
+        .iter()
+        .filter(|lemma| lemma.scope == Scope::Invariant)
+        .map(|lemma| lemma.formula.clone())
+        .collect();
     conjuncts.sort_by_cached_key(|formula| Expr::nodes([formula]).len());
     let mut pending = vec![conjuncts.as_slice()];
     for _ in 0..MAX_TRIALS {
@@ -56,7 +73,11 @@ pub fn minimise(prover: &mut Prover, encoding: &Encoding, proof: Proof) -> Resul
     Ok(prover.check(encoding, &lemmas)?.unwrap_or(proof))
 }
 
-fn sufficient(prover: &mut Prover, encoding: &Encoding, lemmas: Vec<Lemma>) -> Result<Option<Vec<Lemma>>, Interruption> {
+fn sufficient(
+    prover: &mut Prover,
+    encoding: &Encoding,
+    lemmas: Vec<Lemma>,
+) -> Result<Option<Vec<Lemma>>, Interruption> {
     if !prover.broken_claims(encoding, &lemmas)?.is_empty() {
         return Ok(None);
     }

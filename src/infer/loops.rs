@@ -15,14 +15,19 @@ pub fn propose(encoding: &Encoding, invariant: &[Lemma]) -> Vec<Lemma> {
         let view = View::new(encoding, trace);
         for (index, run) in trace.loops.iter().enumerate().filter(|(_, run)| run.touches_state) {
             let changes = |var: &Var| run.carried.iter().any(|carried| carried.var == *var);
-            let affected = invariant.iter().filter(|lemma| lemma.scope == Scope::Invariant && lemma.formula.mentions(changes));
-            let mut formulas: IndexSet<Expr> = affected.map(|lemma| run.head.of_globals(&lemma.formula, plan.library)).collect();
+            let affected = invariant
+                .iter()
+                .filter(|lemma| lemma.scope == Scope::Invariant && lemma.formula.mentions(changes));
+            let mut formulas: IndexSet<Expr> =
+                affected.map(|lemma| run.head.of_globals(&lemma.formula, plan.library)).collect();
             formulas.extend(about_counters(run));
             for store in view.stores().filter(|store| store.in_loop == Some(index)) {
                 formulas.extend(about_filling(&view, run, store));
             }
             let scope = Scope::Loop(trace.procedure, index);
-            lemmas.extend(formulas.into_iter().filter_map(|formula| Lemma::new(formula, scope, plan)));
+            lemmas.extend(
+                formulas.into_iter().filter_map(|formula| Lemma::new(formula, scope, plan)),
+            );
         }
     }
     lemmas
@@ -36,28 +41,40 @@ fn counts_up(carried: &Carried) -> Option<bool> {
     }
     let (op @ (Op::Add | Op::Sub), [base, step]) = (next.op(), next.args()) else { return None };
     let is_positive = *step.as_const()?.as_int()? > 0.into();
-    (carried.var.ty().is_integer() && without_conversions(base) == &carried.head.expr()).then_some(is_positive == (*op == Op::Add))
+    (carried.var.ty().is_integer() && without_conversions(base) == &carried.head.expr())
+        .then_some(is_positive == (*op == Op::Add))
 }
 
 fn without_conversions(term: &Expr) -> &Expr {
     match (term.op(), term.args()) {
-        (Op::Convert(to), [inner]) if to.is_integer() && inner.ty().is_integer() => without_conversions(inner),
+        (Op::Convert(to), [inner]) if to.is_integer() && inner.ty().is_integer() => {
+            without_conversions(inner)
+        }
         _ => term,
     }
 }
 
 /// Each rising counter that the loop compares with a fixed term, and the value at which it stops.
 pub fn limits(run: &LoopRun) -> Vec<(&Carried, Expr)> {
-    let is_fixed = |term: &Expr| !term.mentions(|var| run.carried.iter().any(|carried| carried.head == *var));
+    let is_fixed =
+        |term: &Expr| !term.mentions(|var| run.carried.iter().any(|carried| carried.head == *var));
     let limit = |test: Expr| {
         let (counter, end, is_inclusive) = match (test.op(), test.args()) {
             (op @ (Op::Lt | Op::Le), [counter, end]) => (counter, end, *op == Op::Le),
-            (Op::Not, [inner]) if matches!(inner.op(), Op::Lt | Op::Le) => (&inner.args()[1], &inner.args()[0], *inner.op() == Op::Lt),
-            (Op::Not, [inner]) if *inner.op() == Op::Eq => (&inner.args()[0], &inner.args()[1], false),
+            (Op::Not, [inner]) if matches!(inner.op(), Op::Lt | Op::Le) => {
+                (&inner.args()[1], &inner.args()[0], *inner.op() == Op::Lt)
+            }
+            (Op::Not, [inner]) if *inner.op() == Op::Eq => {
+                (&inner.args()[0], &inner.args()[1], false)
+            }
             _ => return None,
         };
-        let carried = run.carried.iter().find(|carried| without_conversions(counter) == &carried.head.expr())?;
-        let end = (counts_up(carried)? && is_fixed(end)).then(|| end.unary(Op::Convert(carried.var.ty().clone())))?;
+        let carried = run
+            .carried
+            .iter()
+            .find(|carried| without_conversions(counter) == &carried.head.expr())?;
+        let end = (counts_up(carried)? && is_fixed(end))
+            .then(|| end.unary(Op::Convert(carried.var.ty().clone())))?;
         Some((carried, plus(&end, i32::from(is_inclusive))))
     };
     run.continues.iter().flat_map(Expr::conjuncts).filter_map(limit).collect()
@@ -66,13 +83,18 @@ pub fn limits(run: &LoopRun) -> Vec<(&Carried, Expr)> {
 /// For each rising counter in `term`, that it is no less than the constant it starts from.
 pub fn counter_bounds(view: &View, term: &Expr) -> Vec<Expr> {
     let counters = view.trace.loops.iter().flat_map(|run| &run.carried);
-    let used = counters.filter(|c| counts_up(c) == Some(true) && c.start.as_const().is_some() && term.mentions(|var| *var == c.head));
+    let used = counters.filter(|c| {
+        counts_up(c) == Some(true)
+            && c.start.as_const().is_some()
+            && term.mentions(|var| *var == c.head)
+    });
     used.map(|counter| counter.start.binary(Op::Le, &counter.head.expr())).collect()
 }
 
 fn about_counters(run: &LoopRun) -> Vec<Expr> {
     let mut formulas = Vec::new();
-    let integers: Vec<&Carried> = run.carried.iter().filter(|carried| carried.var.ty().is_integer()).collect();
+    let integers: Vec<&Carried> =
+        run.carried.iter().filter(|carried| carried.var.ty().is_integer()).collect();
     for (position, carried) in integers.iter().enumerate() {
         let (head, start) = (carried.head.expr(), &carried.start);
         match counts_up(carried) {
@@ -83,7 +105,9 @@ fn about_counters(run: &LoopRun) -> Vec<Expr> {
             None => formulas.push(Expr::zero(head.ty()).binary(Op::Le, &head)),
         }
         for other in integers[..position].iter().filter(|other| other.var.ty() == head.ty()) {
-            if counts_up(carried).or(counts_up(other)).is_some() && (carried.var.is_global() || other.var.is_global()) {
+            if counts_up(carried).or(counts_up(other)).is_some()
+                && (carried.var.is_global() || other.var.is_global())
+            {
                 let gap = head.binary(Op::Sub, &other.head.expr());
                 formulas.push(gap.equals(&start.binary(Op::Sub, &other.start)));
             }
@@ -99,16 +123,28 @@ fn about_counters(run: &LoopRun) -> Vec<Expr> {
 /// What the cells behind the index that `store` writes hold, and that those ahead are untouched.
 fn about_filling(view: &View, run: &LoopRun, store: &Store) -> Vec<Expr> {
     let plan = &view.encoding.plan;
-    let Some((written, outer)) = store.indexes.split_last().filter(|(index, _)| index.ty().is_integer()) else { return Vec::new() };
-    let moves = |carried: &&Carried| counts_up(carried).is_some() && written.mentions(|var| *var == carried.head);
-    let Some((counter, table)) = run.carried.iter().find(moves).zip(run.carried.iter().find(|c| c.var == store.global)) else {
+    let Some((written, outer)) =
+        store.indexes.split_last().filter(|(index, _)| index.ty().is_integer())
+    else {
         return Vec::new();
     };
-    let at = |term: &Expr, value: &Expr| term.instance(std::slice::from_ref(&counter.head), std::slice::from_ref(value));
+    let moves = |carried: &&Carried| {
+        counts_up(carried).is_some() && written.mentions(|var| *var == carried.head)
+    };
+    let Some((counter, table)) =
+        run.carried.iter().find(moves).zip(run.carried.iter().find(|c| c.var == store.global))
+    else {
+        return Vec::new();
+    };
+    let at = |term: &Expr, value: &Expr| {
+        term.instance(std::slice::from_ref(&counter.head), std::slice::from_ref(value))
+    };
     let bound = Var::local("k", written.ty().clone());
     let (index, first) = (bound.expr(), at(written, &counter.start));
     let row = table.head.expr().cell(outer);
-    let every = |range: Expr, value: &Expr| Expr::forall(vec![bound.clone()], range.implies(&row.select(&index).equals(value)));
+    let every = |range: Expr, value: &Expr| {
+        Expr::forall(vec![bound.clone()], range.implies(&row.select(&index).equals(value)))
+    };
     let done = match counts_up(counter) {
         Some(true) => within(&first, &index, written),
         _ => written.binary(Op::Lt, &index).and(&index.binary(Op::Le, &first)),
@@ -117,19 +153,29 @@ fn about_filling(view: &View, run: &LoopRun, store: &Store) -> Vec<Expr> {
     let mut formulas = vec![every(done.not(), &table.start.cell(outer).select(&index))];
     let is_plain_index = without_conversions(written) == &counter.head.expr();
     let value = at(&store.value, &index.unary(Op::Convert(counter.var.ty().clone())));
-    if (is_plain_index || value == store.value) && !value.mentions(|var| run.carried.iter().any(|c| c.head == *var)) && !view.is_chosen(&value) {
+    if (is_plain_index || value == store.value)
+        && !value.mentions(|var| run.carried.iter().any(|c| c.head == *var))
+        && !view.is_chosen(&value)
+    {
         formulas.push(every(done.clone(), &value));
     }
     if is_table(plan, &store.global) && store.value.ty().as_map().is_none() {
-        let entry = plan.table_entry(&store.global, &[outer, std::slice::from_ref(&index)].concat());
+        let entry =
+            plan.table_entry(&store.global, &[outer, std::slice::from_ref(&index)].concat());
         let entry = run.head.of_globals(&entry, plan.library);
         formulas.push(every(done, &entry));
         for (_, start) in frontiers(view, &store.global, outer) {
-            formulas.extend([0, 1].map(|offset| every(within(&plus(&start, offset), &index, written), &entry)));
+            formulas.extend(
+                [0, 1].map(|offset| every(within(&plus(&start, offset), &index, written), &entry)),
+            );
         }
         // A local may carry the latest entries.
-        for local in run.carried.iter().filter(|c| c.var.ty() == entry.ty() && counts_up(c).is_none()) {
-            formulas.extend([-1, -2].map(|back| local.head.expr().equals(&row.select(&plus(written, back)))));
+        for local in
+            run.carried.iter().filter(|c| c.var.ty() == entry.ty() && counts_up(c).is_none())
+        {
+            formulas.extend(
+                [-1, -2].map(|back| local.head.expr().equals(&row.select(&plus(written, back)))),
+            );
         }
     }
     formulas

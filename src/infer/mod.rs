@@ -59,7 +59,8 @@ pub fn attempt<'a>(prover: &mut Prover<'a, '_>, target: ProcId, stage: Stage) ->
     let mut names: Vec<_> = settings.iter().map(|global| name(global)).collect();
     names.dedup();
     for dropped in names {
-        let fewer: Vec<&Global> = settings.iter().copied().filter(|global| name(global) != dropped).collect();
+        let fewer: Vec<&Global> =
+            settings.iter().copied().filter(|global| name(global) != dropped).collect();
         if let Ok(proved) = attempt_with(prover, target, fewer.clone(), stage)? {
             (best, settings) = (proved, fewer);
         }
@@ -70,7 +71,12 @@ pub fn attempt<'a>(prover: &mut Prover<'a, '_>, target: ProcId, stage: Stage) ->
     Ok(Ok(best))
 }
 
-fn attempt_with<'a>(prover: &mut Prover<'a, '_>, target: ProcId, settings: Vec<&'a Global>, stage: Stage) -> Attempt<'a> {
+fn attempt_with<'a>(
+    prover: &mut Prover<'a, '_>,
+    target: ProcId,
+    settings: Vec<&'a Global>,
+    stage: Stage,
+) -> Attempt<'a> {
     let mut policy = Policy::new(target, settings);
     policy.claim_steps = stage != Stage::Hits;
     match stage {
@@ -93,8 +99,15 @@ fn attempt_with<'a>(prover: &mut Prover<'a, '_>, target: ProcId, settings: Vec<&
         let is_target_broken = broken.contains(&Claim::Pure(target));
         // The supplied invariant may name a callee, so there its claim is not given up quietly.
         broken.retain(|claim| !matches!(claim, Claim::Pure(id) if *id == target || encoding.plan.is_named(*id) && stage == Stage::Supplied));
-        if is_target_broken && stage != Stage::Supplied && let Some(reason) = prover.decisive_choice(&encoding, &lemmas)? {
-            return Ok(Err(Unproved { reason, is_final: stage != Stage::Hits || encoding.plan.library.program.invariant.is_empty() }));
+        if is_target_broken
+            && stage != Stage::Supplied
+            && let Some(reason) = prover.decisive_choice(&encoding, &lemmas)?
+        {
+            return Ok(Err(Unproved {
+                reason,
+                is_final: stage != Stage::Hits
+                    || encoding.plan.library.program.invariant.is_empty(),
+            }));
         } else if !broken.is_empty() {
             policy.abandoned.extend(broken);
             continue;
@@ -103,31 +116,46 @@ fn attempt_with<'a>(prover: &mut Prover<'a, '_>, target: ProcId, settings: Vec<&
         }
         return Ok(match prover.check(&encoding, &lemmas)? {
             Ok(proof) => Ok(Proved { encoding, proof }),
-            Err(failure) if stage == Stage::Supplied => {
-                Err(Unproved { reason: prover.diagnose(&encoding, &lemmas, &failure)?, is_final: false })
-            }
+            Err(failure) if stage == Stage::Supplied => Err(Unproved {
+                reason: prover.diagnose(&encoding, &lemmas, &failure)?,
+                is_final: false,
+            }),
             Err(_) => Err(Unproved { reason: missing_invariant(&encoding), is_final: false }),
         });
     }
 }
 
-fn encode<'a>(prover: &Prover<'a, '_>, policy: &mut Policy<'a>, stage: Stage) -> Result<Encoding<'a>, Reason> {
+fn encode<'a>(
+    prover: &Prover<'a, '_>,
+    policy: &mut Policy<'a>,
+    stage: Stage,
+) -> Result<Encoding<'a>, Reason> {
     let encoding = Encoding::new(prover.library, policy.clone())?;
     if stage < Stage::Everything || !policy.tables.is_empty() {
         return Ok(encoding);
     }
     policy.tables = tables::find(&encoding);
-    if policy.tables.is_empty() { Ok(encoding) } else { Encoding::new(prover.library, policy.clone()) }
+    if policy.tables.is_empty() {
+        Ok(encoding)
+    } else {
+        Encoding::new(prover.library, policy.clone())
+    }
 }
 
-fn inductive_lemmas(prover: &mut Prover, encoding: &Encoding, stage: Stage) -> Result<Vec<Lemma>, Interruption> {
+fn inductive_lemmas(
+    prover: &mut Prover,
+    encoding: &Encoding,
+    stage: Stage,
+) -> Result<Vec<Lemma>, Interruption> {
     let mut lemmas = Lemma::supplied(&encoding.plan);
     if stage != Stage::Supplied {
         lemmas.iter_mut().for_each(|lemma| lemma.supplied = None);
         let breadth = if stage == Stage::Hits { Breadth::Narrow } else { Breadth::Wide };
         lemmas.extend(candidates::propose(encoding, breadth));
     }
-    if stage == Stage::Exact && let Some(limit) = iteration::iterate(prover, encoding)?.limit() {
+    if stage == Stage::Exact
+        && let Some(limit) = iteration::iterate(prover, encoding)?.limit()
+    {
         lemmas.extend(Lemma::new(limit, Scope::Invariant, &encoding.plan));
     }
     houdini::weed(prover, encoding, None, &mut lemmas)?;
@@ -139,25 +167,45 @@ fn inductive_lemmas(prover: &mut Prover, encoding: &Encoding, stage: Stage) -> R
 pub fn is_worth_trying(prover: &Prover, target: ProcId, stage: Stage) -> bool {
     let library = prover.library;
     let plan = crate::prove::Plan::new(library, Policy::new(target, Vec::new()));
-    let is_cached_callee = |id: ProcId| id != target && library.keeps_state(id) && !library.program[id].results.is_empty();
-    stage != Stage::Modular || plan.reachable().into_iter().any(|id| is_cached_callee(id) && !plan.is_summarised(id))
+    let is_cached_callee = |id: ProcId| {
+        id != target && library.keeps_state(id) && !library.program[id].results.is_empty()
+    };
+    stage != Stage::Modular
+        || plan.reachable().into_iter().any(|id| is_cached_callee(id) && !plan.is_summarised(id))
 }
 
 /// What to tell the user when the candidates were not enough.
 fn missing_invariant(encoding: &Encoding) -> Reason {
     let (library, target) = (encoding.plan.library, encoding.plan.policy.target);
     let own = &encoding.traces[0];
-    let outcome_uses = |var| own.notes.outcome.as_ref().is_some_and(|outcome| outcome.mentions(|used| used == var));
-    let origins = own.notes.outcome.iter().flat_map(|outcome| outcome.vars()).filter_map(|var| own.notes.origins.get(&var.expr()));
+    let outcome_uses = |var| {
+        own.notes.outcome.as_ref().is_some_and(|outcome| outcome.mentions(|used| used == var))
+    };
+    let origins = own
+        .notes
+        .outcome
+        .iter()
+        .flat_map(|outcome| outcome.vars())
+        .filter_map(|var| own.notes.origins.get(&var.expr()));
     let state: indexmap::IndexSet<_> = origins.collect();
 
     let choices = encoding.traces.iter().flat_map(|trace| &trace.notes.choices);
-    let mut unmodelled: Vec<_> = choices.filter(|choice| choice.reason.code != "nondeterministic").collect();
+    let mut unmodelled: Vec<_> =
+        choices.filter(|choice| choice.reason.code != "nondeterministic").collect();
     let is_stored = |value| {
         let mut stores = encoding.traces.iter().flat_map(|trace| &trace.notes.stores);
-        stores.any(|store| state.contains(&store.global) && (store.value.mentions(|var| var == value) || store.path.formula().mentions(|var| var == value)))
+        stores.any(|store| {
+            state.contains(&store.global)
+                && (store.value.mentions(|var| var == value)
+                    || store.path.formula().mentions(|var| var == value))
+        })
     };
-    unmodelled.retain(|choice| outcome_uses(&choice.value) || state.contains(&choice.target) || is_stored(&choice.value) || !own.loops.is_empty());
+    unmodelled.retain(|choice| {
+        outcome_uses(&choice.value)
+            || state.contains(&choice.target)
+            || is_stored(&choice.value)
+            || !own.loops.is_empty()
+    });
     if let Some(choice) = unmodelled.first() {
         return choice.reason.clone();
     }
@@ -182,7 +230,8 @@ impl Proved<'_> {
             let Meaning::Result(id, _) = function.meaning() else { return None };
             let procedure = &plan.library.program[id];
             let (own, settings) = args.split_at_checked(procedure.parameters.len())?;
-            let is_current = procedure.receiver.is_none() && *settings == plan.inputs(id)[own.len()..];
+            let is_current =
+                procedure.receiver.is_none() && *settings == plan.inputs(id)[own.len()..];
             is_current.then(|| plan.outcome(id, own.to_vec()))
         };
         let invariant = self.proof.lemmas.iter().filter(|lemma| lemma.scope == Scope::Invariant);
@@ -190,7 +239,12 @@ impl Proved<'_> {
     }
 
     pub fn settings(&self) -> Vec<String> {
-        let settings = self.encoding.plan.policy.settings.iter().filter_map(|global| global.setting.as_ref());
-        settings.map(|setting| setting.name.clone()).collect::<indexmap::IndexSet<_>>().into_iter().collect()
+        let settings =
+            self.encoding.plan.policy.settings.iter().filter_map(|global| global.setting.as_ref());
+        settings
+            .map(|setting| setting.name.clone())
+            .collect::<indexmap::IndexSet<_>>()
+            .into_iter()
+            .collect()
     }
 }

@@ -9,13 +9,19 @@ use crate::smt::{Interruption, Solver};
 
 pub fn narrate(model: &Model, solver: &mut Solver, timeout: Duration) -> String {
     let mut lines = Vec::new();
-    if let Err(interruption) = tell(model, solver, crate::process::deadline_in(timeout), &mut lines) {
+    if let Err(interruption) = tell(model, solver, crate::process::deadline_in(timeout), &mut lines)
+    {
         lines.push(format!("stopped: {interruption}"));
     }
     lines.join("\n") + "\n"
 }
 
-fn tell(model: &Model, solver: &mut Solver, deadline: Instant, lines: &mut Vec<String>) -> Result<(), Interruption> {
+fn tell(
+    model: &Model,
+    solver: &mut Solver,
+    deadline: Instant,
+    lines: &mut Vec<String>,
+) -> Result<(), Interruption> {
     let (library, target) = (&*model.library, model.procedure);
     let encoding = Encoding::new(library, Policy::new(target, library.settings(target)));
     let (mut prover, encoding) = match (Prover::new(library, target, solver, deadline)?, encoding) {
@@ -27,7 +33,13 @@ fn tell(model: &Model, solver: &mut Solver, deadline: Instant, lines: &mut Vec<S
     };
 
     let iteration = iteration::iterate(&mut prover, &encoding)?;
-    lines.extend(iteration.candidates.iter().enumerate().map(|(round, candidate)| format!("I{round} = {candidate}")));
+    lines.extend(
+        iteration
+            .candidates
+            .iter()
+            .enumerate()
+            .map(|(round, candidate)| format!("I{round} = {candidate}")),
+    );
     let last = iteration.candidates.len() - 1;
     match iteration.limit().and_then(|limit| Lemma::new(limit, Scope::Invariant, &encoding.plan)) {
         None => lines.push("the iteration did not converge".to_owned()),

@@ -13,21 +13,31 @@ pub fn find(encoding: &Encoding) -> IndexSet<Var> {
     let mut tables = IndexSet::new();
     for trace in &encoding.traces {
         let view = View::new(encoding, trace);
-        let is_entry = |store: &&Store| !store.indexes.is_empty() && store.value.as_const().is_none();
-        let is_derived = |store: &&Store| store.in_loop.is_some() || view.reads(&store.value, &store.global) || store.indexes.iter().any(|index| view.reads_cache(index));
-        tables.extend(view.stores().filter(is_entry).filter(is_derived).map(|store| store.global.clone()));
+        let is_entry =
+            |store: &&Store| !store.indexes.is_empty() && store.value.as_const().is_none();
+        let is_derived = |store: &&Store| {
+            store.in_loop.is_some()
+                || view.reads(&store.value, &store.global)
+                || store.indexes.iter().any(|index| view.reads_cache(index))
+        };
+        tables.extend(
+            view.stores().filter(is_entry).filter(is_derived).map(|store| store.global.clone()),
+        );
     }
     tables
 }
 
 pub fn is_table(plan: &Plan, global: &Var) -> bool {
-    plan.policy.tables.contains(global) && !plan.policy.abandoned.contains(&Claim::Table(global.clone()))
+    plan.policy.tables.contains(global)
+        && !plan.policy.abandoned.contains(&Claim::Table(global.clone()))
 }
 
 pub fn propose(views: &[View], candidates: &mut Candidates) {
     for view in views {
         let plan = &view.encoding.plan;
-        for store in view.stores().filter(|store| is_table(plan, &store.global) && !store.indexes.is_empty()) {
+        for store in
+            view.stores().filter(|store| is_table(plan, &store.global) && !store.indexes.is_empty())
+        {
             for_store(view, store, candidates);
         }
     }
@@ -37,21 +47,33 @@ fn for_store(view: &View, store: &Store, candidates: &mut Candidates) {
     let (plan, table) = (&view.encoding.plan, &store.global);
     let indexes = candidates.indexes(table);
     let (cell, initial) = (table.expr().cell(&indexes), plan.library.initial(table).cell(&indexes));
-    let (is_true, is_initial) = (cell.equals(&plan.table_entry(table, &indexes)), cell.equals(&initial));
-    let flags = view.stores().map(|other| &other.global).filter(|flag| flag.ty().indexes() == table.ty().indexes());
+    let (is_true, is_initial) =
+        (cell.equals(&plan.table_entry(table, &indexes)), cell.equals(&initial));
+    let flags = view
+        .stores()
+        .map(|other| &other.global)
+        .filter(|flag| flag.ty().indexes() == table.ty().indexes());
     for flag in flags.collect::<IndexSet<_>>() {
-        let is_unset = flag.expr().cell(&indexes).equals(&plan.library.initial(flag).cell(&indexes));
+        let is_unset =
+            flag.expr().cell(&indexes).equals(&plan.library.initial(flag).cell(&indexes));
         candidates.add(&[is_unset.not()], &is_true);
         candidates.add(&[is_unset], &is_initial);
     }
     if store.indexes.len() == indexes.len() {
         let own: Vec<Expr> = store.indexes.iter().map(|index| view.current(index)).collect();
-        let arguments = view.tests(&store.path).into_iter().filter(|test| !test.reads_cache).map(|test| test.current);
+        let arguments = view
+            .tests(&store.path)
+            .into_iter()
+            .filter(|test| !test.reads_cache)
+            .map(|test| test.current);
         let holds = table.expr().cell(&own).equals(&plan.table_entry(table, &own));
         candidates.add_at_exit(view, &Expr::all(arguments.collect::<Vec<_>>()).implies(&holds));
     }
 
-    let Some((index, outer)) = indexes.split_last().filter(|(index, _)| index.ty().is_integer()) else { return };
+    let Some((index, outer)) = indexes.split_last().filter(|(index, _)| index.ty().is_integer())
+    else {
+        return;
+    };
     let as_index = |term: &Expr| term.unary(Op::Convert(index.ty().clone()));
     for (frontier, start) in frontiers(view, table, outer) {
         for offset in [0, 1] {
@@ -59,18 +81,32 @@ fn for_store(view: &View, store: &Store, candidates: &mut Candidates) {
             candidates.add(&[within(&low, index, &high)], &is_true);
             candidates.add(&[index.binary(Op::Lt, &low)], &is_initial);
             let latest = table.expr().cell(outer).select(&plus(&high, -1));
-            for scalar in view.stores().map(|other| other.global.expr()).filter(|scalar| scalar.ty() == cell.ty()) {
+            for scalar in view
+                .stores()
+                .map(|other| other.global.expr())
+                .filter(|scalar| scalar.ty() == cell.ty())
+            {
                 candidates.add(&[], &scalar.equals(&latest));
             }
         }
     }
 
     // A loop that fills a fixed range, once or after each change of settings.
-    let Some((run, written)) = store.in_loop.map(|run| &view.trace.loops[run]).zip(store.indexes.last()) else { return };
+    let Some((run, written)) =
+        store.in_loop.map(|run| &view.trace.loops[run]).zip(store.indexes.last())
+    else {
+        return;
+    };
     for (counter, limit) in limits(run) {
-        let at = |value: &Expr| view.current(&written.instance(std::slice::from_ref(&counter.head), std::slice::from_ref(value)));
+        let at = |value: &Expr| {
+            view.current(
+                &written.instance(std::slice::from_ref(&counter.head), std::slice::from_ref(value)),
+            )
+        };
         let (low, high) = (at(&counter.start), at(&limit));
-        if low.ty() != index.ty() || [&low, &high].iter().any(|end| end.mentions(|var| !var.is_global())) {
+        if low.ty() != index.ty()
+            || [&low, &high].iter().any(|end| end.mentions(|var| !var.is_global()))
+        {
             continue;
         }
         let filled = within(&low, index, &high);
@@ -85,7 +121,11 @@ fn for_store(view: &View, store: &Store, candidates: &mut Candidates) {
 pub fn frontiers(view: &View, table: &Var, outer: &[Expr]) -> IndexSet<(Expr, Expr)> {
     let library = view.encoding.plan.library;
     let outer_types = &table.ty().indexes()[..outer.len()];
-    let counters = view.stores().map(|store| &store.global).filter(|counter| counter.ty().indexes() == outer_types);
-    let with_start = counters.map(|counter| (counter.expr().cell(outer), library.initial(counter).cell(outer)));
+    let counters = view
+        .stores()
+        .map(|store| &store.global)
+        .filter(|counter| counter.ty().indexes() == outer_types);
+    let with_start =
+        counters.map(|counter| (counter.expr().cell(outer), library.initial(counter).cell(outer)));
     with_start.filter(|(counter, _)| counter.ty().is_integer()).collect()
 }

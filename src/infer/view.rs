@@ -28,14 +28,17 @@ impl<'v, 'a> View<'v, 'a> {
     pub fn new(encoding: &'v Encoding<'a>, trace: &'v Trace) -> View<'v, 'a> {
         let library = encoding.plan.library;
         let written = library.globals(&library.effects(trace.procedure).writes);
-        let cold_values = written.map(|global| (global.var.clone(), cold_value(encoding, &global.var))).collect();
+        let cold_values =
+            written.map(|global| (global.var.clone(), cold_value(encoding, &global.var))).collect();
         View { encoding, trace, cold_values }
     }
 
     /// The stores to state that the proof follows.
     pub fn stores(&self) -> impl Iterator<Item = &'v Store> + Clone + use<'v, 'a> {
         let plan = &self.encoding.plan;
-        let is_tracked = |store: &&Store| plan.library.global_index(&store.global).is_some_and(|g| plan.tracked.contains(g));
+        let is_tracked = |store: &&Store| {
+            plan.library.global_index(&store.global).is_some_and(|g| plan.tracked.contains(g))
+        };
         self.trace.notes.stores.iter().filter(is_tracked).take(MAX_STORES)
     }
 
@@ -54,7 +57,13 @@ impl<'v, 'a> View<'v, 'a> {
 
     /// Whether `term` depends on state that this procedure writes.
     pub fn reads_cache(&self, term: &Expr) -> bool {
-        term.mentions(|var| self.trace.notes.origins.get(&var.expr()).is_some_and(|g| self.cold_values.contains_key(g)))
+        term.mentions(|var| {
+            self.trace
+                .notes
+                .origins
+                .get(&var.expr())
+                .is_some_and(|g| self.cold_values.contains_key(g))
+        })
     }
 
     pub fn reads(&self, term: &Expr, global: &Var) -> bool {
@@ -63,7 +72,9 @@ impl<'v, 'a> View<'v, 'a> {
 
     pub fn is_chosen(&self, term: &Expr) -> bool {
         let choices = &self.trace.notes.choices;
-        term.mentions(|var| choices.iter().any(|choice| choice.value == *var && !choice.target.is_global()))
+        term.mentions(|var| {
+            choices.iter().any(|choice| choice.value == *var && !choice.target.is_global())
+        })
     }
 
     pub fn cell(&self, global: &Var, indexes: &[Expr]) -> Expr {
@@ -77,14 +88,20 @@ impl<'v, 'a> View<'v, 'a> {
 
     pub fn tests(&self, path: &Path) -> Vec<Test> {
         let conjuncts = path.conditions().into_iter().flat_map(|condition| condition.conjuncts());
-        let test = |term: Expr| Test { current: self.current(&term), cold: self.cold(&term), reads_cache: self.reads_cache(&term) };
+        let test = |term: Expr| Test {
+            current: self.current(&term),
+            cold: self.cold(&term),
+            reads_cache: self.reads_cache(&term),
+        };
         conjuncts.filter(|term| !self.is_chosen(term)).map(test).collect()
     }
 
     /// What the program assumes of the arguments of every call that takes `path`, hit or miss.
     pub fn preconditions(&self, path: &Path) -> Vec<Expr> {
         let is_input = |var: &Var| {
-            var.is_global() || self.trace.parameters.contains(var) || self.trace.notes.origins.contains_key(&var.expr())
+            var.is_global()
+                || self.trace.parameters.contains(var)
+                || self.trace.notes.origins.contains_key(&var.expr())
         };
         let applies = |(at, condition): &&(Path, Expr)| {
             path.continues(at)
@@ -92,7 +109,13 @@ impl<'v, 'a> View<'v, 'a> {
                 && !self.reads_cache(condition)
                 && condition.vars().all(is_input)
         };
-        self.trace.notes.assumed.iter().filter(applies).map(|(_, condition)| self.current(condition)).collect()
+        self.trace
+            .notes
+            .assumed
+            .iter()
+            .filter(applies)
+            .map(|(_, condition)| self.current(condition))
+            .collect()
     }
 }
 
@@ -103,7 +126,11 @@ fn cold_value(encoding: &Encoding, global: &Var) -> Expr {
     let mut stores = others.flat_map(|trace| &trace.notes.stores);
     let reset = stores.find(|store| store.global == *global && store.value.vars().next().is_none());
     match reset.filter(|_| library.program[target].receiver.is_some()) {
-        Some(store) => store.indexes.iter().rev().fold(store.value.clone(), |cell, key| Expr::filled(key.ty(), cell)),
+        Some(store) => store
+            .indexes
+            .iter()
+            .rev()
+            .fold(store.value.clone(), |cell, key| Expr::filled(key.ty(), cell)),
         None => library.initial(global),
     }
 }

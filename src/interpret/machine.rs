@@ -193,7 +193,9 @@ impl<'a> Machine<'a> {
                     self.write(target, Vec::new(), value, span)?;
                 }
             }
-            StmtKind::Unmodelled { reason, .. } => return Err(Stop::Unmodelled(Box::new(reason.clone()))),
+            StmtKind::Unmodelled { reason, .. } => {
+                return Err(Stop::Unmodelled(Box::new(reason.clone())));
+            }
         }
         Ok(Flow::Next)
     }
@@ -210,7 +212,13 @@ impl<'a> Machine<'a> {
         })
     }
 
-    fn write(&mut self, target: &Var, indexes: Vec<Value>, value: Value, span: &Span) -> Result<(), Stop> {
+    fn write(
+        &mut self,
+        target: &Var,
+        indexes: Vec<Value>,
+        value: Value,
+        span: &Span,
+    ) -> Result<(), Stop> {
         let Some(global) = self.library.global_index(target) else {
             let local = self.locals.entry(target.clone());
             local.or_insert_with(|| Value::zero(target.ty())).store(&indexes, value);
@@ -254,7 +262,14 @@ impl<'a> Machine<'a> {
         }
     }
 
-    fn record(&mut self, global: &Var, indexes: &[Value], value: &Value, is_write: bool, span: &Span) {
+    fn record(
+        &mut self,
+        global: &Var,
+        indexes: &[Value],
+        value: &Value,
+        is_write: bool,
+        span: &Span,
+    ) {
         if let Some(log) = &mut self.log {
             log.accesses.push(Access {
                 global: global.clone(),
@@ -281,7 +296,10 @@ impl<'a> Machine<'a> {
         match expr.op() {
             Op::Const(value) => Ok(value.clone()),
             Op::Var(var) => self.read(var, &[], span),
-            Op::Select if let (map, indexes) = expr.as_cell() && let Some(var) = map.as_var() => {
+            Op::Select
+                if let (map, indexes) = expr.as_cell()
+                    && let Some(var) = map.as_var() =>
+            {
                 let indexes = self.evaluate_all(&indexes, span)?;
                 self.read(var, &indexes, span)
             }

@@ -25,7 +25,9 @@ pub fn run_history(library: &Library, calls: &[Call]) -> Vec<Result<Vec<Value>, 
         let stopped = outcome.is_err();
         outcomes.push(outcome.map_err(|stop| match stop {
             Stop::Blocked(span) => Reason::new("no-outcome", "the program stops here", &span),
-            Stop::Unspecified(span) => Reason::new("no-outcome", "this value is not defined", &span),
+            Stop::Unspecified(span) => {
+                Reason::new("no-outcome", "this value is not defined", &span)
+            }
             Stop::Unmodelled(reason) => *reason,
             Stop::Exhausted => Reason::new(
                 "no-outcome",

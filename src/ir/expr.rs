@@ -303,7 +303,8 @@ impl Expr {
 
     /// The formulas whose conjunction this is.
     pub fn conjuncts(&self) -> Vec<Expr> {
-        let (mut pending, mut seen, mut found) = (vec![self.clone()], FxHashSet::default(), Vec::new());
+        let (mut pending, mut seen, mut found) =
+            (vec![self.clone()], FxHashSet::default(), Vec::new());
         while let Some(formula) = pending.pop() {
             match (formula.op(), formula.args()) {
                 _ if formula.is_true() || !seen.insert(formula.clone()) => {}

@@ -79,7 +79,8 @@ impl Value {
             (Value::Float(bits), Type::Float { width }) => *width == 64 || bits >> width == 0,
             (Value::Data(constructor, fields), _) if *constructor < ty.constructors().len() => {
                 let types = ty.fields(*constructor);
-                fields.len() == types.len() && fields.iter().zip(&types).all(|(v, ty)| v.has_type(ty))
+                fields.len() == types.len()
+                    && fields.iter().zip(&types).all(|(v, ty)| v.has_type(ty))
             }
             (Value::Map(map), Type::Map(key, cell)) => {
                 let fits = |(k, v): (&Value, &Value)| k.has_type(key) && v.has_type(cell);

@@ -29,24 +29,37 @@ type Definitions<'t> = IndexMap<Claim, Vec<(&'t Trace, Definition)>>;
 
 impl Prover<'_, '_> {
     /// The whole of the trusted check.
-    pub fn check(&mut self, encoding: &Encoding, lemmas: &[Lemma]) -> Result<Result<Proof, Failure>, Interruption> {
+    pub fn check(
+        &mut self,
+        encoding: &Encoding,
+        lemmas: &[Lemma],
+    ) -> Result<Result<Proof, Failure>, Interruption> {
         let mut queries = Vec::new();
         for trace in every_place(encoding) {
             let obligations = self.obligations(encoding, trace, lemmas);
             if obligations.is_empty() {
                 continue;
             }
-            let name = trace.map_or("initial", |index| &self.library.program[encoding.traces[index].procedure].name);
+            let name = trace.map_or("initial", |index| {
+                &self.library.program[encoding.traces[index].procedure].name
+            });
             let label = format!("{name}-invariant");
-            if let Reply::Impossible(query) = self.ask(encoding, &violations(encoding, trace, &obligations))? {
+            if let Reply::Impossible(query) =
+                self.ask(encoding, &violations(encoding, trace, &obligations))?
+            {
                 queries.push((label, query, "unsat"));
                 continue;
             }
             // One at a time: that names the first to fail, and each is easier than all together.
             for obligation in obligations {
-                match self.ask(encoding, &violations(encoding, trace, std::slice::from_ref(&obligation)))? {
+                match self.ask(
+                    encoding,
+                    &violations(encoding, trace, std::slice::from_ref(&obligation)),
+                )? {
                     Reply::Impossible(query) => queries.push((label.clone(), query, "unsat")),
-                    Reply::Possible(..) | Reply::Undecided => return Ok(Err(Failure::Lemma(trace, obligation))),
+                    Reply::Possible(..) | Reply::Undecided => {
+                        return Ok(Err(Failure::Lemma(trace, obligation)));
+                    }
                 }
             }
         }
@@ -74,7 +87,9 @@ impl Prover<'_, '_> {
         while let Some(group) = pending.pop().filter(|group| !group.is_empty()) {
             match self.ask(encoding, &violations(encoding, trace, group))? {
                 Reply::Impossible(_) => {}
-                Reply::Possible(cases, _) if !cases.is_empty() => broken.extend(cases.iter().map(|&case| group[case].lemma)),
+                Reply::Possible(cases, _) if !cases.is_empty() => {
+                    broken.extend(cases.iter().map(|&case| group[case].lemma))
+                }
                 _ if group.len() == 1 => broken.push(group[0].lemma),
                 _ => pending.extend(group.chunks(group.len().div_ceil(2))),
             }
@@ -82,7 +97,11 @@ impl Prover<'_, '_> {
         Ok(broken)
     }
 
-    pub fn broken_claims(&mut self, encoding: &Encoding, lemmas: &[Lemma]) -> Result<Vec<Claim>, Interruption> {
+    pub fn broken_claims(
+        &mut self,
+        encoding: &Encoding,
+        lemmas: &[Lemma],
+    ) -> Result<Vec<Claim>, Interruption> {
         let mut broken = Vec::new();
         for (claim, sites) in definitions(encoding, lemmas) {
             if self.prove_claim(encoding, lemmas, &claim, &sites)?.is_none() {
@@ -92,16 +111,33 @@ impl Prover<'_, '_> {
         Ok(broken)
     }
 
-    pub(super) fn obligations(&self, encoding: &Encoding, trace: Option<usize>, lemmas: &[Lemma]) -> Vec<Obligation> {
+    pub(super) fn obligations(
+        &self,
+        encoding: &Encoding,
+        trace: Option<usize>,
+        lemmas: &[Lemma],
+    ) -> Vec<Obligation> {
         if let Some(index) = trace {
             return postvc(&encoding.traces[index], lemmas, &encoding.plan).vc;
         }
         let initially = |lemma: &Lemma| State::default().of_globals(&lemma.formula, self.library);
-        let is_assumed = |lemma: &Lemma| lemma.supplied.as_ref().is_some_and(|span| self.start.assumed.contains(span));
+        let is_assumed = |lemma: &Lemma| {
+            lemma.supplied.as_ref().is_some_and(|span| self.start.assumed.contains(span))
+        };
         let supplied = Lemma::supplied(&encoding.plan);
-        let premise = Expr::all(supplied.iter().filter(|lemma| is_assumed(lemma)).map(initially).collect::<Vec<_>>());
-        let invariant = lemmas.iter().enumerate().filter(|(_, lemma)| lemma.scope == Scope::Invariant && !is_assumed(lemma));
-        let oblige = |(index, lemma)| Obligation { lemma: index, event: 0, premise: premise.clone(), goal: initially(lemma) };
+        let premise = Expr::all(
+            supplied.iter().filter(|lemma| is_assumed(lemma)).map(initially).collect::<Vec<_>>(),
+        );
+        let invariant = lemmas
+            .iter()
+            .enumerate()
+            .filter(|(_, lemma)| lemma.scope == Scope::Invariant && !is_assumed(lemma));
+        let oblige = |(index, lemma)| Obligation {
+            lemma: index,
+            event: 0,
+            premise: premise.clone(),
+            goal: initially(lemma),
+        };
         invariant.map(oblige).filter(|obligation| !obligation.goal.is_true()).collect()
     }
 
@@ -128,11 +164,18 @@ impl Prover<'_, '_> {
         let nodes = Expr::nodes(lemmas.iter().map(|lemma| &lemma.formula));
         let is_ghost = |node: &&Expr| matches!(node.op(), Op::Apply(function) if function.meaning() == Meaning::Ghost);
         let is_supplied = lemmas.iter().any(|lemma| lemma.supplied.is_some());
-        if !is_supplied || nodes.iter().any(is_ghost) || !nodes.iter().any(|node| named_in(node) == Some(*id)) {
+        if !is_supplied
+            || nodes.iter().any(is_ghost)
+            || !nodes.iter().any(|node| named_in(node) == Some(*id))
+        {
             return Ok(None);
         }
         let symbol = encoding.plan.outcome(*id, only.key.clone());
-        question.cases = vec![witness_against_first_call(&symbol, only, &second_run(trace, only, only, |_| true).0)];
+        question.cases = vec![witness_against_first_call(
+            &symbol,
+            only,
+            &second_run(trace, only, only, |_| true).0,
+        )];
         question.may_unfold = false;
         Ok(match self.ask(encoding, &question)? {
             Reply::Impossible(query) => Some(query),
@@ -168,9 +211,14 @@ pub(super) fn definitions<'t>(encoding: &'t Encoding, lemmas: &[Lemma]) -> Defin
 }
 
 /// The negation of `vc`.
-pub(super) fn violations(encoding: &Encoding, trace: Option<usize>, obligations: &[Obligation]) -> Question {
+pub(super) fn violations(
+    encoding: &Encoding,
+    trace: Option<usize>,
+    obligations: &[Obligation],
+) -> Question {
     let mut skolems = Skolems::default();
-    let violate = |obligation: &Obligation| obligation.premise.and(&skolems.open(&obligation.goal).not());
+    let violate =
+        |obligation: &Obligation| obligation.premise.and(&skolems.open(&obligation.goal).not());
     let cases = obligations.iter().map(violate).collect();
     let own = trace.iter().flat_map(|&index| encoding.traces[index].notes.bindings.iter().cloned());
     Question::new(cases, [skolems.binding()].into_iter().chain(own).collect())
@@ -179,7 +227,12 @@ pub(super) fn violations(encoding: &Encoding, trace: Option<usize>, obligations:
 /// `post_α ∧ post_β ∧ n_α = n_β ∧ r_α ≠ r_β`.
 pub(super) fn impurity_witness(alpha: &Definition, beta: &Definition) -> Expr {
     let same_key = Expr::all(alpha.key.iter().zip(&beta.key).map(|(a, b)| a.equals(b)));
-    Expr::all([alpha.path.clone(), beta.path.clone(), same_key, alpha.value.equals(&beta.value).not()])
+    Expr::all([
+        alpha.path.clone(),
+        beta.path.clone(),
+        same_key,
+        alpha.value.equals(&beta.value).not(),
+    ])
 }
 
 /// The same, where α is the first call with its key ever to return, and β a later one. This lets an
@@ -192,13 +245,22 @@ fn witness_against_first_call(symbol: &Expr, alpha: &Definition, beta: &Definiti
     let with_other_value = |term: &Expr| {
         term.rewrite(|node, args| {
             (node.op() == symbol.op()).then(|| {
-                let at_key = Expr::all(args.iter().zip(&alpha.key).map(|(arg, key)| arg.equals(key)));
+                let at_key =
+                    Expr::all(args.iter().zip(&alpha.key).map(|(arg, key)| arg.equals(key)));
                 at_key.ite(&other_value, &node.with_args(args.to_vec()))
             })
         })
     };
-    let first = Definition { path: with_other_value(&alpha.path), value: with_other_value(&alpha.value), ..alpha.clone() };
-    Expr::all([impurity_witness(&first, beta), other_value.equals(&first.value).not(), symbol.equals(&first.value)])
+    let first = Definition {
+        path: with_other_value(&alpha.path),
+        value: with_other_value(&alpha.value),
+        ..alpha.clone()
+    };
+    Expr::all([
+        impurity_witness(&first, beta),
+        other_value.equals(&first.value).not(),
+        symbol.equals(&first.value),
+    ])
 }
 
 /// `definition` in an independent run, to be compared with `alpha`. Only the variables that `differ`
@@ -209,7 +271,9 @@ pub(super) fn second_run(
     alpha: &Definition,
     differs: impl Fn(&Var) -> bool,
 ) -> (Definition, Vec<Binding>) {
-    let is_shared = |var: &Var| alpha.key.iter().zip(&definition.key).any(|(a, b)| a == b && a.as_var() == Some(var));
+    let is_shared = |var: &Var| {
+        alpha.key.iter().zip(&definition.key).any(|(a, b)| a == b && a.as_var() == Some(var))
+    };
     let renamed = trace.fresh.iter().filter(|var| differs(var) && !is_shared(var));
     let copies: FxHashMap<&Var, Expr> = renamed.map(|var| (var, var.fresh().expr())).collect();
     let rename = |term: &Expr| term.substitute(|var| copies.get(var).cloned());
@@ -219,6 +283,8 @@ pub(super) fn second_run(
         key: definition.key.iter().map(rename).collect(),
         value: rename(&definition.value),
     };
-    let rebind = |binding: &Binding| binding.iter().map(|(name, term)| (name.clone(), rename(term))).collect();
+    let rebind = |binding: &Binding| {
+        binding.iter().map(|(name, term)| (name.clone(), rename(term))).collect()
+    };
     (copy, trace.notes.bindings.iter().map(rebind).collect())
 }

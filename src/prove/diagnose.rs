@@ -22,7 +22,12 @@ type Model = FxHashMap<Expr, Value>;
 
 impl Prover<'_, '_> {
     /// Why the supplied invariant did not give a proof.
-    pub fn diagnose(&mut self, encoding: &Encoding, lemmas: &[Lemma], failure: &Failure) -> Result<Reason, Interruption> {
+    pub fn diagnose(
+        &mut self,
+        encoding: &Encoding,
+        lemmas: &[Lemma],
+        failure: &Failure,
+    ) -> Result<Reason, Interruption> {
         match failure {
             Failure::Lemma(trace, obligation) => {
                 let trace = trace.map(|index| &encoding.traces[index]);
@@ -40,13 +45,15 @@ impl Prover<'_, '_> {
         obligation: &Obligation,
     ) -> Result<Reason, Interruption> {
         let program = &self.library.program;
-        let (place, span, state) = match trace.map(|trace| (trace, &trace.events[obligation.event])) {
+        let (place, span, state) = match trace.map(|trace| (trace, &trace.events[obligation.event]))
+        {
             Some((trace, Event::AssertInvariant(point))) if point.kind == PointKind::Exit => {
                 let place = format!("at the exit of `{}`", program[trace.procedure].name);
                 (place, Some(&point.span), point.state.clone())
             }
             Some((_, Event::AssertInvariant(point))) => {
-                let place = format!("at the call `{}` on line {}", point.span.excerpt(), point.span.line());
+                let place =
+                    format!("at the call `{}` on line {}", point.span.excerpt(), point.span.line());
                 (place, Some(&point.span), point.state.clone())
             }
             Some((trace, Event::LoopEdge { index, .. })) => {
@@ -55,7 +62,10 @@ impl Prover<'_, '_> {
             _ => ("in the initial state".to_owned(), lemma.supplied.as_ref(), State::default()),
         };
         let span = span.unwrap_or(&program[encoding.plan.policy.target].span);
-        let conjunct = lemma.supplied.as_ref().map_or_else(|| lemma.formula.to_string(), |span| span.excerpt());
+        let conjunct = lemma
+            .supplied
+            .as_ref()
+            .map_or_else(|| lemma.formula.to_string(), |span| span.excerpt());
 
         let mut skolems = Skolems::default();
         let source = skolems.open(&lemma.formula);
@@ -63,49 +73,76 @@ impl Prover<'_, '_> {
         let arguments = trace.iter().flat_map(|trace| &trace.parameters).map(Var::expr);
         let terms = shown_terms(&source);
         let stores = trace.iter().flat_map(|trace| &trace.notes.stores);
-        let stores: Vec<&Store> =
-            stores.filter(|store| store.position <= obligation.event && lemma.formula.mentions(|var| *var == store.global)).collect();
+        let stores: Vec<&Store> = stores
+            .filter(|store| {
+                store.position <= obligation.event
+                    && lemma.formula.mentions(|var| *var == store.global)
+            })
+            .collect();
 
         let bindings = trace.iter().flat_map(|trace| trace.notes.bindings.iter().cloned());
         let mut question = Question::new(Vec::new(), bindings.chain([skolems.binding()]).collect());
         question.probes = terms.iter().map(|term| state.of_globals(term, self.library)).collect();
-        question.probes.extend(arguments.clone().chain(stores.iter().map(|store| store.path.formula())));
+        question
+            .probes
+            .extend(arguments.clone().chain(stores.iter().map(|store| store.path.formula())));
         let paths = stores.iter().take(MAX_SUSPECTS).map(|store| store.path.formula());
         for path in paths.chain([Expr::bool(true)]) {
             question.cases = vec![violation.and(&path)];
             let Reply::Possible(_, model) = self.ask(encoding, &question)? else { continue };
-            let was_run = |store: &&&Store| model.get(&store.path.formula()) == Some(&Value::Bool(true));
+            let was_run =
+                |store: &&&Store| model.get(&store.path.formula()) == Some(&Value::Bool(true));
             let blamed = stores.iter().rev().find(was_run);
-            let after = blamed.map(|store| format!(" after `{}`,", store.span.excerpt())).unwrap_or_default();
-            let call = values(arguments.clone().map(|argument| (argument.clone(), argument)), &model);
+            let after = blamed
+                .map(|store| format!(" after `{}`,", store.span.excerpt()))
+                .unwrap_or_default();
+            let call =
+                values(arguments.clone().map(|argument| (argument.clone(), argument)), &model);
             let cells = values(terms.iter().cloned().zip(question.probes.iter().cloned()), &model);
             let message = format!(
                 "the invariant `{conjunct}` does not hold{after} {place}{}{}",
                 introduce(", when called with ", &call),
                 introduce("; it fails for ", &cells),
             );
-            let reason = Reason::new("invariant-rejected", message, blamed.map_or(span, |store| &store.span));
+            let reason = Reason::new(
+                "invariant-rejected",
+                message,
+                blamed.map_or(span, |store| &store.span),
+            );
             return Ok(reason.with_help("correct this conjunct, or add what it depends on"));
         }
-        let message = format!("the solver could not decide whether the invariant `{conjunct}` holds {place}");
-        Ok(Reason::new("solver-gave-up", message, span).with_help("simplify the invariant, or try another --solver"))
+        let message =
+            format!("the solver could not decide whether the invariant `{conjunct}` holds {place}");
+        Ok(Reason::new("solver-gave-up", message, span)
+            .with_help("simplify the invariant, or try another --solver"))
     }
 
-    fn weakness(&mut self, encoding: &Encoding, lemmas: &[Lemma], claim: &Claim) -> Result<Reason, Interruption> {
+    fn weakness(
+        &mut self,
+        encoding: &Encoding,
+        lemmas: &[Lemma],
+        claim: &Claim,
+    ) -> Result<Reason, Interruption> {
         let id = if let Claim::Pure(id) = claim { *id } else { encoding.plan.policy.target };
         let procedure = &self.library.program[id];
-        let mut message = format!("the invariant is too weak to show that `{}` is pure", procedure.name);
-        if let Some([(trace, alpha)]) = definitions(encoding, lemmas).get(claim).map(Vec::as_slice) {
+        let mut message =
+            format!("the invariant is too weak to show that `{}` is pure", procedure.name);
+        if let Some([(trace, alpha)]) = definitions(encoding, lemmas).get(claim).map(Vec::as_slice)
+        {
             let (beta, bindings) = second_run(trace, alpha, alpha, |_| true);
             let bindings = [trace.notes.bindings.clone(), bindings].concat();
             let mut question = Question::new(vec![impurity_witness(alpha, &beta)], bindings);
-            question.probes = alpha.key.iter().chain([&alpha.value, &beta.value]).cloned().collect();
+            question.probes =
+                alpha.key.iter().chain([&alpha.value, &beta.value]).cloned().collect();
             if let Reply::Possible(_, model) = self.ask(encoding, &question)?
                 && let (Some(a), Some(b)) = (model.get(&alpha.value), model.get(&beta.value))
             {
                 let key = values(alpha.key.iter().map(|term| (term.clone(), term.clone())), &model);
                 let (a, b) = (a.show(alpha.value.ty()), b.show(alpha.value.ty()));
-                message += &format!(": it allows both {a} and {b} as the result{}", introduce(" for ", &key));
+                message += &format!(
+                    ": it allows both {a} and {b} as the result{}",
+                    introduce(" for ", &key)
+                );
             }
         }
         Ok(Reason::new("invariant-too-weak", message, &procedure.span)
@@ -113,15 +150,27 @@ impl Prover<'_, '_> {
     }
 
     /// A choice that can change the target's outcome when all else is equal. No invariant helps then.
-    pub fn decisive_choice(&mut self, encoding: &Encoding, lemmas: &[Lemma]) -> Result<Option<Reason>, Interruption> {
+    pub fn decisive_choice(
+        &mut self,
+        encoding: &Encoding,
+        lemmas: &[Lemma],
+    ) -> Result<Option<Reason>, Interruption> {
         let choices = &encoding.traces[0].notes.choices;
-        let by_claim = if choices.is_empty() { return Ok(None) } else { definitions(encoding, lemmas) };
-        let Some([(trace, alpha)]) = by_claim.get(&Claim::Pure(encoding.plan.policy.target)).map(Vec::as_slice) else {
+        let by_claim =
+            if choices.is_empty() { return Ok(None) } else { definitions(encoding, lemmas) };
+        let Some([(trace, alpha)]) =
+            by_claim.get(&Claim::Pure(encoding.plan.policy.target)).map(Vec::as_slice)
+        else {
             return Ok(None);
         };
         let used: IndexSet<&Var> = alpha.value.vars().collect();
-        let choices: Vec<_> = choices.iter().filter(|choice| !choice.target.is_global() && used.contains(&choice.value)).collect();
-        let (beta, bindings) = second_run(trace, alpha, alpha, |var| choices.iter().any(|choice| choice.value == *var));
+        let choices: Vec<_> = choices
+            .iter()
+            .filter(|choice| !choice.target.is_global() && used.contains(&choice.value))
+            .collect();
+        let (beta, bindings) = second_run(trace, alpha, alpha, |var| {
+            choices.iter().any(|choice| choice.value == *var)
+        });
         let witness = impurity_witness(alpha, &beta);
         let cases = choices.iter().map(|choice| witness.and(&choice.path)).collect();
         Ok(match self.ask(encoding, &Question::new(cases, bindings))? {
@@ -145,7 +194,9 @@ fn shown_terms(conjunct: &Expr) -> Vec<Expr> {
 
 /// `text = value` for each pair of a term to print and a term to look up.
 fn values(terms: impl Iterator<Item = (Expr, Expr)>, model: &Model) -> String {
-    let show = |(text, term): (Expr, Expr)| Some(format!("{text} = {}", model.get(&term)?.show(term.ty())));
+    let show = |(text, term): (Expr, Expr)| {
+        Some(format!("{text} = {}", model.get(&term)?.show(term.ty())))
+    };
     terms.filter_map(show).collect::<Vec<_>>().join(", ")
 }
 

@@ -19,20 +19,29 @@ impl Prover<'_, '_> {
         lemmas: &[Lemma],
     ) -> Result<Result<Proof, Reason>, Interruption> {
         let span = &self.library.program[encoding.plan.policy.target].span;
-        let unknown = |code, message: &str| Ok(Err(Reason::new(code, message, span).with_help("try --method witness")));
+        let unknown = |code, message: &str| {
+            Ok(Err(Reason::new(code, message, span).with_help("try --method witness")))
+        };
         let Some(assertions) = self.existential_formula(encoding, lemmas) else {
             let message = "the existential approach cannot quantify over the uninterpreted functions \
                            that this code needs, such as those for its loops";
             return unknown("method-not-applicable", message);
         };
-        let query = Query { assertions, probes: Vec::new(), arithmetic: Arithmetic::Exact, effort: EFFORT };
+        let query =
+            Query { assertions, probes: Vec::new(), arithmetic: Arithmetic::Exact, effort: EFFORT };
         match self.solver.check(&query, self.deadline)? {
             Answer::Sat(_) => {
                 let queries = vec![("existential".to_owned(), query, "sat")];
                 Ok(Ok(Proof { lemmas: lemmas.to_vec(), queries }))
             }
-            Answer::Unsat => unknown("invariant-too-weak", "no function agrees with the procedure under this invariant"),
-            Answer::Unknown => unknown("solver-gave-up", "the solver found no function that the procedure computes"),
+            Answer::Unsat => unknown(
+                "invariant-too-weak",
+                "no function agrees with the procedure under this invariant",
+            ),
+            Answer::Unknown => unknown(
+                "solver-gave-up",
+                "the solver found no function that the procedure computes",
+            ),
         }
     }
 
@@ -40,25 +49,36 @@ impl Prover<'_, '_> {
     ///
     /// Whatever stays free is the solver's to choose, so only the procedures' symbols may.
     fn existential_formula(&self, encoding: &Encoding, lemmas: &[Lemma]) -> Option<Vec<Expr>> {
-        let obligations = every_place(encoding).flat_map(|trace| self.obligations(encoding, trace, lemmas));
+        let obligations =
+            every_place(encoding).flat_map(|trace| self.obligations(encoding, trace, lemmas));
         let mut conjuncts: Vec<Expr> = obligations.map(|o| o.premise.implies(&o.goal)).collect();
         for (claim, sites) in definitions(encoding, lemmas) {
             let Claim::Pure(id) = claim else { return None };
             for (_, site) in sites {
-                conjuncts.push(site.path.implies(&site.value.equals(&encoding.plan.outcome(id, site.key))));
+                conjuncts.push(
+                    site.path.implies(&site.value.equals(&encoding.plan.outcome(id, site.key))),
+                );
             }
         }
         let axioms = Expr::all(self.library.program.axioms.clone());
-        let conjuncts: Vec<Expr> = conjuncts.iter().map(|conjunct| axioms.implies(conjunct)).collect();
+        let conjuncts: Vec<Expr> =
+            conjuncts.iter().map(|conjunct| axioms.implies(conjunct)).collect();
         let nodes = Expr::nodes(&conjuncts);
         if nodes.iter().any(|node| is_left_to_solver(node)) {
             return None;
         }
-        let constants: Vec<Var> = nodes.iter().filter_map(|node| node.as_var()).filter(|var| var.is_global()).cloned().collect();
+        let constants: Vec<Var> = nodes
+            .iter()
+            .filter_map(|node| node.as_var())
+            .filter(|var| var.is_global())
+            .cloned()
+            .collect();
         let close = |conjunct: &Expr| {
             let body = conjunct.rewrite(|node, args| with_constants(node, args, &constants));
-            let bound: Vec<&Var> = Expr::nodes([&body]).into_iter().flat_map(Expr::binders).collect();
-            let free: IndexSet<Var> = body.vars().filter(|var| !bound.contains(var)).cloned().collect();
+            let bound: Vec<&Var> =
+                Expr::nodes([&body]).into_iter().flat_map(Expr::binders).collect();
+            let free: IndexSet<Var> =
+                body.vars().filter(|var| !bound.contains(var)).cloned().collect();
             Expr::forall(free.into_iter().collect(), body)
         };
         Some(conjuncts.iter().map(close).collect())
@@ -69,7 +89,9 @@ impl Prover<'_, '_> {
 fn is_left_to_solver(node: &Expr) -> bool {
     match node.op() {
         Op::Apply(_) => named_in(node).is_none(),
-        Op::Div | Op::Rem => node.args()[1].as_const().is_none() || node.args()[1] == Expr::zero(node.ty()),
+        Op::Div | Op::Rem => {
+            node.args()[1].as_const().is_none() || node.args()[1] == Expr::zero(node.ty())
+        }
         Op::Field(..) => node.args()[0].ty().constructors().len() > 1,
         _ => is_always_abstract(node),
     }
@@ -80,5 +102,8 @@ fn with_constants(node: &Expr, args: &[Expr], constants: &[Var]) -> Option<Expr>
     let Op::Apply(function) = node.op() else { return None };
     let args: Vec<Expr> = args.iter().cloned().chain(constants.iter().map(Var::expr)).collect();
     let parameters = args.iter().map(|arg| arg.ty().clone()).collect();
-    Some(Function::new(function.name(), parameters, node.ty().clone(), function.meaning()).apply(args))
+    Some(
+        Function::new(function.name(), parameters, node.ty().clone(), function.meaning())
+            .apply(args),
+    )
 }

@@ -23,7 +23,8 @@ pub fn explain(model: &Model) -> String {
     let plan = &encoding.plan;
     let state: Vec<Expr> = library.globals(&plan.tracked).map(|global| global.var.expr()).collect();
     let inv = Function::ghost("inv", state, &Type::Bool);
-    let supplied = Expr::all(library.program.invariant.iter().map(|conjunct| conjunct.formula.clone()));
+    let supplied =
+        Expr::all(library.program.invariant.iter().map(|conjunct| conjunct.formula.clone()));
     let mut lines = vec![format!("{inv} = {supplied}"), String::new()];
     lines.push(format!("vc, in the initial state: {}", State::default().of_globals(&inv, library)));
 
@@ -55,15 +56,21 @@ fn transformed(stmt: &Stmt, plan: &Plan) -> Option<Vec<String>> {
         return None;
     }
     let library = plan.library;
-    let written: Vec<&str> = library.globals(&library.effects(*callee).writes).map(|g| g.var.name()).collect();
+    let written: Vec<&str> =
+        library.globals(&library.effects(*callee).writes).map(|g| g.var.name()).collect();
     let mut lines = vec!["assert inv;".to_owned()];
     lines.extend((!written.is_empty()).then(|| format!("havoc {};", written.join(", "))));
     lines.push("assume inv;".to_owned());
     if !results.is_empty() {
         let parameters = &library.program[*callee].parameters;
-        let inputs = plan.inputs(*callee).iter().map(|input| input.instance(parameters, args)).collect();
+        let inputs =
+            plan.inputs(*callee).iter().map(|input| input.instance(parameters, args)).collect();
         let names: Vec<&str> = results.iter().map(Var::name).collect();
-        lines.push(format!("{} := {};  // the function symbol", names.join(", "), plan.outcome(*callee, inputs)));
+        lines.push(format!(
+            "{} := {};  // the function symbol",
+            names.join(", "),
+            plan.outcome(*callee, inputs)
+        ));
     }
     Some(lines)
 }
@@ -73,7 +80,10 @@ fn formulas(trace: &Trace, lemmas: &[Lemma], plan: &Plan) -> Vec<String> {
     let mut labelled = Vec::new();
     for definition in conditions.definitions.iter().filter(|d| matches!(d.claim, Claim::Pure(_))) {
         let result = Var::local("result", definition.value.ty().clone()).expr();
-        labelled.push(("post".to_owned(), vec![definition.path.and(&result.equals(&definition.value))]));
+        labelled.push((
+            "post".to_owned(),
+            vec![definition.path.and(&result.equals(&definition.value))],
+        ));
     }
     for obligation in conditions.vc {
         let label = match &trace.events[obligation.event] {
@@ -87,7 +97,8 @@ fn formulas(trace: &Trace, lemmas: &[Lemma], plan: &Plan) -> Vec<String> {
     let mut abbreviations = Abbreviations::new(trace, labelled.iter().flat_map(|(_, parts)| parts));
     let mut lines = std::mem::take(&mut abbreviations.definitions);
     for (label, parts) in &labelled {
-        let parts: Vec<String> = parts.iter().map(|part| abbreviations.short[part].to_string()).collect();
+        let parts: Vec<String> =
+            parts.iter().map(|part| abbreviations.short[part].to_string()).collect();
         lines.push(format!("{label}: {}", parts.join("  ==>  ")));
     }
     lines
@@ -105,7 +116,10 @@ impl<'e> Abbreviations<'e> {
         let mut numbered: FxHashMap<&Var, Expr> = FxHashMap::default();
         for var in trace.fresh.iter().filter(|var| !trace.parameters.contains(var)) {
             let version = versions.entry(var.name()).or_default();
-            numbered.insert(var, Var::local(format!("{}@{version}", var.name()), var.ty().clone()).expr());
+            numbered.insert(
+                var,
+                Var::local(format!("{}@{version}", var.name()), var.ty().clone()).expr(),
+            );
             *version += 1;
         }
         let nodes = Expr::nodes(roots.clone());
@@ -116,8 +130,11 @@ impl<'e> Abbreviations<'e> {
         let mut this = Abbreviations { short: FxHashMap::default(), definitions: Vec::new() };
         for node in nodes {
             let renamed = node.as_var().and_then(|var| numbered.get(var)).cloned();
-            let mut short = renamed.unwrap_or_else(|| node.with_args(node.args().iter().map(|arg| this.short[arg].clone()).collect()));
-            let limit = if shared.contains(node) { MAX_REPEATED_SIZE } else { 10 * MAX_REPEATED_SIZE };
+            let mut short = renamed.unwrap_or_else(|| {
+                node.with_args(node.args().iter().map(|arg| this.short[arg].clone()).collect())
+            });
+            let limit =
+                if shared.contains(node) { MAX_REPEATED_SIZE } else { 10 * MAX_REPEATED_SIZE };
             if Expr::nodes([&short]).len() > limit {
                 let name = format!("#{}", this.definitions.len() + 1);
                 this.definitions.push(format!("{name} = {short}"));

@@ -28,11 +28,21 @@ impl Start {
         deadline: Instant,
     ) -> Result<Result<Start, Reason>, Interruption> {
         let program = &library.program;
-        let mut start = Start { assumed: Vec::new(), constraints: program.axioms.clone(), assumptions: Vec::new() };
+        let mut start = Start {
+            assumed: Vec::new(),
+            constraints: program.axioms.clone(),
+            assumptions: Vec::new(),
+        };
         if !program.axioms.is_empty() {
             if matches!(start.check(solver, deadline)?, Answer::Unsat) {
-                let reason = Reason::new("contradictory-assumption", "the axioms contradict each other", target);
-                return Ok(Err(reason.with_help("anything follows from them; correct or remove one")));
+                let reason = Reason::new(
+                    "contradictory-assumption",
+                    "the axioms contradict each other",
+                    target,
+                );
+                return Ok(Err(
+                    reason.with_help("anything follows from them; correct or remove one")
+                ));
             }
             let message = "the axioms are true".to_owned();
             start.assumptions.push(Assumption { code: "axioms", message });
@@ -40,22 +50,36 @@ impl Start {
 
         let is_open = |var: &Var| program.assumed_valid.contains(var);
         let mut open: Vec<String> = Vec::new();
-        for conjunct in program.invariant.iter().filter(|conjunct| conjunct.formula.mentions(is_open)) {
-            let initially = conjunct.formula.substitute(|var| var.is_global().then(|| library.initial(var)));
+        for conjunct in
+            program.invariant.iter().filter(|conjunct| conjunct.formula.mentions(is_open))
+        {
+            let initially =
+                conjunct.formula.substitute(|var| var.is_global().then(|| library.initial(var)));
             start.constraints.push(for_any_procedures(&initially, true));
             start.assumed.push(conjunct.span.clone());
-            open.extend(conjunct.formula.vars().filter(|var| is_open(var)).map(|var| format!("`{}`", var.name())));
+            open.extend(
+                conjunct
+                    .formula
+                    .vars()
+                    .filter(|var| is_open(var))
+                    .map(|var| format!("`{}`", var.name())),
+            );
         }
         let Some(first) = start.assumed.first() else { return Ok(Ok(start)) };
         open.sort();
         open.dedup();
         let names = open.join(", ");
         if !start.is_satisfiable(solver, deadline)? {
-            let message = format!("no initial value of {names} was found that meets the invariant, so it cannot be assumed");
+            let message = format!(
+                "no initial value of {names} was found that meets the invariant, so it cannot be assumed"
+            );
             let reason = Reason::new("contradictory-assumption", message, first);
-            return Ok(Err(reason.with_help("give the initial value with --init NAME=VALUE or {:init VALUE}")));
+            return Ok(Err(
+                reason.with_help("give the initial value with --init NAME=VALUE or {:init VALUE}")
+            ));
         }
-        let message = format!("the unknown initial value of {names} satisfies the supplied invariant");
+        let message =
+            format!("the unknown initial value of {names} satisfies the supplied invariant");
         start.assumptions.push(Assumption { code: "initial-state", message });
         Ok(Ok(start))
     }
@@ -65,10 +89,13 @@ impl Start {
         let uniform = Expr::all(self.constraints.clone()).substitute(|var| {
             let indexes = var.ty().indexes();
             let cell = var.expr().cell(&indexes.iter().map(Expr::zero).collect::<Vec<_>>());
-            var.is_global().then(|| indexes.iter().rev().fold(cell, |cell, key| Expr::filled(key, cell)))
+            var.is_global()
+                .then(|| indexes.iter().rev().fold(cell, |cell, key| Expr::filled(key, cell)))
         });
-        let is_free_of_maps = !Expr::nodes([&uniform]).iter().any(|node| matches!(node.op(), Op::Filled(_)));
-        Ok(is_free_of_maps && matches!(solver.check(&query(vec![uniform]), deadline)?, Answer::Sat(_))
+        let is_free_of_maps =
+            !Expr::nodes([&uniform]).iter().any(|node| matches!(node.op(), Op::Filled(_)));
+        Ok(is_free_of_maps
+            && matches!(solver.check(&query(vec![uniform]), deadline)?, Answer::Sat(_))
             || matches!(self.check(solver, deadline)?, Answer::Sat(_)))
     }
 
@@ -77,9 +104,15 @@ impl Start {
     }
 
     /// Whether the constraints allow all of `facts`.
-    pub fn allows(&self, facts: Vec<Expr>, solver: &mut Solver, deadline: Instant) -> Result<bool, Interruption> {
+    pub fn allows(
+        &self,
+        facts: Vec<Expr>,
+        solver: &mut Solver,
+        deadline: Instant,
+    ) -> Result<bool, Interruption> {
         let together = query([self.constraints.clone(), facts].concat());
-        Ok(self.constraints.is_empty() || matches!(solver.check(&together, deadline)?, Answer::Sat(_)))
+        Ok(self.constraints.is_empty()
+            || matches!(solver.check(&together, deadline)?, Answer::Sat(_)))
     }
 }
 
@@ -93,11 +126,13 @@ fn query(assertions: Vec<Expr>) -> Query {
 /// met that way even if `f` returns `g`.
 fn for_any_procedures(formula: &Expr, positive: bool) -> Expr {
     match formula.op() {
-        _ if !Expr::nodes([formula]).into_iter().any(|node| named_in(node).is_some()) => formula.clone(),
-        Op::Not => for_any_procedures(&formula.args()[0], !positive).not(),
-        Op::And | Op::Or | Op::Forall(_) | Op::Exists(_) => {
-            formula.with_args(formula.args().iter().map(|arg| for_any_procedures(arg, positive)).collect())
+        _ if !Expr::nodes([formula]).into_iter().any(|node| named_in(node).is_some()) => {
+            formula.clone()
         }
+        Op::Not => for_any_procedures(&formula.args()[0], !positive).not(),
+        Op::And | Op::Or | Op::Forall(_) | Op::Exists(_) => formula.with_args(
+            formula.args().iter().map(|arg| for_any_procedures(arg, positive)).collect(),
+        ),
         _ => Expr::bool(!positive),
     }
 }

@@ -33,11 +33,14 @@ impl Lemma {
         let state = &library.globals_in([&formula]) & library.written();
         let bound: Vec<_> = Expr::nodes([&formula]).into_iter().flat_map(Expr::binders).collect();
         let is_closed_but_for = |allowed: &[_]| {
-            !formula.mentions(|var| !var.is_global() && !bound.contains(&var) && !allowed.contains(var))
+            !formula
+                .mentions(|var| !var.is_global() && !bound.contains(&var) && !allowed.contains(var))
         };
         let is_admissible = match scope {
             Scope::Invariant => state.is_subset(&plan.tracked) && is_closed_but_for(&[]),
-            Scope::Exit(id) => state.is_subset(&plan.tracked) && is_closed_but_for(&library.program[id].parameters),
+            Scope::Exit(id) => {
+                state.is_subset(&plan.tracked) && is_closed_but_for(&library.program[id].parameters)
+            }
             Scope::Loop(..) => state.is_clear(),
         };
         is_admissible.then_some(Lemma { formula, scope, supplied: None, state })
@@ -49,11 +52,16 @@ impl Lemma {
         let with_settings = |node: &Expr, args: &[Expr]| {
             let (Op::Apply(function), Some(id)) = (node.op(), named_in(node)) else { return None };
             let Meaning::Result(_, result) = function.meaning() else { return None };
-            let inputs = plan.inputs(id).iter().map(|input| input.instance(&program[id].parameters, args)).collect();
+            let inputs = plan
+                .inputs(id)
+                .iter()
+                .map(|input| input.instance(&program[id].parameters, args))
+                .collect();
             Some(unpack(&plan.outcome(id, inputs), program[id].results.len()).swap_remove(result))
         };
         let lemmas = program.invariant.iter().filter_map(|conjunct| {
-            let lemma = Lemma::new(conjunct.formula.rewrite(with_settings), Scope::Invariant, plan)?;
+            let lemma =
+                Lemma::new(conjunct.formula.rewrite(with_settings), Scope::Invariant, plan)?;
             Some(Lemma { supplied: Some(conjunct.span.clone()), ..lemma })
         });
         lemmas.collect()

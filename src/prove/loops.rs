@@ -20,7 +20,12 @@ struct ClaimedLocals {
 }
 
 impl<'a> Tracer<'a, '_> {
-    pub(super) fn cut_loop(&mut self, stmt: &'a Stmt, body: &'a [Stmt], start: State) -> Vec<(Jump, State)> {
+    pub(super) fn cut_loop(
+        &mut self,
+        stmt: &'a Stmt,
+        body: &'a [Stmt],
+        start: State,
+    ) -> Vec<(Jump, State)> {
         let round = self.round(stmt, body);
         let Some(step) = &round.step else { return self.block(body, start).jumps };
         let (index, flow) = self.arbitrary_round(stmt, body, &round.carried, &start);
@@ -44,21 +49,43 @@ impl<'a> Tracer<'a, '_> {
         self.exits(stmt, flow, &start, &round.carried, &last_values)
     }
 
-    fn arbitrary_round(&mut self, stmt: &Stmt, body: &'a [Stmt], vars: &[Var], start: &State) -> (usize, Flow) {
+    fn arbitrary_round(
+        &mut self,
+        stmt: &Stmt,
+        body: &'a [Stmt],
+        vars: &[Var],
+        start: &State,
+    ) -> (usize, Flow) {
         let library = self.library();
         let index = self.trace.loops.len();
-        let values = |state: &State| vars.iter().map(|var| state.read(var, library)).collect::<Vec<_>>();
-        let edge = |state: &State| Event::LoopEdge { index, path: state.path.formula(), values: values(state) };
+        let values =
+            |state: &State| vars.iter().map(|var| state.read(var, library)).collect::<Vec<_>>();
+        let edge = |state: &State| Event::LoopEdge {
+            index,
+            path: state.path.formula(),
+            values: values(state),
+        };
         let mut head = start.clone();
         let mut carried = Vec::new();
         for var in vars {
             let fresh = self.fresh(var);
             head.write(var, fresh.expr());
-            carried.push(Carried { var: var.clone(), start: start.read(var, library), next: fresh.expr(), head: fresh });
+            carried.push(Carried {
+                var: var.clone(),
+                start: start.read(var, library),
+                next: fresh.expr(),
+                head: fresh,
+            });
         }
         let touches_state = !library.footprint(&library.effects_of(body)).is_clear();
         let span = stmt.span.clone();
-        self.trace.loops.push(LoopRun { span, head: head.clone(), carried, continues: Vec::new(), touches_state });
+        self.trace.loops.push(LoopRun {
+            span,
+            head: head.clone(),
+            carried,
+            continues: Vec::new(),
+            touches_state,
+        });
         self.trace.events.extend([edge(start), Event::LoopHead(index)]);
 
         let outer = self.current_loop.replace(index);
@@ -79,12 +106,17 @@ impl<'a> Tracer<'a, '_> {
         }
         let (library, plan) = (self.library(), &self.encoding.plan);
         let effects = library.effects_of(body);
-        let written = if effects.calls_back { &effects.writes | &plan.tracked } else { effects.writes.clone() };
+        let written = if effects.calls_back {
+            &effects.writes | &plan.tracked
+        } else {
+            effects.writes.clone()
+        };
         let mut carried: IndexSet<Var> = walk(body).flat_map(Stmt::targets).cloned().collect();
         carried.extend(library.globals(&written).map(|global| global.var.clone()));
 
         let mut state = State::default();
-        let read = Expr::nodes(walk(body).flat_map(Stmt::operands)).into_iter().filter_map(Expr::as_var);
+        let read =
+            Expr::nodes(walk(body).flat_map(Stmt::operands)).into_iter().filter_map(Expr::as_var);
         let footprint = library.footprint(&effects);
         let state_read = library.globals(&footprint).map(|global| &global.var);
         for var in read.filter(|var| !var.is_global()).chain(state_read).chain(&carried) {
@@ -92,9 +124,11 @@ impl<'a> Tracer<'a, '_> {
         }
         let mut scratch = Tracer::new(self.encoding, self.trace.procedure, self.statements_left);
         let step = scratch.block(body, state).next.map(|end| {
-            let next: FxHashMap<Var, Expr> = carried.iter().map(|var| (var.clone(), end.read(var, library))).collect();
+            let next: FxHashMap<Var, Expr> =
+                carried.iter().map(|var| (var.clone(), end.read(var, library))).collect();
             let continues = end.path.formula();
-            let bound = Expr::nodes(next.values().chain([&continues])).into_iter().flat_map(Expr::binders);
+            let bound =
+                Expr::nodes(next.values().chain([&continues])).into_iter().flat_map(Expr::binders);
             let undetermined = scratch.trace.fresh.iter().chain(bound).cloned().collect();
             Step { next, continues, undetermined }
         });
@@ -105,7 +139,13 @@ impl<'a> Tracer<'a, '_> {
     }
 
     /// Terms for `var` as the last round begins, over the variables before the first; the best last.
-    fn last_values(&self, stmt: &Stmt, var: &Var, step: &Step, claimed: Option<&ClaimedLocals>) -> Vec<Expr> {
+    fn last_values(
+        &self,
+        stmt: &Stmt,
+        var: &Var,
+        step: &Step,
+        claimed: Option<&ClaimedLocals>,
+    ) -> Vec<Expr> {
         let mut recurrences = self.encoding.recurrences.borrow_mut();
         let suggestion = format!("{}_after_loop{}", var.name(), stmt.span.line());
         let dependencies = step.dependencies(var);
@@ -126,9 +166,15 @@ impl<'a> Tracer<'a, '_> {
     /// A loop that consults a cache may still compute its locals from its locals alone.
     fn claimed_locals(&self, stmt: &Stmt, carried: &[Var], step: &Step) -> Option<ClaimedLocals> {
         let policy = &self.encoding.plan.policy;
-        let stands = |var: Option<&Var>| !policy.abandoned.contains(&Claim::Step(address(stmt), var.cloned()));
-        let locals: Vec<Var> = carried.iter().filter(|var| !var.is_global() && stands(Some(var))).cloned().collect();
-        if !policy.claim_steps || !stands(None) || !locals.iter().any(|var| depends_on_changing_state(var, step)) {
+        let stands = |var: Option<&Var>| {
+            !policy.abandoned.contains(&Claim::Step(address(stmt), var.cloned()))
+        };
+        let locals: Vec<Var> =
+            carried.iter().filter(|var| !var.is_global() && stands(Some(var))).cloned().collect();
+        if !policy.claim_steps
+            || !stands(None)
+            || !locals.iter().any(|var| depends_on_changing_state(var, step))
+        {
             return None;
         }
         let terms = locals.iter().map(|var| &step.next[var]).chain([&step.continues]);
@@ -140,7 +186,13 @@ impl<'a> Tracer<'a, '_> {
         Some(ClaimedLocals { locals, key })
     }
 
-    fn define_step(&mut self, stmt: &Stmt, index: usize, claimed: &ClaimedLocals, end: Option<&State>) {
+    fn define_step(
+        &mut self,
+        stmt: &Stmt,
+        index: usize,
+        claimed: &ClaimedLocals,
+        end: Option<&State>,
+    ) {
         let (library, run) = (self.library(), &self.trace.loops[index]);
         let key: Vec<Expr> = claimed.key.iter().map(|var| run.head.read(var, library)).collect();
         let define = |var: Option<&Var>, state: &State, value| {
@@ -150,7 +202,9 @@ impl<'a> Tracer<'a, '_> {
         let continues = end.map_or(Expr::bool(false), |_| Expr::all(run.continues.clone()));
         let mut events = vec![define(None, &run.head, continues)];
         if let Some(end) = end {
-            events.extend(claimed.locals.iter().map(|var| define(Some(var), end, end.read(var, library))));
+            events.extend(
+                claimed.locals.iter().map(|var| define(Some(var), end, end.read(var, library))),
+            );
         }
         self.trace.events.extend(events);
     }
@@ -186,7 +240,9 @@ impl<'a> Tracer<'a, '_> {
 }
 
 fn depends_on_changing_state(var: &Var, step: &Step) -> bool {
-    let changes = |var: &Var| step.undetermined.contains(var) || var.is_global() && step.next.contains_key(var);
+    let changes = |var: &Var| {
+        step.undetermined.contains(var) || var.is_global() && step.next.contains_key(var)
+    };
     step.dependencies(var).iter().any(changes)
 }
 

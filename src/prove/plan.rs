@@ -70,7 +70,8 @@ impl<'a> Policy<'a> {
 impl<'a> Plan<'a> {
     pub fn new(library: &'a Library, policy: Policy<'a>) -> Plan<'a> {
         let supplied = || library.program.invariant.iter().map(|conjunct| &conjunct.formula);
-        let named: BTreeSet<ProcId> = Expr::nodes(supplied()).into_iter().filter_map(named_in).collect();
+        let named: BTreeSet<ProcId> =
+            Expr::nodes(supplied()).into_iter().filter_map(named_in).collect();
         let mut roots = library.globals_in(supplied());
         for &id in named.iter().chain([&policy.target]) {
             roots.union_with(&library.influences(id));
@@ -134,7 +135,10 @@ impl<'a> Plan<'a> {
     /// it does nothing else. That needs no proof.
     pub fn is_function_of_state(&self, id: ProcId) -> bool {
         let effects = self.library.effects(id);
-        effects.writes.is_clear() && !effects.chooses && id != self.policy.target && !self.named.contains(&id)
+        effects.writes.is_clear()
+            && !effects.chooses
+            && id != self.policy.target
+            && !self.named.contains(&id)
     }
 
     /// Whether the supplied invariant names it.
@@ -144,8 +148,10 @@ impl<'a> Plan<'a> {
 
     pub fn is_claimed(&self, id: ProcId) -> bool {
         let is_void = self.library.program[id].results.is_empty();
-        let is_worth_claiming = self.is_summarised(id) && !is_void && !self.is_function_of_state(id);
-        id == self.policy.target || is_worth_claiming && !self.policy.abandoned.contains(&Claim::Pure(id))
+        let is_worth_claiming =
+            self.is_summarised(id) && !is_void && !self.is_function_of_state(id);
+        id == self.policy.target
+            || is_worth_claiming && !self.policy.abandoned.contains(&Claim::Pure(id))
     }
 
     /// The procedures whose bodies are checked, the target first.
@@ -179,13 +185,21 @@ impl<'a> Plan<'a> {
     pub fn table_entry(&self, table: &Var, indexes: &[Expr]) -> Expr {
         let settings = self.policy.settings.iter().map(|setting| setting.var.expr());
         let name = format!("true_{}", self.unique_name(table));
-        Function::ghost(name, indexes.iter().cloned().chain(settings).collect(), table.expr().cell(indexes).ty())
+        Function::ghost(
+            name,
+            indexes.iter().cloned().chain(settings).collect(),
+            table.expr().cell(indexes).ty(),
+        )
     }
 
     /// Statics of different functions can share a name.
     fn unique_name(&self, global: &Var) -> String {
         let namesakes = self.policy.tables.iter().filter(|other| other.name() == global.name());
-        format!("{}{}", global.name(), "'".repeat(namesakes.take_while(|&other| other != global).count()))
+        format!(
+            "{}{}",
+            global.name(),
+            "'".repeat(namesakes.take_while(|&other| other != global).count())
+        )
     }
 }
 
@@ -202,5 +216,7 @@ pub fn pack(mut results: Vec<Expr>) -> Expr {
 }
 
 pub fn unpack(outcome: &Expr, count: usize) -> Vec<Expr> {
-    (0..count).map(|index| if count == 1 { outcome.clone() } else { outcome.unary(Op::Field(0, index)) }).collect()
+    (0..count)
+        .map(|index| if count == 1 { outcome.clone() } else { outcome.unary(Op::Field(0, index)) })
+        .collect()
 }

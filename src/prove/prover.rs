@@ -7,12 +7,12 @@ use rustc_hash::FxHashMap;
 use super::Encoding;
 use super::initial::Start;
 use crate::effects::Library;
-use crate::verdict::Reason;
 use crate::ir::{Expr, Op, ProcId, Type, Value, Var};
 use crate::smt::{
     Answer, Arithmetic, Binding, Interruption, Query, Residue, Solver, has_quantifier, instantiate,
     is_hard_arithmetic,
 };
+use crate::verdict::Reason;
 
 const QUICK_EFFORT: u64 = 3_000_000;
 const EXACT_EFFORT: u64 = 400_000;
@@ -70,7 +70,11 @@ impl<'a, 's> Prover<'a, 's> {
         Ok(start.map(|start| Prover { library, solver, deadline, start, depth: Depth::Exact }))
     }
 
-    pub(super) fn ask(&mut self, encoding: &Encoding, question: &Question) -> Result<Reply, Interruption> {
+    pub(super) fn ask(
+        &mut self,
+        encoding: &Encoding,
+        question: &Question,
+    ) -> Result<Reply, Interruption> {
         let axioms = Expr::all(self.library.program.axioms.clone());
         let formulas: Vec<Expr> = question.cases.iter().cloned().chain([axioms]).collect();
         let build = |residue, arithmetic, rounds| {
@@ -80,7 +84,8 @@ impl<'a, 's> Prover<'a, 's> {
             assertions.extend(cases.pop());
             assertions.push(Expr::any(cases.clone()));
             // A solver cannot give the value of a quantified formula.
-            let mut probes = if cases.len() == 1 || has_quantifier(&cases) { Vec::new() } else { cases.clone() };
+            let mut probes =
+                if cases.len() == 1 || has_quantifier(&cases) { Vec::new() } else { cases.clone() };
             probes.extend(question.probes.iter().cloned());
             let effort = if arithmetic == Arithmetic::Exact { EXACT_EFFORT } else { QUICK_EFFORT };
             (Query { assertions, probes, arithmetic, effort }, cases)
@@ -92,8 +97,12 @@ impl<'a, 's> Prover<'a, 's> {
         while let Some((query, cases)) = attempts.pop() {
             match self.solver.check(&query, self.deadline)? {
                 Answer::Unsat => return Ok(Reply::Impossible(query)),
-                Answer::Sat(model) if !has_quantifier(&cases) || matches!(reply, Reply::Undecided) => {
-                    let holds = |&index: &usize| cases.len() == 1 || model.get(&cases[index]) == Some(&Value::Bool(true));
+                Answer::Sat(model)
+                    if !has_quantifier(&cases) || matches!(reply, Reply::Undecided) =>
+                {
+                    let holds = |&index: &usize| {
+                        cases.len() == 1 || model.get(&cases[index]) == Some(&Value::Bool(true))
+                    };
                     reply = Reply::Possible((0..cases.len()).filter(holds).collect(), model);
                 }
                 Answer::Sat(_) | Answer::Unknown => {}

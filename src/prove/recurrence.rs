@@ -53,7 +53,8 @@ impl Step {
         found.extend(self.continues.vars().cloned());
         let mut index = 0;
         while let Some(var) = found.get_index(index) {
-            let read: Vec<Var> = self.next.get(var).iter().flat_map(|next| next.vars()).cloned().collect();
+            let read: Vec<Var> =
+                self.next.get(var).iter().flat_map(|next| next.vars()).cloned().collect();
             found.extend(read);
             index += 1;
         }
@@ -64,9 +65,12 @@ impl Step {
 impl Recurrences {
     /// The last value of the first of `vars`, which are its dependencies, over those same variables.
     pub fn last_value(&mut self, step: &Step, vars: &IndexSet<Var>, suggestion: &str) -> Expr {
-        let canonical: Vec<Var> = vars.iter().enumerate().map(|(i, var)| self.canonical(i, var.ty())).collect();
-        let rename = |term: &Expr| term.substitute(|var| Some(canonical[vars.get_index_of(var)?].expr()));
-        let next = vars.iter().map(|var| rename(step.next.get(var).unwrap_or(&var.expr()))).collect();
+        let canonical: Vec<Var> =
+            vars.iter().enumerate().map(|(i, var)| self.canonical(i, var.ty())).collect();
+        let rename =
+            |term: &Expr| term.substitute(|var| Some(canonical[vars.get_index_of(var)?].expr()));
+        let next =
+            vars.iter().map(|var| rename(step.next.get(var).unwrap_or(&var.expr()))).collect();
         let continues = rename(&step.continues);
         let shape = Rc::new(Shape { vars: canonical, next, continues });
         if !self.by_shape.contains_key(&shape) {

@@ -28,7 +28,11 @@ pub enum Event {
     /// An arbitrary round of the loop with this index begins.
     LoopHead(usize),
     /// Control reaches the head of a loop, with these values for what it carries.
-    LoopEdge { index: usize, path: Expr, values: Vec<Expr> },
+    LoopEdge {
+        index: usize,
+        path: Expr,
+        values: Vec<Expr>,
+    },
     /// Under `claim`, this `value` is the only one for this `key`.
     Define(Definition),
 }

@@ -46,7 +46,10 @@ impl<'a> Encoding<'a> {
         tracer.transformed_body(id);
         if tracer.statements_left == 0 {
             let procedure = &self.plan.library.program[id];
-            let message = format!("`{}` has more than {MAX_STATEMENTS} statements with its callees", procedure.name);
+            let message = format!(
+                "`{}` has more than {MAX_STATEMENTS} statements with its callees",
+                procedure.name
+            );
             return Err(Reason::new("too-large", message, &procedure.span)
                 .with_help("split it into smaller procedures"));
         }
@@ -71,7 +74,8 @@ impl<'a, 'e> Tracer<'a, 'e> {
 
         // A procedure that only clients call starts from the whole invariant.
         let call = plan.is_summarised(id).then(|| (id, args.clone()));
-        let point = |kind, state| Point { kind, state, call: call.clone(), span: procedure.span.clone() };
+        let point =
+            |kind, state| Point { kind, state, call: call.clone(), span: procedure.span.clone() };
         self.trace.events.push(Event::AssumeInvariant(point(PointKind::Entry, state.clone())));
         let Some((state, results)) = self.inline(id, args, state) else { return };
         let outcome = pack(results);
@@ -84,7 +88,13 @@ impl<'a, 'e> Tracer<'a, 'e> {
 
     /// The paper's rule for a call, except that the result is a new term and not an equation
     /// about the variable that receives it.
-    fn summary(&mut self, stmt: &Stmt, callee: ProcId, args: Vec<Expr>, mut state: State) -> (State, Vec<Expr>) {
+    fn summary(
+        &mut self,
+        stmt: &Stmt,
+        callee: ProcId,
+        args: Vec<Expr>,
+        mut state: State,
+    ) -> (State, Vec<Expr>) {
         let (library, plan) = (self.library(), &self.encoding.plan);
         let (procedure, effects) = (&library.program[callee], library.effects(callee));
         let footprint = library.footprint(effects);
@@ -100,21 +110,33 @@ impl<'a, 'e> Tracer<'a, 'e> {
             return (state, determined_results);
         }
         let written = library.globals(&effects.writes).map(|global| &global.var);
-        let determined_state: Vec<(&Var, Expr)> =
-            written.map(|var| (var, determined(&format!("{}_after_{}", var.name(), procedure.name), var))).collect();
+        let determined_state: Vec<(&Var, Expr)> = written
+            .map(|var| (var, determined(&format!("{}_after_{}", var.name(), procedure.name), var)))
+            .collect();
 
         let key = self.key(callee, &args, &state);
         let call = Some((callee, args));
-        let point = |kind, state| Point { kind, state, call: call.clone(), span: stmt.span.clone() };
+        let point =
+            |kind, state| Point { kind, state, call: call.clone(), span: stmt.span.clone() };
         self.trace.events.push(Event::AssertInvariant(point(PointKind::BeforeCall, state.clone())));
-        let changed = if effects.calls_back { &plan.tracked | &effects.writes } else { effects.writes.clone() };
+        let changed = if effects.calls_back {
+            &plan.tracked | &effects.writes
+        } else {
+            effects.writes.clone()
+        };
         self.havoc(&changed, &mut state);
         let results = if plan.is_claimed(callee) {
             unpack(&plan.outcome(callee, key), procedure.results.len())
         } else if effects.chooses {
-            let message = format!("`{}` could not be proved pure, and its result is needed", procedure.name);
-            let reason = Reason::new("callee-not-proved", message, &stmt.span).with_subject(&procedure.name);
-            procedure.results.iter().map(|result| self.unknown(result, &reason, &state.path)).collect()
+            let message =
+                format!("`{}` could not be proved pure, and its result is needed", procedure.name);
+            let reason =
+                Reason::new("callee-not-proved", message, &stmt.span).with_subject(&procedure.name);
+            procedure
+                .results
+                .iter()
+                .map(|result| self.unknown(result, &reason, &state.path))
+                .collect()
         } else {
             for (var, value) in determined_state {
                 self.replace_whole(var, value, &stmt.span, &mut state);
@@ -135,7 +157,12 @@ impl<'a, 'e> Tracer<'a, 'e> {
     /// Later events may take it that `symbol` has this value: it is what defines the symbol there.
     fn define(&mut self, claim: Claim, symbol: &Expr, value: &Expr, path: &Path) {
         let (key, formula) = (symbol.args().to_vec(), path.formula());
-        self.trace.events.push(Event::Define(Definition { claim, path: formula, key, value: value.clone() }));
+        self.trace.events.push(Event::Define(Definition {
+            claim,
+            path: formula,
+            key,
+            value: value.clone(),
+        }));
         self.fact(path, &symbol.equals(value));
     }
 
@@ -174,7 +201,14 @@ impl<'a, 'e> Tracer<'a, 'e> {
         state.write(global, value);
     }
 
-    fn note_store(&mut self, global: &Var, indexes: &[Expr], value: &Expr, span: &Span, state: &State) {
+    fn note_store(
+        &mut self,
+        global: &Var,
+        indexes: &[Expr],
+        value: &Expr,
+        span: &Span,
+        state: &State,
+    ) {
         self.trace.notes.stores.push(Store {
             global: global.clone(),
             indexes: indexes.to_vec(),
@@ -190,9 +224,15 @@ impl<'a, 'e> Tracer<'a, 'e> {
         let library = self.library();
         for node in Expr::nodes(stmt.operands()) {
             let (map, indexes) = node.as_cell();
-            if let Some(global) = map.as_var().filter(|var| var.is_global() && node.ty().as_map().is_none()) {
+            if let Some(global) =
+                map.as_var().filter(|var| var.is_global() && node.ty().as_map().is_none())
+            {
                 let indexes = state.evaluate_all(&indexes, library);
-                self.trace.notes.reads.push(Read { global: global.clone(), indexes, path: state.path.clone() });
+                self.trace.notes.reads.push(Read {
+                    global: global.clone(),
+                    indexes,
+                    path: state.path.clone(),
+                });
             }
         }
     }
@@ -201,7 +241,8 @@ impl<'a, 'e> Tracer<'a, 'e> {
     pub fn bind(&mut self, vars: &[Var], values: &[Expr], state: &State) {
         let (library, plan) = (self.library(), &self.encoding.plan);
         let settings = plan.policy.settings.iter().map(|setting| &setting.var);
-        let mut binding: Binding = vars.iter().map(|var| var.name().to_owned()).zip(values.to_vec()).collect();
+        let mut binding: Binding =
+            vars.iter().map(|var| var.name().to_owned()).zip(values.to_vec()).collect();
         binding.extend(settings.map(|var| (var.name().to_owned(), state.read(var, library))));
         if !self.trace.notes.bindings.contains(&binding) {
             self.trace.notes.bindings.push(binding);
@@ -238,9 +279,11 @@ impl<'a> Executor<'a> for Tracer<'a, '_> {
         }
         self.note_store(target, indexes, value, &stmt.span, state);
         let claim = Claim::Table(target.clone());
-        let is_table = plan.policy.tables.contains(target) && !plan.policy.abandoned.contains(&claim);
+        let is_table =
+            plan.policy.tables.contains(target) && !plan.policy.abandoned.contains(&claim);
         let is_reset = || {
-            *value == library.initial(target).cell(indexes) && indexes.iter().any(|i| i.as_const().is_none())
+            *value == library.initial(target).cell(indexes)
+                && indexes.iter().any(|i| i.as_const().is_none())
         };
         if is_table && value.ty().as_map().is_none() && !is_reset() {
             let entry = state.of_globals(&plan.table_entry(target, indexes), library);
@@ -248,14 +291,24 @@ impl<'a> Executor<'a> for Tracer<'a, '_> {
         }
     }
 
-    fn unmodelled(&mut self, stmt: &'a Stmt, reason: &'a Reason, calls_back: bool, mut state: State) -> Option<State> {
+    fn unmodelled(
+        &mut self,
+        stmt: &'a Stmt,
+        reason: &'a Reason,
+        calls_back: bool,
+        mut state: State,
+    ) -> Option<State> {
         if calls_back {
             let point = |kind, state| Point { kind, state, call: None, span: stmt.span.clone() };
-            self.trace.events.push(Event::AssertInvariant(point(PointKind::BeforeCall, state.clone())));
+            self.trace
+                .events
+                .push(Event::AssertInvariant(point(PointKind::BeforeCall, state.clone())));
             for global in self.library().globals(&self.encoding.plan.tracked) {
                 state.write(&global.var, self.unknown(&global.var, reason, &state.path));
             }
-            self.trace.events.push(Event::AssumeInvariant(point(PointKind::AfterCall, state.clone())));
+            self.trace
+                .events
+                .push(Event::AssumeInvariant(point(PointKind::AfterCall, state.clone())));
         }
         for target in stmt.targets() {
             state.write(target, self.unknown(target, reason, &state.path));
@@ -263,7 +316,13 @@ impl<'a> Executor<'a> for Tracer<'a, '_> {
         Some(state)
     }
 
-    fn call(&mut self, stmt: &'a Stmt, callee: ProcId, args: Vec<Expr>, state: State) -> Option<(State, Vec<Expr>)> {
+    fn call(
+        &mut self,
+        stmt: &'a Stmt,
+        callee: ProcId,
+        args: Vec<Expr>,
+        state: State,
+    ) -> Option<(State, Vec<Expr>)> {
         let library = self.library();
         self.note_reads(stmt, &state);
         if !library.footprint(library.effects(callee)).is_clear() {
@@ -274,7 +333,9 @@ impl<'a> Executor<'a> for Tracer<'a, '_> {
         } else {
             self.inline(callee, args, state)?
         };
-        for (target, value) in stmt.targets().iter().zip(&results).filter(|(var, _)| var.is_global()) {
+        for (target, value) in
+            stmt.targets().iter().zip(&results).filter(|(var, _)| var.is_global())
+        {
             self.note_store(target, &[], value, &stmt.span, &state);
         }
         Some((state, results))

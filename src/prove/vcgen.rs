@@ -34,7 +34,8 @@ pub fn postvc(trace: &Trace, lemmas: &[Lemma], plan: &Plan) -> Conditions {
         match event {
             Event::Fact(fact) => post = post.and(fact),
             Event::AssumeInvariant(_) | Event::LoopHead(_) => {
-                let formulas: Vec<Expr> = formulas.into_iter().map(|(_, formula)| formula).collect();
+                let formulas: Vec<Expr> =
+                    formulas.into_iter().map(|(_, formula)| formula).collect();
                 if path.is_true() {
                     known.extend(formulas.iter().cloned());
                 }
@@ -42,8 +43,15 @@ pub fn postvc(trace: &Trace, lemmas: &[Lemma], plan: &Plan) -> Conditions {
             }
             Event::AssertInvariant(_) | Event::LoopEdge { .. } => {
                 let premise = post.and(&path);
-                let open = formulas.into_iter().filter(|(_, goal)| !goal.is_true() && !known.contains(goal));
-                let oblige = |(lemma, goal)| Obligation { lemma, event: index, premise: premise.clone(), goal };
+                let open = formulas
+                    .into_iter()
+                    .filter(|(_, goal)| !goal.is_true() && !known.contains(goal));
+                let oblige = |(lemma, goal)| Obligation {
+                    lemma,
+                    event: index,
+                    premise: premise.clone(),
+                    goal,
+                };
                 conditions.vc.extend(open.map(oblige));
             }
             Event::Define(definition) => {
@@ -56,9 +64,18 @@ pub fn postvc(trace: &Trace, lemmas: &[Lemma], plan: &Plan) -> Conditions {
 }
 
 /// The path of an event that assumes or asserts lemmas, and what each of them says there.
-fn instances(event: &Event, trace: &Trace, lemmas: &[Lemma], plan: &Plan) -> (Expr, Vec<(usize, Expr)>) {
+fn instances(
+    event: &Event,
+    trace: &Trace,
+    lemmas: &[Lemma],
+    plan: &Plan,
+) -> (Expr, Vec<(usize, Expr)>) {
     let each = |instance: &dyn Fn(&Lemma) -> Option<Expr>| {
-        lemmas.iter().enumerate().filter_map(|(index, lemma)| Some((index, instance(lemma)?))).collect()
+        lemmas
+            .iter()
+            .enumerate()
+            .filter_map(|(index, lemma)| Some((index, instance(lemma)?)))
+            .collect()
     };
     let of_loop = |lemma: &Lemma, index: usize| {
         (lemma.scope == Scope::Loop(trace.procedure, index)).then(|| lemma.formula.clone())
@@ -71,7 +88,8 @@ fn instances(event: &Event, trace: &Trace, lemmas: &[Lemma], plan: &Plan) -> (Ex
             (trace.loops[*index].head.path.formula(), each(&|lemma| of_loop(lemma, *index)))
         }
         Event::LoopEdge { index, path, values } => {
-            let heads: Vec<Var> = trace.loops[*index].carried.iter().map(|carried| carried.head.clone()).collect();
+            let heads: Vec<Var> =
+                trace.loops[*index].carried.iter().map(|carried| carried.head.clone()).collect();
             (path.clone(), each(&|lemma| Some(of_loop(lemma, *index)?.instance(&heads, values))))
         }
         Event::Fact(_) | Event::Define(_) => (Expr::bool(true), Vec::new()),

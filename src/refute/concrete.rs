@@ -48,7 +48,16 @@ impl Refuter<'_> {
     pub(super) fn explore(&self, world: World, pool: &Pool, fuel: u64) -> Option<Pair> {
         let (values, outcomes) = Default::default();
         let (random, fuel_per_call) = (Rng::with_seed(fuel), fuel / 20);
-        let mut explorer = Explorer { refuter: self, world, pool, values, fuel: 0, fuel_per_call, random, outcomes };
+        let mut explorer = Explorer {
+            refuter: self,
+            world,
+            pool,
+            values,
+            fuel: 0,
+            fuel_per_call,
+            random,
+            outcomes,
+        };
         let strategies = [Explorer::all_pairs, Explorer::short_walks, Explorer::long_walks];
         let histories = strategies.iter().find_map(|strategy| {
             explorer.fuel = fuel / strategies.len() as u64;
@@ -62,7 +71,8 @@ impl Explorer<'_, '_> {
     /// Each call followed by each call of the target, the likeliest of both first.
     fn all_pairs(&mut self) -> Progress {
         let probes = self.likely_steps(self.refuter.target);
-        let by_procedure: Vec<Vec<Step>> = self.refuter.entries.iter().map(|&id| self.likely_steps(id)).collect();
+        let by_procedure: Vec<Vec<Step>> =
+            self.refuter.entries.iter().map(|&id| self.likely_steps(id)).collect();
         let mut states = vec![Reached::default()];
         for rank in 0..CALLS_PER_PROCEDURE {
             if let Some(probe) = probes.get(rank) {
@@ -84,7 +94,8 @@ impl Explorer<'_, '_> {
     /// Few values at a time, so that keys meet again.
     fn short_walks(&mut self) -> Progress {
         loop {
-            let (reach, count) = (self.random.usize(3..=CALLS_PER_PROCEDURE), self.random.usize(2..=4));
+            let (reach, count) =
+                (self.random.usize(3..=CALLS_PER_PROCEDURE), self.random.usize(2..=4));
             let ranks: Vec<usize> = (0..count).map(|_| self.random.usize(..reach)).collect();
             let length = self.random.usize(2..=7);
             let steps: Vec<Step> = (0..length).map(|_| self.random_step(&ranks)).collect();
@@ -98,7 +109,9 @@ impl Explorer<'_, '_> {
         let first = self.likely_steps(target).swap_remove(0);
         let parameters = &self.refuter.library.program[target].parameters;
         let numbered = |number: u64| {
-            let args = parameters.iter().map(|parameter| crate::interpret::arbitrary(parameter.ty(), number));
+            let args = parameters
+                .iter()
+                .map(|parameter| crate::interpret::arbitrary(parameter.ty(), number));
             Step::new(Call { procedure: target, args: args.collect() })
         };
         self.walk(&(1..=LONG_WALK as u64).map(numbered).collect::<Vec<_>>())?;
@@ -141,7 +154,8 @@ impl Explorer<'_, '_> {
         let mut state = from.state.clone();
         let mut machine = Machine::new(self.refuter.library, &self.world, &mut state, allowed);
         let is_target = step.call.procedure == self.refuter.target;
-        let inputs = machine.on_entry(&step.call, if is_target { &self.refuter.inputs } else { &[] });
+        let inputs =
+            machine.on_entry(&step.call, if is_target { &self.refuter.inputs } else { &[] });
         let outcome = machine.run(step);
         self.fuel = fuel - (allowed - machine.fuel);
         let (Ok(inputs), Ok(outcome)) = (inputs, outcome) else { return Progress::Continue(None) };
@@ -152,7 +166,9 @@ impl Explorer<'_, '_> {
             match self.outcomes.entry((step.call.clone(), inputs)) {
                 Entry::Vacant(unseen) => drop(unseen.insert((outcome, only_history))),
                 Entry::Occupied(seen) if seen.get().0 == outcome => {}
-                Entry::Occupied(seen) => return Progress::Break(Some([seen.get().1.steps(), only_history.steps()])),
+                Entry::Occupied(seen) => {
+                    return Progress::Break(Some([seen.get().1.steps(), only_history.steps()]));
+                }
             }
         }
         Progress::Continue(Some(Reached { state, history }))
@@ -162,7 +178,8 @@ impl Explorer<'_, '_> {
         let arity = self.refuter.library.program[id].parameters.len();
         let mut steps = IndexSet::from([self.step_with(id, &vec![0; arity], 0)]);
         for attempt in 0..4 * CALLS_PER_PROCEDURE {
-            let seed = if self.refuter.library.effects(id).chooses { attempt as u64 % 3 } else { 0 };
+            let seed =
+                if self.refuter.library.effects(id).chooses { attempt as u64 % 3 } else { 0 };
             let ranks: Vec<usize> = match arity {
                 1 if seed == 0 => vec![steps.len()],
                 _ => (0..arity).map(|_| self.random.usize(..2 + attempt / 6)).collect(),
@@ -174,8 +191,16 @@ impl Explorer<'_, '_> {
 
     fn random_step(&mut self, ranks: &[usize]) -> Step {
         let (library, entries) = (self.refuter.library, &self.refuter.entries);
-        let id = if self.random.u8(..3) == 0 { self.refuter.target } else { entries[self.random.usize(..entries.len())] };
-        let chosen: Vec<usize> = library.program[id].parameters.iter().map(|_| ranks[self.random.usize(..ranks.len())]).collect();
+        let id = if self.random.u8(..3) == 0 {
+            self.refuter.target
+        } else {
+            entries[self.random.usize(..entries.len())]
+        };
+        let chosen: Vec<usize> = library.program[id]
+            .parameters
+            .iter()
+            .map(|_| ranks[self.random.usize(..ranks.len())])
+            .collect();
         let seed = if library.effects(id).chooses { self.random.u64(..8) } else { 0 };
         self.step_with(id, &chosen, seed)
     }
@@ -184,7 +209,10 @@ impl Explorer<'_, '_> {
     fn step_with(&mut self, id: ProcId, ranks: &[usize], seed: u64) -> Step {
         let mut args = Vec::new();
         for (parameter, rank) in self.refuter.library.program[id].parameters.iter().zip(ranks) {
-            let values = self.values.entry(parameter.ty().clone()).or_insert_with(|| self.pool.values(parameter.ty()).into());
+            let values = self
+                .values
+                .entry(parameter.ty().clone())
+                .or_insert_with(|| self.pool.values(parameter.ty()).into());
             args.push(values[rank % values.len()].clone());
         }
         Step { seed, ..Step::new(Call { procedure: id, args }) }

@@ -32,18 +32,23 @@ impl Pool {
         let used = library.globals_in(exprs.iter().copied());
         let initial = library.globals(&used).filter_map(|global| global.initial.as_ref());
         let nodes = Expr::nodes(initial.chain(exprs));
-        let constants = nodes.iter().filter_map(|node| Some((node.as_const()?.clone(), node.ty().clone())));
+        let constants =
+            nodes.iter().filter_map(|node| Some((node.as_const()?.clone(), node.ty().clone())));
         Pool { preferred: IndexSet::new(), constants: constants.collect() }
     }
 
     pub fn prefer(&mut self, call: &Call, library: &Library) {
-        let types = library.program[call.procedure].parameters.iter().map(|parameter| parameter.ty().clone());
+        let types = library.program[call.procedure]
+            .parameters
+            .iter()
+            .map(|parameter| parameter.ty().clone());
         self.preferred.extend(call.args.iter().cloned().zip(types));
     }
 
     /// The likeliest first.
     pub fn values(&self, ty: &Type) -> Vec<Value> {
-        let preferred = self.preferred.iter().filter(|(_, of)| of == ty).map(|(value, _)| value.clone());
+        let preferred =
+            self.preferred.iter().filter(|(_, of)| of == ty).map(|(value, _)| value.clone());
         let mut values: IndexSet<Value> = preferred.collect();
         let convert = |(value, from): &(Value, Type)| match from {
             _ if from == ty => Some(value.clone()),
@@ -59,11 +64,16 @@ impl Pool {
             Type::Float { .. } => {
                 values.extend([1.0, 0.0, 2.0, -1.0, -0.0].map(|number| Value::float(number, ty)));
                 values.extend(constants);
-                values.extend([0.5, 1.0 + 1e-12, 1.0 + 1e-6, 1.001, 0.1, 1e9].map(|number| Value::float(number, ty)));
+                values.extend(
+                    [0.5, 1.0 + 1e-12, 1.0 + 1e-6, 1.001, 0.1, 1e9]
+                        .map(|number| Value::float(number, ty)),
+                );
             }
             Type::Data(_) => values.extend(self.constructed(ty)),
             Type::Bool | Type::Opaque(_) | Type::Map(..) => {
-                values.extend([1, 0, 2].map(|number| arbitrary(ty, number)).into_iter().chain(constants));
+                values.extend(
+                    [1, 0, 2].map(|number| arbitrary(ty, number)).into_iter().chain(constants),
+                );
             }
         }
         values.into_iter().collect()
@@ -74,10 +84,17 @@ impl Pool {
         for position in 0..MAX_PER_CONSTRUCTOR {
             for constructor in 0..ty.constructors().len() {
                 let field = |field: &Type| {
-                    let options = if field == ty { vec![arbitrary(ty, position as u64)] } else { self.values(field) };
+                    let options = if field == ty {
+                        vec![arbitrary(ty, position as u64)]
+                    } else {
+                        self.values(field)
+                    };
                     options[position % options.len()].clone()
                 };
-                values.push(Value::Data(constructor, ty.fields(constructor).iter().map(field).collect()));
+                values.push(Value::Data(
+                    constructor,
+                    ty.fields(constructor).iter().map(field).collect(),
+                ));
             }
         }
         values
@@ -97,7 +114,8 @@ fn integers(constants: &[Value], ty: &Type) -> Vec<Value> {
     numbers.extend(constants().flat_map(|constant| [constant + 2, constant + 3, -constant]));
     if let Type::Bits { width, .. } = ty {
         numbers.push(100.into());
-        let powers = [8, 16, 32].into_iter().filter(|bits| bits < width).map(|bits| BigInt::from(1) << bits);
+        let powers =
+            [8, 16, 32].into_iter().filter(|bits| bits < width).map(|bits| BigInt::from(1) << bits);
         numbers.extend(powers.flat_map(|power: BigInt| [&power + 1, power]));
         numbers.push((BigInt::from(1) << (width - 1)) - 1);
     }

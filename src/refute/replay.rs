@@ -34,7 +34,13 @@ impl Refuter<'_> {
 
     pub(super) fn run(&self, world: &World, history: &[Step], keep_logs: bool) -> Option<Run> {
         let mut state = State::default();
-        let mut run = Run { inputs: Vec::new(), outcome: Vec::new(), exact: true, fuel_used: 0, logs: Vec::new() };
+        let mut run = Run {
+            inputs: Vec::new(),
+            outcome: Vec::new(),
+            exact: true,
+            fuel_used: 0,
+            logs: Vec::new(),
+        };
         for (position, step) in history.iter().enumerate() {
             let mut machine = Machine::new(self.library, world, &mut state, FUEL - run.fuel_used);
             if position + 1 == history.len() {
@@ -52,24 +58,44 @@ impl Refuter<'_> {
     /// What the runs relied on of unknown initial values and free functions, as equations.
     pub(super) fn world_facts(&self, world: &World, runs: &[Run; 2]) -> Vec<Expr> {
         let constants = |values: &[Value], types: &[Type]| {
-            values.iter().zip(types).map(|(value, ty)| Expr::constant(value.clone(), ty)).collect::<Vec<_>>()
+            values
+                .iter()
+                .zip(types)
+                .map(|(value, ty)| Expr::constant(value.clone(), ty))
+                .collect::<Vec<_>>()
         };
-        let equation = |term: Expr, value: &Value| term.equals(&Expr::constant(value.clone(), term.ty()));
+        let equation =
+            |term: Expr, value: &Value| term.equals(&Expr::constant(value.clone(), term.ty()));
         let mut facts = IndexSet::new();
         for run in runs {
             let accesses = run.logs.iter().flat_map(|log| &log.accesses);
             let mut writes: Vec<&Access> = Vec::new();
-            for access in accesses.filter(|access| self.library.initial(&access.global) == access.global.expr()) {
-                let covers = |write: &&Access| write.global == access.global && access.indexes.starts_with(&write.indexes);
+            for access in accesses
+                .filter(|access| self.library.initial(&access.global) == access.global.expr())
+            {
+                let covers = |write: &&Access| {
+                    write.global == access.global && access.indexes.starts_with(&write.indexes)
+                };
                 if access.is_write {
                     writes.push(access);
                 } else if !writes.iter().any(covers) {
-                    let cell = access.global.expr().cell(&constants(&access.indexes, &access.global.ty().indexes()));
-                    facts.extend(world.initial_value(&access.global).cell(&access.indexes).map(|value| equation(cell, value)));
+                    let cell = access
+                        .global
+                        .expr()
+                        .cell(&constants(&access.indexes, &access.global.ty().indexes()));
+                    facts.extend(
+                        world
+                            .initial_value(&access.global)
+                            .cell(&access.indexes)
+                            .map(|value| equation(cell, value)),
+                    );
                 }
             }
             for (function, args, result) in run.logs.iter().flat_map(|log| &log.applications) {
-                facts.insert(equation(function.apply(constants(args, function.parameters())), result));
+                facts.insert(equation(
+                    function.apply(constants(args, function.parameters())),
+                    result,
+                ));
             }
         }
         facts.into_iter().collect()
@@ -80,14 +106,22 @@ impl Refuter<'_> {
         for (side, run) in ["a", "b"].iter().zip(&runs) {
             for (position, log) in run.logs.iter().enumerate() {
                 // The others are zero.
-                for (var, value, span) in log.choices.iter().filter(|(var, value, _)| *value != Value::zero(var.ty())) {
+                for (var, value, span) in
+                    log.choices.iter().filter(|(var, value, _)| *value != Value::zero(var.ty()))
+                {
                     let (name, value, line) = (var.name(), value.show(var.ty()), span.line());
-                    choices.push(format!("{name} = {value} on line {line}, in call {} of {side}", position + 1));
+                    choices.push(format!(
+                        "{name} = {value} on line {line}, in call {} of {side}",
+                        position + 1
+                    ));
                 }
             }
         }
         let reason = self.blame(pair, &runs);
-        let [a, b] = pair.histories.clone().map(|history| history.into_iter().map(|step| step.call).collect());
+        let [a, b] = pair
+            .histories
+            .clone()
+            .map(|history| history.into_iter().map(|step| step.call).collect());
         let exact = runs.iter().all(|run| run.exact);
         let [outcome_a, outcome_b] = runs.map(|run| run.outcome);
         Counterexample { a, b, outcome_a, outcome_b, exact, reason, choices }

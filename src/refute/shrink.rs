@@ -42,12 +42,15 @@ impl Refuter<'_> {
 
     fn cost(&self, pair: &Pair, keep_exact: bool) -> Option<u64> {
         let runs = self.disagreement(pair, false)?;
-        (!keep_exact || runs.iter().all(|run| run.exact)).then(|| runs.iter().map(|run| run.fuel_used).sum())
+        (!keep_exact || runs.iter().all(|run| run.exact))
+            .then(|| runs.iter().map(|run| run.fuel_used).sum())
     }
 
     /// Turns seeds into the choices that they make, so that each can be set to zero.
     fn list_choices(&self, pair: &mut Pair) {
-        for history in pair.histories.iter_mut().filter(|history| history.iter().any(|step| step.seed != 0)) {
+        for history in
+            pair.histories.iter_mut().filter(|history| history.iter().any(|step| step.seed != 0))
+        {
             let logs = self.run(&pair.world, history, true).map(|run| run.logs).unwrap_or_default();
             for (step, log) in history.iter_mut().zip(logs) {
                 step.choices = log.choices.into_iter().map(|(_, value, _)| value).collect();
@@ -57,39 +60,53 @@ impl Refuter<'_> {
     }
 }
 
-    /// Each is strictly simpler, the boldest first.
-    fn variants(histories: &[Vec<Step>; 2]) -> impl Iterator<Item = [Vec<Step>; 2]> + use<> {
-        let mut edits = Vec::new();
-        for (side, history) in histories.iter().enumerate() {
-            let earlier = history.len() - 1;
-            for size in std::iter::successors(Some(earlier), |size| Some(size / 2)).take_while(|&size| size > 0) {
-                edits.extend((0..=earlier - size).step_by(size).map(|start| Edit::Remove(side, start..start + size)));
-            }
+/// Each is strictly simpler, the boldest first.
+fn variants(histories: &[Vec<Step>; 2]) -> impl Iterator<Item = [Vec<Step>; 2]> + use<> {
+    let mut edits = Vec::new();
+    for (side, history) in histories.iter().enumerate() {
+        let earlier = history.len() - 1;
+        for size in
+            std::iter::successors(Some(earlier), |size| Some(size / 2)).take_while(|&size| size > 0)
+        {
+            edits.extend(
+                (0..=earlier - size)
+                    .step_by(size)
+                    .map(|start| Edit::Remove(side, start..start + size)),
+            );
         }
-        let numbers = histories.iter().flatten().flat_map(|step| &step.call.args).filter_map(Value::as_int);
-        let numbers: IndexSet<&BigInt> = numbers.collect();
-        for &number in &numbers {
-            edits.extend(smaller(number).map(|new| Edit::Replace(number.clone(), new)));
-        }
-        for (side, history) in histories.iter().enumerate() {
-            let last = &history[history.len() - 1].call;
-            for (position, step) in history.iter().enumerate() {
-                for (index, arg) in step.call.args.iter().enumerate() {
-                    // Arguments that differ from the last call's should be those that matter.
-                    let same = last.args.get(index).filter(|_| step.call.procedure == last.procedure);
-                    let mut simpler: Vec<Value> = same.filter(|&same| same != arg).cloned().into_iter().collect();
-                    if same != Some(arg) {
-                        simpler.extend(arg.as_int().into_iter().flat_map(smaller).map(Value::Int));
-                    }
-                    edits.extend(simpler.into_iter().map(|value| Edit::Argument(side, position, index, value)));
-                }
-                let nonzero = step.choices.iter().enumerate().filter_map(|(index, value)| Some((index, simplest(value)?)));
-                edits.extend(nonzero.map(|(index, value)| Edit::Choice(side, position, index, value)));
-            }
-        }
-        let histories = histories.clone();
-        edits.into_iter().map(move |edit| edit.apply(histories.clone()))
     }
+    let numbers =
+        histories.iter().flatten().flat_map(|step| &step.call.args).filter_map(Value::as_int);
+    let numbers: IndexSet<&BigInt> = numbers.collect();
+    for &number in &numbers {
+        edits.extend(smaller(number).map(|new| Edit::Replace(number.clone(), new)));
+    }
+    for (side, history) in histories.iter().enumerate() {
+        let last = &history[history.len() - 1].call;
+        for (position, step) in history.iter().enumerate() {
+            for (index, arg) in step.call.args.iter().enumerate() {
+                // Arguments that differ from the last call's should be those that matter.
+                let same = last.args.get(index).filter(|_| step.call.procedure == last.procedure);
+                let mut simpler: Vec<Value> =
+                    same.filter(|&same| same != arg).cloned().into_iter().collect();
+                if same != Some(arg) {
+                    simpler.extend(arg.as_int().into_iter().flat_map(smaller).map(Value::Int));
+                }
+                edits.extend(
+                    simpler.into_iter().map(|value| Edit::Argument(side, position, index, value)),
+                );
+            }
+            let nonzero = step
+                .choices
+                .iter()
+                .enumerate()
+                .filter_map(|(index, value)| Some((index, simplest(value)?)));
+            edits.extend(nonzero.map(|(index, value)| Edit::Choice(side, position, index, value)));
+        }
+    }
+    let histories = histories.clone();
+    edits.into_iter().map(move |edit| edit.apply(histories.clone()))
+}
 
 /// Indexes are the history, the step in it, and the argument or choice.
 enum Edit {
@@ -105,9 +122,12 @@ impl Edit {
             Edit::Remove(side, range) => drop(histories[side].drain(range)),
             Edit::Replace(old, new) => {
                 let args = histories.iter_mut().flatten().flat_map(|step| &mut step.call.args);
-                args.filter(|arg| arg.as_int() == Some(&old)).for_each(|arg| *arg = Value::Int(new.clone()));
+                args.filter(|arg| arg.as_int() == Some(&old))
+                    .for_each(|arg| *arg = Value::Int(new.clone()));
             }
-            Edit::Argument(side, step, index, value) => histories[side][step].call.args[index] = value,
+            Edit::Argument(side, step, index, value) => {
+                histories[side][step].call.args[index] = value
+            }
             Edit::Choice(side, step, index, value) => histories[side][step].choices[index] = value,
         }
         histories

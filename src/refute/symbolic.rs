@@ -9,7 +9,9 @@ use crate::front::Call;
 use crate::interpret::{Step, World};
 use crate::ir::{Expr, Meaning, Op, ProcId, Type, Value, Var};
 use crate::prove::Prover;
-use crate::smt::{Answer, Arithmetic, Interruption, Query, Residue, instantiate, is_hard_arithmetic};
+use crate::smt::{
+    Answer, Arithmetic, Interruption, Query, Residue, instantiate, is_hard_arithmetic,
+};
 use crate::symbolic::{Executor, Path, State};
 
 const EFFORT: u64 = 1_000_000;
@@ -44,11 +46,17 @@ struct Position {
 type Model = FxHashMap<Expr, Value>;
 
 impl<'a> Refuter<'a> {
-    pub(super) fn solve(&self, bounds: Bounds, prover: &mut Prover) -> Result<Option<Pair>, Interruption> {
+    pub(super) fn solve(
+        &self,
+        bounds: Bounds,
+        prover: &mut Prover,
+    ) -> Result<Option<Pair>, Interruption> {
         let mut unroller = Unroller::new(self.library, bounds);
         let args = self.fresh_arguments(self.target);
         let histories = bounds.calls.map(|calls| self.history(&mut unroller, calls, &args));
-        let [Some((a, inputs_a, outcome_a)), Some((b, inputs_b, outcome_b))] = histories else { return Ok(None) };
+        let [Some((a, inputs_a, outcome_a)), Some((b, inputs_b, outcome_b))] = histories else {
+            return Ok(None);
+        };
         if unroller.is_exhausted() || bounds.guess && !unroller.was_cut && bounds.rounds > 0 {
             return Ok(None);
         }
@@ -63,8 +71,14 @@ impl<'a> Refuter<'a> {
 
         let nodes = Expr::nodes(&assertions);
         let open = open_terms(&nodes);
-        let mut probes: Vec<Expr> = calls.flat_map(|(taken, _, args)| [taken].into_iter().chain(args)).cloned().collect();
-        probes.extend(a.iter().chain(&b).flat_map(|position| &position.choices).flat_map(|(path, value)| [path.clone(), value.clone()]));
+        let mut probes: Vec<Expr> =
+            calls.flat_map(|(taken, _, args)| [taken].into_iter().chain(args)).cloned().collect();
+        probes.extend(
+            a.iter()
+                .chain(&b)
+                .flat_map(|position| &position.choices)
+                .flat_map(|(path, value)| [path.clone(), value.clone()]),
+        );
         probes.extend(open.iter().flat_map(|term| term.args().iter().chain([term])).cloned());
         let has_hard_arithmetic = nodes.iter().any(|node| is_hard_arithmetic(node));
         let mut query = Query { assertions, probes, arithmetic: Arithmetic::Exact, effort: EFFORT };
@@ -74,12 +88,19 @@ impl<'a> Refuter<'a> {
             answer = prover.solver.check(&query, prover.deadline)?;
         }
         let Answer::Sat(model) = answer else { return Ok(None) };
-        let histories = [a, b].map(|positions| positions.iter().filter_map(|position| position.step(&model)).collect());
+        let histories = [a, b].map(|positions| {
+            positions.iter().filter_map(|position| position.step(&model)).collect()
+        });
         Ok(Some(Pair { world: world(&open, &model), histories }))
     }
 
     /// Its positions, and the inputs and the outcome of its last call.
-    fn history(&self, unroller: &mut Unroller<'a>, calls: usize, args: &[Expr]) -> Option<(Vec<Position>, Vec<Expr>, Vec<Expr>)> {
+    fn history(
+        &self,
+        unroller: &mut Unroller<'a>,
+        calls: usize,
+        args: &[Expr],
+    ) -> Option<(Vec<Position>, Vec<Expr>, Vec<Expr>)> {
         let library = self.library;
         let mut state = State::default();
         let mut positions = Vec::new();
@@ -88,7 +109,11 @@ impl<'a> Refuter<'a> {
             let (mut calls, mut ends) = (Vec::new(), Vec::new());
             for &id in &self.entries {
                 let (taken, args) = (selector.equals(&Expr::int(id.0)), self.fresh_arguments(id));
-                ends.extend(unroller.inline(id, args.clone(), state.clone().given(&taken)?).map(|(end, _)| end));
+                ends.extend(
+                    unroller
+                        .inline(id, args.clone(), state.clone().given(&taken)?)
+                        .map(|(end, _)| end),
+                );
                 calls.push((taken, id, args));
             }
             ends.extend(state.given(&selector.equals(&Expr::int(-1))));
@@ -97,7 +122,11 @@ impl<'a> Refuter<'a> {
             positions.push(Position { calls, choices: std::mem::take(&mut unroller.choices) });
         }
         let parameters = &library.program[self.target].parameters;
-        let inputs = self.inputs.iter().map(|input| state.of_globals(&input.instance(parameters, args), library)).collect();
+        let inputs = self
+            .inputs
+            .iter()
+            .map(|input| state.of_globals(&input.instance(parameters, args), library))
+            .collect();
         let (end, outcome) = unroller.inline(self.target, args.to_vec(), state)?;
         unroller.facts.push(end.path.formula());
         let calls = vec![(Expr::bool(true), self.target, args.to_vec())];
@@ -106,16 +135,22 @@ impl<'a> Refuter<'a> {
     }
 
     fn fresh_arguments(&self, id: ProcId) -> Vec<Expr> {
-        self.library.program[id].parameters.iter().map(|parameter| parameter.fresh().expr()).collect()
+        self.library.program[id]
+            .parameters
+            .iter()
+            .map(|parameter| parameter.fresh().expr())
+            .collect()
     }
 }
 
 impl Position {
     fn step(&self, model: &Model) -> Option<Step> {
         let holds = |condition: &Expr| model.get(condition) == Some(&Value::Bool(true));
-        let value = |term: &Expr| model.get(term).cloned().unwrap_or_else(|| Value::zero(term.ty()));
+        let value =
+            |term: &Expr| model.get(term).cloned().unwrap_or_else(|| Value::zero(term.ty()));
         let (_, procedure, args) = self.calls.iter().find(|(taken, _, _)| holds(taken))?;
-        let choices = self.choices.iter().filter(|(path, _)| holds(path)).map(|(_, chosen)| value(chosen));
+        let choices =
+            self.choices.iter().filter(|(path, _)| holds(path)).map(|(_, chosen)| value(chosen));
         let call = Call { procedure: *procedure, args: args.iter().map(value).collect() };
         Some(Step { choices: choices.collect(), ..Step::new(call) })
     }
@@ -125,7 +160,9 @@ fn is_small(arg: &Expr) -> Option<Expr> {
     let limit = |number: i32| Expr::number(number, arg.ty());
     let at_most = || arg.binary(Op::Le, &limit(MAX_GUESSED_ARGUMENT));
     match arg.ty() {
-        Type::Int | Type::Bits { signed: true, width: 16.. } => Some(limit(-MAX_GUESSED_ARGUMENT).binary(Op::Le, arg).and(&at_most())),
+        Type::Int | Type::Bits { signed: true, width: 16.. } => {
+            Some(limit(-MAX_GUESSED_ARGUMENT).binary(Op::Le, arg).and(&at_most()))
+        }
         Type::Bits { signed: false, width: 16.. } => Some(at_most()),
         _ => None,
     }
@@ -136,7 +173,10 @@ fn open_terms(nodes: &[&Expr]) -> Vec<Expr> {
     let bound: Vec<&Var> = nodes.iter().flat_map(|node| node.binders()).collect();
     let is_open = |node: &&&Expr| match node.op() {
         Op::Var(var) => var.is_global(),
-        Op::Apply(function) => function.meaning() != Meaning::Ghost && (bound.is_empty() || !node.mentions(|var| bound.contains(&var))),
+        Op::Apply(function) => {
+            function.meaning() != Meaning::Ghost
+                && (bound.is_empty() || !node.mentions(|var| bound.contains(&var)))
+        }
         _ => false,
     };
     nodes.iter().filter(is_open).map(|&node| node.clone()).collect()
@@ -145,10 +185,13 @@ fn open_terms(nodes: &[&Expr]) -> Vec<Expr> {
 fn world(open: &[Expr], model: &Model) -> World {
     let mut world = World::default();
     for (term, value) in open.iter().filter_map(|term| Some((term, model.get(term)?.clone()))) {
-        let args: Option<Vec<Value>> = term.args().iter().map(|arg| model.get(arg).cloned()).collect();
+        let args: Option<Vec<Value>> =
+            term.args().iter().map(|arg| model.get(arg).cloned()).collect();
         match (term.op(), args) {
             (Op::Var(var), _) => drop(world.initial.insert(var.clone(), value)),
-            (Op::Apply(function), Some(args)) => drop(world.applications.insert((function.clone(), args), value)),
+            (Op::Apply(function), Some(args)) => {
+                drop(world.applications.insert((function.clone(), args), value))
+            }
             _ => {}
         }
     }

@@ -27,7 +27,15 @@ pub struct Unroller<'a> {
 impl<'a> Unroller<'a> {
     pub fn new(library: &'a Library, bounds: Bounds) -> Unroller<'a> {
         let (active, facts, choices) = Default::default();
-        Unroller { library, bounds, active, statements_left: MAX_STATEMENTS, facts, choices, was_cut: false }
+        Unroller {
+            library,
+            bounds,
+            active,
+            statements_left: MAX_STATEMENTS,
+            facts,
+            choices,
+            was_cut: false,
+        }
     }
 
     pub fn is_exhausted(&self) -> bool {
@@ -36,7 +44,8 @@ impl<'a> Unroller<'a> {
 
     /// Jumps to a later round, as if the locals were some function of what they are now.
     fn skip_ahead(&self, stmt: &Stmt, body: &[Stmt], state: &mut State) {
-        let read = Expr::nodes(walk(body).flat_map(Stmt::operands)).into_iter().filter_map(Expr::as_var);
+        let read =
+            Expr::nodes(walk(body).flat_map(Stmt::operands)).into_iter().filter_map(Expr::as_var);
         let inputs = read.filter(|var| !var.is_global() || var.ty().as_map().is_none());
         let inputs: Vec<Expr> = inputs.map(|var| state.read(var, self.library)).collect();
         for var in walk(body).flat_map(Stmt::targets).filter(|var| !var.is_global()) {
@@ -70,13 +79,28 @@ impl<'a> Executor<'a> for Unroller<'a> {
         None
     }
 
-    fn call(&mut self, _: &'a Stmt, callee: ProcId, args: Vec<Expr>, state: State) -> Option<(State, Vec<Expr>)> {
+    fn call(
+        &mut self,
+        _: &'a Stmt,
+        callee: ProcId,
+        args: Vec<Expr>,
+        state: State,
+    ) -> Option<(State, Vec<Expr>)> {
         let depth = self.active.get(&callee).copied().unwrap_or(0);
         if self.library.is_recursive(callee) && depth >= self.bounds.depth {
             self.was_cut = true;
             let procedure = &self.library.program[callee];
-            let guess = |result: &Var| Function::ghost(format!("{} {}", procedure.name, result.name()), args.clone(), result.ty());
-            return self.bounds.guess.then(|| (state, procedure.results.iter().map(guess).collect()));
+            let guess = |result: &Var| {
+                Function::ghost(
+                    format!("{} {}", procedure.name, result.name()),
+                    args.clone(),
+                    result.ty(),
+                )
+            };
+            return self
+                .bounds
+                .guess
+                .then(|| (state, procedure.results.iter().map(guess).collect()));
         }
         self.active.insert(callee, depth + 1);
         let returned = self.inline(callee, args, state);

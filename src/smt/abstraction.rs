@@ -25,7 +25,9 @@ pub(super) fn is_opaque(node: &Expr, arithmetic: Arithmetic) -> bool {
     let is_float = |ty: &Type| matches!(ty, Type::Float { .. });
     let is_easy_factor = |factor: &Expr| match (factor.as_const(), factor.ty()) {
         (Some(Value::Int(_)), Type::Int) => true,
-        (Some(Value::Int(number)), _) => number.is_positive() && number.magnitude().count_ones() == 1,
+        (Some(Value::Int(number)), _) => {
+            number.is_positive() && number.magnitude().count_ones() == 1
+        }
         _ => false,
     };
     match (node.op(), node.args()) {

@@ -77,7 +77,8 @@ fn shared<'a>(nodes: &[&'a Expr], roots: &[&'a Expr]) -> FxHashSet<&'a Expr> {
             && node.args().iter().all(|arg| arg.as_const().is_some())
     };
     let uses = nodes.iter().flat_map(|node| node.args()).chain(roots.iter().copied());
-    uses.filter(|&node| !node.args().is_empty() && !is_literal(node) && !seen.insert(node)).collect()
+    uses.filter(|&node| !node.args().is_empty() && !is_literal(node) && !seen.insert(node))
+        .collect()
 }
 
 impl<'a> Encoder<'a> {
@@ -94,7 +95,8 @@ impl<'a> Encoder<'a> {
             return;
         }
         let is_product = *node.op() == Op::Mul && node.ty().is_integer();
-        let is_exact_conversion = self.arithmetic == Arithmetic::Exact && is_conversion_to_float(node);
+        let is_exact_conversion =
+            self.arithmetic == Arithmetic::Exact && is_conversion_to_float(node);
         if !is_product && !is_exact_conversion {
             return;
         }
@@ -105,12 +107,15 @@ impl<'a> Encoder<'a> {
         }
         let (term, first) = (self.term(node), self.term(&node.args()[0]));
         let fact = if is_product {
-            let (product, second) = (self.symbols.function(&stand_in(node)), self.term(&node.args()[1]));
+            let (product, second) =
+                (self.symbols.function(&stand_in(node)), self.term(&node.args()[1]));
             format!("(= {term} ({product} {second} {first}))")
         } else {
             let format = float_format(node.ty());
             let rounded = match node.args()[0].ty() {
-                Type::Bits { signed: false, .. } => format!("((_ to_fp_unsigned {format}) RNE {first})"),
+                Type::Bits { signed: false, .. } => {
+                    format!("((_ to_fp_unsigned {format}) RNE {first})")
+                }
                 Type::Bits { .. } => format!("((_ to_fp {format}) RNE {first})"),
                 from => format!("((_ to_fp {format}) RNE {})", as_float(&first, from)),
             };
@@ -166,8 +171,9 @@ impl<'a> Encoder<'a> {
     }
 
     fn quantifier(&mut self, word: &str, bound: &'a [Var], body: &'a Expr) -> String {
-        let mut declare =
-            |var: &Var| format!("({} {})", self.symbols.bound_var(var), self.symbols.sort(var.ty()));
+        let mut declare = |var: &Var| {
+            format!("({} {})", self.symbols.bound_var(var), self.symbols.sort(var.ty()))
+        };
         let declarations: Vec<String> = bound.iter().map(&mut declare).collect();
         // A name given outside stands for the outer meaning of a variable that is bound again here.
         let rebinds = bound.iter().any(|var| self.bound.contains(&var));
@@ -216,7 +222,8 @@ impl<'a> Encoder<'a> {
             (Value::Atom(name), _) => self.symbols.atom(name).to_string(),
             (Value::Data(index, fields), _) => {
                 let typed = fields.iter().zip(ty.fields(*index));
-                let fields: Vec<String> = typed.map(|(field, ty)| self.literal(field, &ty)).collect();
+                let fields: Vec<String> =
+                    typed.map(|(field, ty)| self.literal(field, &ty)).collect();
                 application(&self.symbols.constructor(ty, *index), &fields)
             }
             (Value::Map(map), _) => {
@@ -225,7 +232,8 @@ impl<'a> Encoder<'a> {
                 let stores = "(store ".repeat(map.entries().len());
                 let mut text = format!("{stores}((as const {sort}) {default})");
                 for (index, value) in map.entries() {
-                    text += &format!(" {} {})", self.literal(index, key), self.literal(value, cell));
+                    text +=
+                        &format!(" {} {})", self.literal(index, key), self.literal(value, cell));
                 }
                 text
             }
@@ -275,7 +283,9 @@ fn conversion(term: &str, from: &Type, to: &Type) -> String {
         (&Type::Bits { width: from, signed }, &Type::Bits { width: to, .. }) if to >= from => {
             format!("((_ {}_extend {}) {term})", if signed { "sign" } else { "zero" }, to - from)
         }
-        (Type::Bits { .. }, Type::Bits { width, .. }) => format!("((_ extract {} 0) {term})", width - 1),
+        (Type::Bits { .. }, Type::Bits { width, .. }) => {
+            format!("((_ extract {} 0) {term})", width - 1)
+        }
         (_, Type::Bits { width, .. }) => format!("((_ int2bv {width}) {term})"),
         (&Type::Bits { width, signed: true }, _) => {
             let half = BigInt::from(1) << (width - 1);

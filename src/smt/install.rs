@@ -41,15 +41,26 @@ fn download(target: &Path) -> Result<(), String> {
         .or_else(|_| which::which("python"))
         .map_err(|_| "installing Z3 needs Python with pip, and there is no `python3` on PATH")?;
     let mut pip = process::command(python);
-    pip.args(["-m", "pip", "install", "--quiet", "--no-deps", "--no-compile", "--only-binary=:all:"])
-        .arg("--target")
-        .arg(target)
-        .arg(format!("z3-solver=={PINNED_VERSION}"));
+    pip.args([
+        "-m",
+        "pip",
+        "install",
+        "--quiet",
+        "--no-deps",
+        "--no-compile",
+        "--only-binary=:all:",
+    ])
+    .arg("--target")
+    .arg(target)
+    .arg(format!("z3-solver=={PINNED_VERSION}"));
     let output = process::run(&mut pip, Vec::new(), Instant::now() + DOWNLOAD_WAIT)
         .map_err(|error| format!("cannot run pip: {error}"))?;
     if !output.status.success() {
         let complaint = String::from_utf8_lossy(&output.stderr);
-        return Err(format!("pip could not install z3-solver {PINNED_VERSION}: {}", complaint.trim()));
+        return Err(format!(
+            "pip could not install z3-solver {PINNED_VERSION}: {}",
+            complaint.trim()
+        ));
     }
     Ok(())
 }

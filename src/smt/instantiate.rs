@@ -82,19 +82,25 @@ impl Pass<'_> {
     fn choose(&self, bound: &[Var], body: &Expr) -> IndexSet<Vec<Expr>> {
         let nothing: Assignment = vec![None; bound.len()];
         let mut partial = IndexSet::from([nothing.clone()]);
-        let patterns: IndexSet<Vec<Expr>> = Expr::nodes([body]).into_iter().filter_map(indexes).collect();
+        let patterns: IndexSet<Vec<Expr>> =
+            Expr::nodes([body]).into_iter().filter_map(indexes).collect();
         for pattern in &patterns {
             let in_use = self.cells.as_ref().and_then(|cells| cells.get(&types(pattern)));
             for cell in in_use.into_iter().flatten() {
                 let mut assignment = nothing.clone();
-                if pattern.iter().zip(cell).all(|(p, term)| matches(p, term, bound, &mut assignment)) {
+                if pattern
+                    .iter()
+                    .zip(cell)
+                    .all(|(p, term)| matches(p, term, bound, &mut assignment))
+                {
                     partial.insert(assignment);
                 }
             }
         }
         let mut chosen = IndexSet::new();
         for assignment in &partial {
-            let completed = self.bindings.iter().filter_map(|binding| complete(assignment, bound, binding));
+            let completed =
+                self.bindings.iter().filter_map(|binding| complete(assignment, bound, binding));
             let completed: Vec<Vec<Expr>> = completed.collect();
             if completed.is_empty() {
                 chosen.extend(self.guesses(assignment, bound));
@@ -112,10 +118,15 @@ impl Pass<'_> {
         let terms: IndexSet<&Expr> = indexes.chain(arguments).collect();
         let mut rows = vec![Vec::new()];
         for (known, var) in assignment.iter().zip(bound) {
-            let typed = terms.iter().copied().filter(|term| term.ty() == var.ty()).take(MAX_GUESSES);
-            let options: Vec<&Expr> = known.as_ref().map_or_else(|| typed.collect(), |term| vec![term]);
+            let typed =
+                terms.iter().copied().filter(|term| term.ty() == var.ty()).take(MAX_GUESSES);
+            let options: Vec<&Expr> =
+                known.as_ref().map_or_else(|| typed.collect(), |term| vec![term]);
             let extend = |row: &Vec<Expr>| {
-                options.iter().map(|&term| [row.clone(), vec![term.clone()]].concat()).collect::<Vec<_>>()
+                options
+                    .iter()
+                    .map(|&term| [row.clone(), vec![term.clone()]].concat())
+                    .collect::<Vec<_>>()
             };
             rows = rows.iter().flat_map(extend).take(MAX_INSTANCES).collect();
         }
@@ -128,7 +139,11 @@ fn complete(assignment: &Assignment, bound: &[Var], binding: &Binding) -> Option
         let named = binding.iter().find(|(name, term)| name == var.name() && term.ty() == var.ty());
         named.map(|(_, term)| term.clone())
     };
-    assignment.iter().zip(bound).map(|(known, var)| known.clone().or_else(|| by_name(var))).collect()
+    assignment
+        .iter()
+        .zip(bound)
+        .map(|(known, var)| known.clone().or_else(|| by_name(var)))
+        .collect()
 }
 
 /// Parts of the pattern that have no bound variable match anything: they may be equal without

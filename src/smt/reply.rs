@@ -69,14 +69,23 @@ impl Sexp {
                 let (head, fields) = self.items().split_first().unwrap_or((self, &[]));
                 let constructor = symbols.constructor_named(ty, head.word()?)?;
                 let types = ty.fields(constructor);
-                let read = |(index, ty)| fields.get(index).and_then(|f: &Sexp| f.read(ty, symbols, scope));
-                Some(Value::Data(constructor, types.iter().enumerate().map(read).collect::<Option<_>>()?))
+                let read =
+                    |(index, ty)| fields.get(index).and_then(|f: &Sexp| f.read(ty, symbols, scope));
+                Some(Value::Data(
+                    constructor,
+                    types.iter().enumerate().map(read).collect::<Option<_>>()?,
+                ))
             }
             Type::Map(key, cell) => match self.items() {
-                [Sexp::List(_), default] => Some(Value::filled(default.read(cell, symbols, scope)?)),
+                [Sexp::List(_), default] => {
+                    Some(Value::filled(default.read(cell, symbols, scope)?))
+                }
                 [keyword, map, index, value] if keyword.word() == Some("store") => {
                     let mut map = map.read(ty, symbols, scope)?;
-                    map.store(&[index.read(key, symbols, scope)?], value.read(cell, symbols, scope)?);
+                    map.store(
+                        &[index.read(key, symbols, scope)?],
+                        value.read(cell, symbols, scope)?,
+                    );
                     Some(map)
                 }
                 _ => None,

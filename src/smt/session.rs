@@ -87,7 +87,11 @@ impl Session {
     }
 
     /// The values of `terms` after `sat`; none if the solver cannot give them all.
-    pub fn values(&mut self, terms: &[String], deadline: Instant) -> Result<Vec<Sexp>, Interruption> {
+    pub fn values(
+        &mut self,
+        terms: &[String],
+        deadline: Instant,
+    ) -> Result<Vec<Sexp>, Interruption> {
         if terms.is_empty() {
             return Ok(Vec::new());
         }

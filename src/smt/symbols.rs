@@ -115,7 +115,8 @@ impl Symbols {
             for index in 0..ty.constructors().len() {
                 let mut case = self.constructor(ty, index);
                 for (position, field) in ty.fields(index).iter().enumerate() {
-                    case += &format!(" ({} {})", self.selector(ty, index, position), self.sort(field));
+                    case +=
+                        &format!(" ({} {})", self.selector(ty, index, position), self.sort(field));
                 }
                 cases.push(format!("({case})"));
             }

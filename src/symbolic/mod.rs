@@ -38,16 +38,33 @@ pub trait Executor<'a>: Sized {
     /// Sees each assignment before it takes effect.
     fn assigning(&mut self, _stmt: &'a Stmt, _indexes: &[Expr], _value: &Expr, _state: &State) {}
 
-    fn unmodelled(&mut self, stmt: &'a Stmt, reason: &'a Reason, calls_back: bool, state: State) -> Option<State>;
+    fn unmodelled(
+        &mut self,
+        stmt: &'a Stmt,
+        reason: &'a Reason,
+        calls_back: bool,
+        state: State,
+    ) -> Option<State>;
 
     /// The state after a call, and its results.
-    fn call(&mut self, stmt: &'a Stmt, callee: ProcId, args: Vec<Expr>, state: State) -> Option<(State, Vec<Expr>)>;
+    fn call(
+        &mut self,
+        stmt: &'a Stmt,
+        callee: ProcId,
+        args: Vec<Expr>,
+        state: State,
+    ) -> Option<(State, Vec<Expr>)>;
 
     /// How control leaves a loop. A `Break` out of the loop itself is still among the jumps.
     fn repeat(&mut self, stmt: &'a Stmt, body: &'a [Stmt], state: State) -> Vec<(Jump, State)>;
 
     /// Runs the callee's body in a frame of its own.
-    fn inline(&mut self, callee: ProcId, args: Vec<Expr>, mut state: State) -> Option<(State, Vec<Expr>)> {
+    fn inline(
+        &mut self,
+        callee: ProcId,
+        args: Vec<Expr>,
+        mut state: State,
+    ) -> Option<(State, Vec<Expr>)> {
         let library = self.library();
         let procedure = &library.program[callee];
         let callers = state.swap_locals(procedure.parameters.iter().cloned().zip(args).collect());
@@ -97,17 +114,24 @@ pub trait Executor<'a>: Sized {
                 let next = State::join(first.next.into_iter().chain(second.next), library);
                 Flow { next, jumps: first.jumps }
             }
-            StmtKind::Block { label, body } => self.block(body, state).catch(Jump::Break(*label), library),
+            StmtKind::Block { label, body } => {
+                self.block(body, state).catch(Jump::Break(*label), library)
+            }
             StmtKind::Loop { label, body } => {
                 let jumps = self.repeat(stmt, body, state);
                 Flow { next: None, jumps }.catch(Jump::Break(*label), library)
             }
-            StmtKind::Break(label) => Flow { next: None, jumps: vec![(Jump::Break(*label), state)] },
+            StmtKind::Break(label) => {
+                Flow { next: None, jumps: vec![(Jump::Break(*label), state)] }
+            }
             StmtKind::Return => Flow { next: None, jumps: vec![(Jump::Return, state)] },
             StmtKind::Call { results, callee, args } => {
                 let args = state.evaluate_all(args, library);
                 Flow::from(self.call(stmt, *callee, args, state).map(|(mut state, values)| {
-                    results.iter().zip(values).for_each(|(result, value)| state.write(result, value));
+                    results
+                        .iter()
+                        .zip(values)
+                        .for_each(|(result, value)| state.write(result, value));
                     state
                 }))
             }
@@ -121,8 +145,10 @@ pub trait Executor<'a>: Sized {
 impl Flow {
     /// The flow at the place where `jump` lands.
     pub fn catch(self, jump: Jump, library: &Library) -> Flow {
-        let (landed, jumps): (Vec<_>, Vec<_>) = self.jumps.into_iter().partition(|(kind, _)| *kind == jump);
-        let next = State::join(landed.into_iter().map(|(_, state)| state).chain(self.next), library);
+        let (landed, jumps): (Vec<_>, Vec<_>) =
+            self.jumps.into_iter().partition(|(kind, _)| *kind == jump);
+        let next =
+            State::join(landed.into_iter().map(|(_, state)| state).chain(self.next), library);
         Flow { next, jumps }
     }
 }

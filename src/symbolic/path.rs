@@ -20,7 +20,12 @@ impl Path {
             return self.clone();
         }
         let (formula, length) = (self.formula().and(condition), self.length() + 1);
-        Path(Some(Rc::new(Link { parent: self.clone(), condition: condition.clone(), formula, length })))
+        Path(Some(Rc::new(Link {
+            parent: self.clone(),
+            condition: condition.clone(),
+            formula,
+            length,
+        })))
     }
 
     pub fn formula(&self) -> Expr {

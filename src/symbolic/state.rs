@@ -54,7 +54,9 @@ impl State {
 
     /// Applies `change` to each term that is not the one it is in `before`.
     pub fn update_changed(&mut self, before: &State, mut change: impl FnMut(&Expr) -> Expr) {
-        for (now, then) in [(&mut self.globals, &before.globals), (&mut self.locals, &before.locals)] {
+        for (now, then) in
+            [(&mut self.globals, &before.globals), (&mut self.locals, &before.locals)]
+        {
             for (_, term) in now.iter_mut().filter(|(var, term)| then.get(var) != Some(term)) {
                 *term = change(term);
             }
@@ -62,7 +64,10 @@ impl State {
     }
 
     /// The state where several paths meet. They must exclude each other, and come in source order.
-    pub fn join(states: impl DoubleEndedIterator<Item = State>, library: &Library) -> Option<State> {
+    pub fn join(
+        states: impl DoubleEndedIterator<Item = State>,
+        library: &Library,
+    ) -> Option<State> {
         states.rev().reduce(|later, earlier| earlier.merge(later, library))
     }
 
@@ -73,11 +78,15 @@ impl State {
             (Some(fork), Some(opposite)) if *fork == opposite.not() => fork.clone(),
             _ => Expr::all(mine.clone()),
         };
-        let differs = |(var, term): &(&Var, &Expr), scope: &FxHashMap<Var, Expr>| scope.get(var) != Some(term);
+        let differs = |(var, term): &(&Var, &Expr), scope: &FxHashMap<Var, Expr>| {
+            scope.get(var) != Some(term)
+        };
         let pairs = [(&self.globals, &other.globals), (&self.locals, &other.locals)];
         let mut changed: Vec<Var> = Vec::new();
         for (left, right) in pairs {
-            changed.extend(left.iter().filter(|entry| differs(entry, right)).map(|(var, _)| var.clone()));
+            changed.extend(
+                left.iter().filter(|entry| differs(entry, right)).map(|(var, _)| var.clone()),
+            );
             changed.extend(right.keys().filter(|var| !left.contains_key(var)).cloned());
         }
         for var in changed {
