@@ -1,5 +1,8 @@
 //! Child processes that cannot outlive obspure or their deadline.
 
+#[cfg(target_os = "linux")]
+pub mod groups;
+
 use std::ffi::OsStr;
 use std::io::{self, Read, Write};
 use std::process::{Command, Output, Stdio};
@@ -31,7 +34,7 @@ pub fn command(program: impl AsRef<OsStr>) -> Command {
 
 /// Runs a `command` to its end. Past the deadline it is killed, and the error is `TimedOut`.
 pub fn run(command: &mut Command, input: Vec<u8>, deadline: Instant) -> io::Result<Output> {
-    let mut child = Child(command.spawn()?);
+    let mut child = Child::spawn(command)?;
     if let Some(mut stdin) = child.0.stdin.take() {
         thread::spawn(move || stdin.write_all(&input));
     }
@@ -63,13 +66,19 @@ fn drain(stream: Option<impl Read + Send + 'static>) -> mpsc::Receiver<Vec<u8>> 
     receiver
 }
 
+impl Child {
+    pub fn spawn(command: &mut Command) -> io::Result<Child> {
+        let child = command.spawn()?;
+        #[cfg(target_os = "linux")]
+        groups::remember(child.id());
+        Ok(Child(child))
+    }
+}
+
 impl Drop for Child {
     fn drop(&mut self) {
         #[cfg(target_os = "linux")]
-        if let Ok(group) = libc::pid_t::try_from(self.0.id()) {
-            // SAFETY: `killpg` takes plain integers.
-            unsafe { libc::killpg(group, libc::SIGKILL) };
-        }
+        groups::end(self.0.id());
         // Both fail only if the child is already gone.
         let _ = self.0.kill();
         let _ = self.0.wait();

@@ -7,7 +7,7 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use super::args::{self, FailOn, Format};
 use super::baseline::Baseline;
-use super::{Failure, Status, complain, emit, print, reading, write_out};
+use super::{Failure, Status, emit, print, print_aside, reading, write_out};
 use crate::check::{Progress, Request, Scan, scan};
 use crate::decide::{self, Method};
 use crate::files::Filter;
@@ -87,7 +87,7 @@ fn report(scan: &Scan, output: &args::Output) -> Result<(), Failure> {
     match output.format {
         Format::Text => {
             print(&text::findings(shown))?;
-            scan.errors.iter().for_each(|error| complain(&(text::input_error(error) + "\n")));
+            scan.errors.iter().for_each(|error| print_aside(&(text::input_error(error) + "\n")));
             print(&text::summary(scan))
         }
         Format::Github => {

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::{Failure, Status, args, complain, overrides, print, reading};
+use super::{Failure, Status, args, overrides, print, print_aside, reading};
 use crate::check::{FrontEnds, Reading};
 use crate::files::Kind;
 use crate::front::Model;
@@ -41,7 +41,7 @@ fn describe_each(
         match &target.model {
             Ok(model) => print(&format!("{gap}{}\n", describe(model).trim_end()))?,
             Err(reason) => {
-                complain(&text::stopped(&format!("`{}` has no model", target.name), reason));
+                print_aside(&text::stopped(&format!("`{}` has no model", target.name), reason));
                 status = Status::Undecided;
             }
         }
@@ -68,7 +68,7 @@ pub fn run(args: args::Run) -> Result<Status, Failure> {
                 print(&format!("{step} = {}\n", show_outcome(program, call.procedure, &values)))?;
             }
             Err(reason) => {
-                complain(&text::stopped(&format!("`{step}` has no outcome"), &reason));
+                print_aside(&text::stopped(&format!("`{step}` has no outcome"), &reason));
                 return Ok(Status::Undecided);
             }
         }

@@ -37,8 +37,10 @@ enum Failure {
 
 pub fn command_line() -> ExitCode {
     let command = CommandLine::parse().command;
+    #[cfg(target_os = "linux")]
+    crate::process::groups::end_all_on_signals();
     let status = dispatch(command).unwrap_or_else(|failure| {
-        complain(&match failure {
+        print_aside(&match failure {
             Failure::Message(message) => text::fatal(&message),
             Failure::Input(error) => text::input_error(&error),
         });
@@ -54,7 +56,8 @@ fn dispatch(command: Command) -> Result<Status, Failure> {
         Command::Infer(args) => on_large_stack(|| inspect::infer(args)),
         Command::Run(args) => on_large_stack(|| inspect::run(args)),
         Command::Setup => {
-            print(&format!("Z3 is installed at {}\n", smt::install()?.display()))?;
+            let path = smt::install(|step| print_aside(&format!("{step}\n")))?;
+            print(&format!("Z3 is installed at {}\n", path.display()))?;
             Ok(Status::Success)
         }
         Command::Completions { shell } => {
@@ -88,7 +91,7 @@ fn write_out(mut out: impl Write, text: &str) -> Result<(), Failure> {
     }
 }
 
-fn complain(text: &str) {
+fn print_aside(text: &str) {
     // There is nowhere left to report a failure of standard error.
     let _ = anstream::stderr().write_all(text.as_bytes());
 }

@@ -12,7 +12,7 @@ const PINNED_VERSION: &str = "5.5.0.0";
 const DOWNLOAD_WAIT: Duration = Duration::from_secs(600);
 
 /// Takes the `z3` binary out of the `z3-solver` wheel, unless it is installed already.
-pub fn install() -> Result<PathBuf, String> {
+pub fn install(announce: impl FnOnce(&str)) -> Result<PathBuf, String> {
     let destination =
         installed_path().ok_or("cannot tell where to install Z3: set HOME or XDG_DATA_HOME")?;
     if SolverProgram::at(&destination).is_ok() {
@@ -23,6 +23,7 @@ pub fn install() -> Result<PathBuf, String> {
     fs::create_dir_all(folder).map_err(cannot_write)?;
     // In the same folder, so that the last step is an atomic rename.
     let scratch = tempfile::tempdir_in(folder).map_err(cannot_write)?;
+    announce(&format!("Installing Z3 {PINNED_VERSION} with pip in {}", folder.display()));
     download(scratch.path())?;
     let binary = scratch.path().join("bin").join(executable("z3"));
     SolverProgram::at(&binary)?;

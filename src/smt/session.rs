@@ -37,8 +37,9 @@ impl Session {
             Kind::Z3 => &["-in", "-smt2"],
             Kind::Cvc5 => &["--lang=smt2", "--incremental"],
         };
-        let spawned = process::command(&program.path).args(flags).stderr(Stdio::null()).spawn();
-        let mut child = Child(spawned.map_err(|error| failed(format!("did not start: {error}")))?);
+        let spawned =
+            Child::spawn(process::command(&program.path).args(flags).stderr(Stdio::null()));
+        let mut child = spawned.map_err(|error| failed(format!("did not start: {error}")))?;
         let (Some(mut stdin), Some(mut stdout)) = (child.0.stdin.take(), child.0.stdout.take())
         else {
             return Err(failed("has no input or output"));

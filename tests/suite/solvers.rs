@@ -1,6 +1,7 @@
 //! Solvers that misbehave, and the queries that real ones get.
 
 use std::fs;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
@@ -77,10 +78,18 @@ fn an_interrupt_leaves_no_solver_running() {
     for (behaviour, processes) in [("slow", 1), ("slow-wrapper", 2)] {
         let folder = Folder::with(&[("a.op", PURE)]);
         let mut command = with_mock(&folder, behaviour, "--timeout 600");
+        // A shell starts its background jobs, and so perhaps these tests, with SIGINT ignored.
+        // SAFETY: `signal` is async-signal-safe.
+        unsafe {
+            command.pre_exec(|| {
+                libc::signal(libc::SIGINT, libc::SIG_DFL);
+                Ok(())
+            })
+        };
         let mut child = command.stdout(Stdio::null()).spawn().unwrap();
         eventually("the solver starts", || logged_pids(&folder).len() == processes);
         Run::of(Command::new("sh").arg("-c").arg(format!("kill -INT {}", child.id()))).says(0, "");
-        assert!(!child.wait().unwrap().success());
+        assert_eq!(child.wait().unwrap().signal(), Some(libc::SIGINT));
         assert_all_ended(&folder);
     }
 }
