@@ -39,11 +39,13 @@ pub struct Found {
 
 impl Kind {
     pub fn of(path: &Path) -> Result<Kind, InputError> {
-        match path.extension().and_then(|extension| extension.to_str()) {
+        let extension = path.extension().unwrap_or_default();
+        match extension.to_ascii_lowercase().to_str() {
             Some("op") => Ok(Kind::Imperative(Dialect::Core)),
             Some("bpl") => Ok(Kind::Imperative(Dialect::Boogie)),
             Some("py") => Ok(Kind::Python),
-            Some("c") => Ok(Kind::C),
+            // To a compiler, `.C` is C++.
+            Some("c") if extension == "c" => Ok(Kind::C),
             _ => Err(InputError::in_file(path, "expected a .op, .bpl, .py or .c file")),
         }
     }

@@ -4,23 +4,29 @@ use std::ops::Range;
 
 use annotate_snippets::renderer::{AnsiColor, Style};
 use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use rustc_hash::FxHashMap;
 
 use super::summary::{unknown_causes, verdict_counts};
 use super::{code, headline, histories, outcome_phrase, printable};
 use crate::check::Scan;
 use crate::source::Span;
-use crate::verdict::{Finding, InputError, Reason, Verdict, Witness};
+use crate::verdict::{Assumption, Finding, InputError, Reason, Verdict, Witness};
 
 const BOLD: Style = Style::new().bold();
 const DIM: Style = Style::new().dimmed();
 /// Outcomes line up after last steps that are no longer than this.
 const MAX_ALIGNED_STEP: usize = 60;
+const MAX_FORMULA_LINE: usize = 100;
+
+/// The message last shown for each assumption's code.
+type Explained<'a> = FxHashMap<&'a str, &'a String>;
 
 pub fn findings<'a>(findings: impl Iterator<Item = &'a Finding>) -> String {
     let mut text = String::new();
+    let explained = &mut Explained::default();
     for finding in findings {
         let brief = finding.verdict.is_proof() || finding.accepted || finding.baselined;
-        let mut block = if brief { briefly(finding) } else { in_full(finding) };
+        let mut block = if brief { briefly(finding, explained) } else { in_full(finding, explained) };
         for note in finding.notes.iter().filter(|_| !finding.accepted && !finding.baselined) {
             block += &remark(Level::NOTE, &note.message, note);
         }
@@ -37,7 +43,7 @@ pub fn findings<'a>(findings: impl Iterator<Item = &'a Finding>) -> String {
     text
 }
 
-fn briefly(finding: &Finding) -> String {
+fn briefly<'a>(finding: &'a Finding, explained: &mut Explained<'a>) -> String {
     let (style, verdict) = (style(finding.verdict), finding.verdict.name());
     let name = printable(&finding.function);
     let mut text = format!("{style}{verdict}{style:#}{BOLD}: `{name}`{BOLD:#}");
@@ -50,23 +56,46 @@ fn briefly(finding: &Finding) -> String {
     }
     text += &format!("  {DIM}{}:{}{DIM:#}\n", path_of(&finding.span), finding.span.line());
     if finding.verdict.is_proof() {
-        for (name, message) in evidence(finding) {
-            text += &format!("  {DIM}{name}:{DIM:#} {}\n", message.replace('\n', "\n    "));
+        for (name, message) in evidence(finding, explained) {
+            text += &format!("  {DIM}{name}:{DIM:#} {}\n", message.replace('\n', "\n          "));
         }
     }
     text
 }
 
-fn evidence(finding: &Finding) -> impl Iterator<Item = (&'static str, String)> {
+/// An assumption that an earlier finding has `explained` is given by its code alone.
+fn evidence<'a>(finding: &'a Finding, explained: &mut Explained<'a>) -> Vec<(&'static str, String)> {
     let invariant = finding.invariant.iter().filter(|invariant| *invariant != "true");
-    let invariant =
-        invariant.map(|text| text.lines().map(printable).collect::<Vec<_>>().join("\n"));
-    let assumptions = finding.assumptions.iter().map(|it| format!("{} [{}]", it.message, it.code));
-    let assumptions = assumptions.map(|text| ("assumes", printable(&text)));
-    invariant.map(|text| ("invariant", text)).chain(assumptions)
+    let mut lines: Vec<_> = invariant.map(|text| ("invariant", conjunct_lines(text))).collect();
+    let mut repeated = Vec::new();
+    for Assumption { code, message } in &finding.assumptions {
+        if explained.insert(code, message) == Some(message) {
+            repeated.push(*code);
+        } else {
+            lines.push(("assumes", printable(&format!("{message} [{code}]"))));
+        }
+    }
+    if !repeated.is_empty() {
+        lines.push(("assumes", format!("{}, as above", repeated.join(", "))));
+    }
+    lines
 }
 
-fn in_full(finding: &Finding) -> String {
+/// Breaks a long formula before each `&&` that is outside all parentheses.
+fn conjunct_lines(formula: &str) -> String {
+    let formula = printable(&formula.replace('\n', " "));
+    let mut text = String::new();
+    for (position, part) in formula.split(" && ").enumerate() {
+        if position > 0 {
+            let outside = text.matches('(').count() == text.matches(')').count();
+            text += if outside && formula.len() > MAX_FORMULA_LINE { "\n&& " } else { " && " };
+        }
+        text += part;
+    }
+    text
+}
+
+fn in_full<'a>(finding: &'a Finding, explained: &mut Explained<'a>) -> String {
     let level = match finding.verdict {
         Verdict::Impure => Level::ERROR,
         Verdict::Suspect => Level::WARNING,
@@ -90,7 +119,7 @@ fn in_full(finding: &Finding) -> String {
     if let Some(witness) = &finding.witness {
         footer.extend(witness_lines(finding.verdict, witness));
     }
-    footer.extend(evidence(finding));
+    footer.extend(evidence(finding, explained));
     footer.extend(reason.and_then(|it| it.help.as_ref()).map(|help| ("help", printable(help))));
     let messages = footer.into_iter().map(|(name, text)| Level::NOTE.with_name(name).message(text));
     render(group.elements(messages))
@@ -109,7 +138,10 @@ fn witness_lines(verdict: Verdict, witness: &Witness) -> Vec<(&'static str, Stri
         }
         lines.push((name, steps.join("\n")));
     }
-    lines.extend(witness.choices.iter().map(|choice| ("where", printable(choice))));
+    if !witness.choices.is_empty() {
+        let choices: Vec<String> = witness.choices.iter().map(|it| printable(it)).collect();
+        lines.push(("where", choices.join("\n")));
+    }
     lines
 }
 
@@ -169,6 +201,7 @@ pub fn summary(scan: &Scan) -> String {
     }
     let (targets, files) = (counted(findings.len(), "target"), counted(scan.files.len(), "file"));
     let mut text = match counts.as_slice() {
+        [] if scan.files.is_empty() => "Checked no file".to_owned(),
         [] => format!("Found no target in {files}"),
         counts => format!("Checked {targets} in {files}: {}", counts.join(", ")),
     };

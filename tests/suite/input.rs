@@ -54,7 +54,7 @@ fn assert_same_reading(extension: &str, clean: &str, forms: Vec<Vec<u8>>) {
 fn core_and_boogie_files_are_read_in_any_form() {
     for (extension, text) in [("op", CORE), ("bpl", BOOGIE)] {
         let forms = [saved_forms(text), utf_16_forms(text), vec![latin_1(text)]].concat();
-        assert_same_reading(extension, text, forms);
+        assert_same_reading(&extension.to_uppercase(), text, forms);
     }
 }
 

@@ -106,3 +106,11 @@ fn control_characters_never_reach_the_terminal() {
     assert!(!output.contains("\x1b[2J") && !output.contains('\x07'), "{output:?}");
     assert_eq!(folder.check(".")["results"][0]["file"], "a\x1b[2J\"'.op");
 }
+
+#[test]
+fn text_spells_out_an_assumption_once() {
+    let library = "const c: int; axiom c > 0;
+        procedure f() returns (r: int) { r := c; } procedure g() returns (r: int) { r := c; }";
+    let run = Folder::with(&[("a.bpl", library)]).run("check a.bpl");
+    run.says(0, "[axioms]\n\npure: `g`  a.bpl:2\n  assumes: axioms, as above\n");
+}

@@ -41,7 +41,7 @@ fn a_named_file_is_excluded_only_by_force() {
     let named = "gen/a.op old/b.op c.op --exclude old";
     assert_eq!(files(&folder.check(named)).len(), 3);
     assert_eq!(files(&folder.check(&format!("{named} --force-exclude"))), ["c.op"]);
-    folder.run("check gen/a.op --force-exclude").says(0, "no target");
+    folder.run("check gen/a.op --force-exclude").says(0, "Checked no file");
 }
 
 #[test]
@@ -52,7 +52,7 @@ fn shards_cover_each_file_once() {
     let mut seen: Vec<&str> = reports.iter().flat_map(files).collect();
     seen.sort();
     assert_eq!(seen, names);
-    folder.run("check . --shard 9/9").says(0, "no target");
+    folder.run("check . --shard 9/9").says(0, "Checked no file");
 }
 
 #[test]
