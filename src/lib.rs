@@ -14,6 +14,8 @@ mod decide;
 mod effects;
 mod files;
 mod front;
+#[cfg(test)]
+mod fuzz;
 mod infer;
 mod input;
 mod interpret;

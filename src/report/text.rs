@@ -26,7 +26,8 @@ pub fn findings<'a>(findings: impl Iterator<Item = &'a Finding>) -> String {
     let explained = &mut Explained::default();
     for finding in findings {
         let brief = finding.verdict.is_proof() || finding.accepted || finding.baselined;
-        let mut block = if brief { briefly(finding, explained) } else { in_full(finding, explained) };
+        let mut block =
+            if brief { briefly(finding, explained) } else { in_full(finding, explained) };
         for note in finding.notes.iter().filter(|_| !finding.accepted && !finding.baselined) {
             block += &remark(Level::NOTE, &note.message, note);
         }
@@ -64,7 +65,10 @@ fn briefly<'a>(finding: &'a Finding, explained: &mut Explained<'a>) -> String {
 }
 
 /// An assumption that an earlier finding has `explained` is given by its code alone.
-fn evidence<'a>(finding: &'a Finding, explained: &mut Explained<'a>) -> Vec<(&'static str, String)> {
+fn evidence<'a>(
+    finding: &'a Finding,
+    explained: &mut Explained<'a>,
+) -> Vec<(&'static str, String)> {
     let invariant = finding.invariant.iter().filter(|invariant| *invariant != "true");
     let mut lines: Vec<_> = invariant.map(|text| ("invariant", conjunct_lines(text))).collect();
     let mut repeated = Vec::new();

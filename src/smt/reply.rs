@@ -119,3 +119,26 @@ impl Sexp {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::verdict::InputError;
+
+    #[test]
+    fn fuzz_replies() {
+        let seeds = [
+            "((a (- 3)) (b true) (c #x1f) (d #b101))",
+            "((m (let ((a!1 ((as const (Array Int Int)) 0))) (store (store a!1 1 2) 3 (- 4)))))",
+        ];
+        let (symbols, bits) = (Symbols::default(), Type::Bits { width: 8, signed: true });
+        let table = Type::map(Type::Int, Type::Int);
+        let types = [Type::Bool, bits, Type::Float { width: 64 }, Type::Opaque("T".into()), table];
+        crate::fuzz::fuzz(seeds.map(String::from).into(), |text| {
+            let values = Sexp::parse(text).and_then(Sexp::into_values).unwrap_or_default();
+            let read = |value| types.iter().filter_map(|ty| Sexp::to_value(value, ty, &symbols));
+            let found = values.iter().flat_map(read).last();
+            found.map(drop).ok_or_else(|| InputError::in_file("reply", "no value"))
+        });
+    }
+}
