@@ -136,9 +136,11 @@ mod tests {
         let types = [Type::Bool, bits, Type::Float { width: 64 }, Type::Opaque("T".into()), table];
         crate::fuzz::fuzz(seeds.map(String::from).into(), |text| {
             let values = Sexp::parse(text).and_then(Sexp::into_values).unwrap_or_default();
-            let read = |value| types.iter().filter_map(|ty| Sexp::to_value(value, ty, &symbols));
-            let found = values.iter().flat_map(read).last();
-            found.map(drop).ok_or_else(|| InputError::in_file("reply", "no value"))
+            let mut found = Vec::new();
+            for value in &values {
+                found.extend(types.iter().filter_map(|ty| value.to_value(ty, &symbols)));
+            }
+            found.pop().map(drop).ok_or_else(|| InputError::in_file("reply", "no value"))
         });
     }
 }
