@@ -8,7 +8,7 @@ import contextlib
 import dataclasses
 import inspect
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from enum import Enum
 from itertools import zip_longest
@@ -26,6 +26,7 @@ from .values import UNANNOTATED, Values
 
 RECEIVERS = 40
 SIBLINGS = 24
+REACHED_FUNCTIONS = 60
 COMMON_NAMES = {name for owner in (builtins, dict, list, set, str) for name in dir(owner)}
 
 
@@ -42,10 +43,17 @@ class Call(NamedTuple):
 @dataclass
 class Sibling:
     operation: Operation
-    # What it is called on: nothing, a name in the module, or None for an object of the history.
-    receiver: str | None
+    # What it can be called on. With `on_own_object`, the target is called on the same.
+    receivers: list[str]
+    on_own_object: bool
     domain: Domain
     shape: shapes.Shape
+
+
+class _Offer(NamedTuple):
+    operation: Operation
+    receivers: list[str]
+    on_own_object: bool
 
 
 class Client:
@@ -57,7 +65,8 @@ class Client:
         self.owner, self.target = _find(module, request)
         self._classes = self._receiver_classes()
         makers = [maker for owner in self._classes for maker in reach.members(owner, "__init__")]
-        self.code = reach.reach([self.target.member, *makers], self._classes, self._package, 60)
+        roots = [self.target.member, *makers]
+        self.code = reach.reach(roots, self._classes, self._package, REACHED_FUNCTIONS)
         self.code.entries[:0] = _literals(request.histories)
         self.values = Values(self.code, lab.scope, self._package)
         # Whether some argument's type is our guess.
@@ -65,6 +74,9 @@ class Client:
         # The call behind each text that has been handed out.
         self.calls: dict[str, Call] = {}
         self.receivers, self.domain = self._explore()
+        # The classes of the arguments are known only now.
+        classes = [*self._classes, *self.values.classes.values()]
+        self.code = reach.reach(roots, classes, self._package, REACHED_FUNCTIONS)
         self.shape = self._shape()
         if self.target.form is Form.GET and self.shape.is_method and _is_own(self.target.member):
             self.target.form = Form.CALL
@@ -105,7 +117,7 @@ class Client:
         return (public or inheriting)[:4]
 
     def _explore(self) -> tuple[list[str], Domain]:
-        on_class = isinstance(self.target.member, (classmethod, staticmethod))
+        on_class = _needs_no_object(self.target)
         named = [(self.values.name_of(owner), owner) for owner in self._classes]
         ready = [name for name, _ in named if name and on_class] if self.owner else [""]
         made: list[tuple[list[str], Domain]] = []
@@ -198,35 +210,43 @@ class Client:
     def siblings(self) -> Iterator[Sibling]:
         """The other public operations that share a name with the target, setters first."""
         variables = vars(self._module)
-        offered: list[tuple[Operation, str | None]] = []
-        if self._classes:
-            offered += [(each, None) for each in operations.public_methods(self._classes[0])]
-        offered += [(each, "") for each in operations.public_functions(variables, self._package)]
+        offered: list[_Offer] = []
+        for owner in self._classes:
+            name = self.values.name_of(owner)
+            receivers = [each for each in self.receivers if each.partition("(")[0] == name]
+            inherited = [offer.operation.member for offer in offered]
+            offered += [
+                _Offer(each, receivers if inherited and receivers else self.receivers, True)
+                for each in operations.public_methods(owner)
+                if not any(each.member is member for member in inherited)
+            ]
+        holders: list[tuple[str, Iterable[Operation]]] = [
+            ("", operations.public_functions(variables, self._package))
+        ]
         if not self.owner:
-            attached = operations.public_functions(reach.fields(self.target.member), self._package)
-            offered += [(each, self.target.name) for each in attached]
+            attached = reach.fields(self.target.member)
+            holders.append((self.target.name, operations.public_functions(attached, self._package)))
         for name, value in list(self._instances())[:8]:
-            offered += [(each, name) for each in operations.public_methods(type(value))]
+            holders.append((name, operations.public_methods(type(value))))
         for name, value in variables.items():
-            if isinstance(value, type) and operations.is_public(name) and name in self.code.names:
-                methods = operations.public_methods(value) if value not in self._classes else []
-                kinds = (classmethod, staticmethod)
-                offered += [(each, name) for each in methods if isinstance(each.member, kinds)]
-        return self._explored(offered, self.receivers[0], self._classes)
+            is_other_class = isinstance(value, type) and value not in self._classes
+            if is_other_class and name in self.code.names and operations.is_public(name):
+                holders.append((name, filter(_needs_no_object, operations.public_methods(value))))
+        offered += [_Offer(each, [name], False) for name, held in holders for each in held]
+        return self._explored(offered, self._classes)
 
     def methods_of(self, construction: str) -> Iterator[Sibling]:
         """What a client can do to an object that it passes in."""
         owner = self.values.classes[construction.partition("(")[0]]
-        offered = [(each, None) for each in operations.public_methods(owner)]
-        return self._explored(offered, construction, [owner])
+        offered = [_Offer(each, [construction], False) for each in operations.public_methods(owner)]
+        return self._explored(offered, [owner])
 
-    def _explored(
-        self, offered: Sequence[tuple[Operation, str | None]], example: str, classes: list[type]
-    ) -> Iterator[Sibling]:
+    def _explored(self, offered: list[_Offer], classes: list[type]) -> Iterator[Sibling]:
         modules = {name for name, value in self.lab.scope.items() if inspect.ismodule(value)}
         watched = (self.code.names - COMMON_NAMES - modules) | {self.target.name}
         ranked = []
-        for operation, receiver in offered:
+        for offer in offered:
+            operation = offer.operation
             if operation.member is self.target.member:
                 continue
             code = reach.reach([operation.member], classes, self._package, 12)
@@ -237,14 +257,12 @@ class Client:
                 + bool(code.names & reach.REFLECTION)
             )
             if closeness and reach.in_package(operation.function, self._package):
-                ranked.append((closeness, operation, receiver, code))
+                ranked.append((closeness, offer, code))
         ranked.sort(key=lambda entry: -entry[0])
-        explored = (self._sibling(*entry[1:], example) for entry in ranked[:SIBLINGS])
-        return filter(None, explored)
+        return filter(None, (self._sibling(*entry[1:]) for entry in ranked[:SIBLINGS]))
 
-    def _sibling(
-        self, operation: Operation, receiver: str | None, code: reach.Reach, example: str
-    ) -> Sibling | None:
+    def _sibling(self, offer: _Offer, code: reach.Reach) -> Sibling | None:
+        operation, on = offer.operation, offer.receivers[0]
         # A setter that takes a name is worth calling with the names that the target reads.
         names = (
             sorted(self.code.names & set(self.lab.scope)) if code.names & reach.REFLECTION else []
@@ -256,7 +274,6 @@ class Client:
             constants=[*code.constants, *self.code.constants],
         )
         slots = self._slots(operation, self.values.drawing_on(code))
-        on = example if receiver is None else receiver
         for slot, parameter in zip(slots, operation.parameters):
             if parameter.annotation is UNANNOTATED:
                 slot.families = [self._unmixed(family)[:16] for family in slot.families]
@@ -268,7 +285,7 @@ class Client:
             return None
         calls = [operation.text(on, row) for row in domain.neighbours()[:3]]
         shape = shapes.shape_of(self.lab, self.values.imports, calls)
-        return Sibling(operation, receiver, domain, shape)
+        return Sibling(*offer, domain, shape)
 
     def _unmixed(self, family: list[str]) -> list[str]:
         """Without the integers that equal a float or a flag that the library starts with."""
@@ -297,6 +314,10 @@ def _find(module: ModuleType, request: Request) -> tuple[type | None, Operation]
     for parameter in target.parameters:
         parameter.annotation = request.types.get(parameter.name, parameter.annotation)
     return owner if isinstance(owner, type) else None, target
+
+
+def _needs_no_object(operation: Operation) -> bool:
+    return isinstance(operation.member, (classmethod, staticmethod))
 
 
 def _is_own(descriptor: object) -> bool:

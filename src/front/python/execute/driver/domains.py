@@ -64,6 +64,16 @@ class Domain:
                 found.append(replaced(replaced(self.base, first, left), second, right))
         return found
 
+    def core(self, limit: int) -> list[Arguments]:
+        """Combinations of a few likely values and of those that equal others of another type."""
+        twins = ("1", "True", "0", "False", "1.0")
+        columns = [
+            distinct([*values[:2], *(value for value in twins if value in values)])
+            for values in self.choices
+        ]
+        rows = list(itertools.islice(itertools.product(*columns), 50 * limit))
+        return rows if len(rows) <= limit else random.Random(0).sample(rows, limit)
+
     def pick(self, chance: random.Random) -> Arguments:
         """Leans towards the likeliest values, so that picks often meet."""
         return tuple(

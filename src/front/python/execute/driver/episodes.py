@@ -4,19 +4,21 @@ from __future__ import annotations
 
 import ast
 import random
-import re
 from collections.abc import Iterator
 
 from . import witness
 from .client import Call, Client, Sibling
+from .domains import replaced
 from .history import History, Role, Step, without_extras
 from .operations import READS, Arguments, Form
+from .orders import SMALL_CAPACITY
 from .request import Request
 from .scalars import distinct
 
-PER_SIBLING = 24
+PER_SIBLING = 64
 ALONE = 2
-MIXED_BATCHES = 6
+LARGE_CAPACITY = 70_000
+MIXED_BATCHES = 5
 
 
 class Episodes:
@@ -26,21 +28,21 @@ class Episodes:
         self._chance = random.Random(0)
         self._object = client.variable("obj")
         self._near = client.domain.neighbours()
+        self._core = client.domain.core(30)
 
     def suggested(self) -> Iterator[History]:
         """The static side's histories. It is for the judge to say which steps may be left out."""
-        name = re.compile(rf"\b{re.escape(self._client.target.name)}\b")
         for texts in filter(None, self._request.histories):
             try:
-                steps = [_classified(text, bool(name.search(text))) for text in texts[:-1]]
+                steps = [_classified(text, self._client.target.name) for text in texts[:-1]]
                 ast.parse(texts[-1], mode="eval")
             except (SyntaxError, ValueError):
                 continue
             last = Step(texts[-1], Role.TARGET)
-            if self._request.allow_shared_result and any(s.role is Role.MUTATION for s in steps):
-                continue
-            yield [*steps, last]
-            yield [*(step._replace(extra=step.role is not Role.SETUP) for step in steps), last]
+            # A step such as `f(1).pop()` is left to `mutated_results`, which knows the rules.
+            if all(map(_is_plain, texts)):
+                yield [*steps, last]
+                yield [*(step._replace(extra=step.role is not Role.SETUP) for step in steps), last]
 
     def mutated_results(self) -> Iterator[History]:
         if self._request.allow_shared_result:
@@ -51,7 +53,8 @@ class Episodes:
             call = call._replace(receiver=receiver)
             for mutation in client.shape.mutations.get(index, []):
                 step = Step(mutation.replace("{}", client.target.text(*call)), Role.MUTATION, True)
-                # The first result may be a copy where later ones are not.
+                # The first result may be a copy where later ones are not, or the other way round.
+                episodes.append([*setup, step, self._probe(call)])
                 episodes.append([*setup, self._probe(call), step, self._probe(call)])
         yield from self._batch(episodes)
 
@@ -64,9 +67,7 @@ class Episodes:
                 if value and value.startswith(("[", "{", "set(")):
                     change = "pop" if value[0] == "[" else "clear"
                     passing = [
-                        self._probe(
-                            Call(receiver, (*arguments[:index], text, *arguments[index + 1 :]))
-                        )
+                        self._probe(Call(receiver, replaced(arguments, index, text)))
                         for text in (name, f"{name}.copy()")
                     ]
                     made = Step(f"{name} = {value}", Role.SETUP)
@@ -75,15 +76,37 @@ class Episodes:
                     episodes.append([*setup, made, passing[0], changed, passing[1]])
         yield from self._batch(episodes)
 
+    def overflows(self) -> Iterator[History]:
+        """Fills the cache to about each size that the code mentions, in a loop."""
+        client = self._client
+        sizes = {each for each in client.code.constants if type(each) is int}
+        setup, receiver = self._made(client.receivers[0])
+        base, counter = client.domain.base, client.variable("n")
+        for index, value in enumerate(base):
+            if not value or not (value.isdigit() or value.startswith("'")):
+                continue
+
+            def call(number: object, index: int = index, value: str = value) -> Call:
+                argument = str(number) if value.isdigit() else f"{value} + str({number})"
+                return Call(receiver, replaced(base, index, argument))
+
+            for size in sorted(size for size in sizes if SMALL_CAPACITY < size <= LARGE_CAPACITY)[
+                -3:
+            ]:
+                for count in range(size - 1, size + 3):
+                    loop = f"for {counter} in range({count}): {client.text(call(counter))}"
+                    start = [*client.imports(), *setup, Step(loop, Role.TARGET, True)]
+                    yield from ([*start, self._probe(call(last))] for last in (count, 0))
+
     def with_siblings(self) -> Iterator[History]:
         siblings = []
         rounds = range(max(PER_SIBLING, 2 * len(self._client.receivers)))
         for sibling in self._client.siblings():
             siblings.append(sibling)
-            yield from self._batch([self._around([sibling], turn) for turn in rounds])
             yield from self._batch([self._after(sibling, turn) for turn in rounds])
+            yield from self._batch([self._around([sibling], turn) for turn in rounds])
         for _ in range(MIXED_BATCHES if siblings else 0):
-            mixes = (self._chance.choices(siblings, k=self._chance.randint(2, 4)) for _ in rounds)
+            mixes = (self._chance.choices(siblings, k=self._chance.randint(2, 5)) for _ in rounds)
             yield from self._batch(
                 [self._around(mix, ALONE + turn) for turn, mix in enumerate(mixes)]
             )
@@ -106,11 +129,13 @@ class Episodes:
 
     def _around(self, siblings: list[Sibling], turn: int) -> list[Step]:
         """Both histories call the siblings; the longer one also calls the target in between."""
-        steps, call = self._start(turn)
+        steps, call = self._start(siblings[-1], turn)
         derived = self._client.variable("derived")
         owner = self._client.owner
         for sibling in siblings:
-            steps.append(self._probe(call))
+            # Two changes in a row can leave a stamp as it was.
+            if len(siblings) == 1 or self._chance.random() < 0.6:
+                steps.append(self._probe(call))
             text = self._sibling_text(sibling, call, turn)
             if owner and owner.__qualname__ in sibling.shape.classes and turn % 4 != 3:
                 steps.append(Step(f"{derived} = {text}", Role.SIBLING))
@@ -127,7 +152,7 @@ class Episodes:
 
     def _after(self, sibling: Sibling, turn: int) -> list[Step]:
         """Only the longer history calls the sibling."""
-        steps, call = self._start(turn)
+        steps, call = self._start(sibling, turn)
         operation = sibling.operation
         text = self._sibling_text(sibling, call, turn)
         used = self._used(sibling, text, turn)
@@ -142,9 +167,11 @@ class Episodes:
             last = last._replace(view=view)
         return [*steps, last]
 
-    def _start(self, turn: int) -> tuple[list[Step], Call]:
-        receivers = self._client.receivers
+    def _start(self, sibling: Sibling, turn: int) -> tuple[list[Step], Call]:
+        receivers = sibling.receivers if sibling.on_own_object else self._client.receivers
         setup, receiver = self._made(receivers[turn // 2 % len(receivers)])
+        if turn >= PER_SIBLING // 3 and turn % 4 < 2:
+            return setup, Call(receiver, self._chance.choice(self._core))
         # Episodes share a process, so those without an object of their own need their own keys.
         row = self._chance.randrange(6) if setup and turn else turn // 2 if turn < 4 else turn
         return setup, Call(receiver, self._near[row % len(self._near)])
@@ -164,10 +191,10 @@ class Episodes:
         arguments: Arguments = domain.pick(self._chance) if turn else domain.base
         if turn % 3 != 2:
             # A sibling matters most where it is given the target's own key.
-            keys = [*call.arguments, *[None] * len(arguments)]
+            keys = [*call.arguments[:: -1 if turn % 5 == 4 else 1], *[None] * len(arguments)]
             choices = zip(arguments, keys, domain.choices)
             arguments = tuple(key if key and key in fit else own for own, key, fit in choices)
-        receiver = call.receiver if sibling.receiver is None else sibling.receiver
+        receiver = call.receiver if sibling.on_own_object else sibling.receivers[0]
         return sibling.operation.text(receiver, arguments)
 
     def _used(self, sibling: Sibling, text: str, turn: int) -> str:
@@ -205,14 +232,19 @@ def _role(sibling: Sibling) -> Role:
     return Role.READ if reads else Role.SIBLING
 
 
-def _classified(text: str, names_target: bool) -> Step:
-    [statement, *_] = ast.parse(text).body or [ast.Pass()]
-    if names_target:
-        calls = sum(isinstance(node, ast.Call) for node in ast.walk(statement))
-        mutates = calls > 1 and re.search(r"[)\]]\.\w+\(|^next\(", text)
-        return Step(
-            text, Role.MUTATION if mutates else Role.TARGET, isinstance(statement, ast.Expr)
-        )
+def _is_plain(text: str) -> bool:
+    """Whether it does nothing to the result of a call but keep it."""
+    nodes = ast.walk(ast.parse(text))
+    uses = (node for node in nodes if isinstance(node, (ast.Attribute, ast.Subscript)))
+    return not any(isinstance(node.value, ast.Call) for node in uses)
+
+
+def _classified(text: str, target: str) -> Step:
+    [statement] = ast.parse(text).body
+    if isinstance(statement, ast.Expr):
+        used = statement.value.func if isinstance(statement.value, ast.Call) else statement.value
+        if target in (getattr(used, "id", None), getattr(used, "attr", None)):
+            return Step(text, Role.TARGET, True)
     binds = isinstance(statement, ast.Assign) and isinstance(statement.targets[0], ast.Name)
     is_setup = binds or isinstance(statement, (ast.Import, ast.ImportFrom))
     return Step(text, Role.SETUP if is_setup else Role.SIBLING)

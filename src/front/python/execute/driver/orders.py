@@ -14,7 +14,8 @@ from .scalars import distinct
 
 FRESH_STARTS = 24
 GRID = 1500
-LARGEST_CAPACITY = 1100
+SMALL_CAPACITY = 12
+LARGEST_CAPACITY = 300
 RETRIES = 6
 
 
@@ -38,9 +39,11 @@ class Orders:
         """Each of the likeliest calls comes first once, since later ones meet a warm cache."""
         special = {"0", "-1", "''", "None", "0.0", "()", "False"}
         sentinels = [call for call in self._near if special & set(call.arguments)]
-        for first in distinct(self._near[:FRESH_STARTS] + sentinels[:12]):
+        for turn, first in enumerate(distinct(self._near[:FRESH_STARTS] + sentinels[:12])):
             others = self._chance.sample(self._near[:40], min(6, len(self._near)))
-            yield from self._compare([first, first, *others, *others[::-1], first])
+            # The very first call may decide a table for all others.
+            rest = self._near[:150] if turn < 6 else []
+            yield from self._compare([first, first, *others, *others[::-1], first, *rest])
         near = self._near
         yield from self._compare(near)
         yield from self._compare([call for call in near[::-1] for _ in range(2)])
@@ -58,7 +61,7 @@ class Orders:
         for order in (calls, calls[::-1], self._chance.sample(calls, len(calls))):
             yield from self._compare(order)
         # A cache of one entry confuses only calls that follow each other.
-        close = self._near[:30]
+        close = distinct(self._near[:16] + [Call(first, each) for each in domain.core(30)])
         yield from self._compare(
             [call for one in close for other in close for call in (one, other)]
         )

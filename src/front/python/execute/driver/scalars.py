@@ -30,11 +30,11 @@ FORMATS = [
     "a\nb",
     "*.py",
     "utf-8",
-    "x" * 40 + "a",
-    "x" * 40 + "bb",
-    "a" + "x" * 40,
+]
+LONG = [
     "abcdefghij",
     "abcdefghik",
+    *(form.format("x" * 70) for form in ("{}a", "{}b", "{}bb", "a{}", "b{}")),
 ]
 
 
@@ -71,6 +71,7 @@ def strings(code: Reach) -> list[str]:
     joined += [left + right for left in words[:3] for right in words[:3]]
     respelled = [form for word in words[:3] for form in (word.swapcase(), f" {word}")]
     texts = [*entries, *WORDS, *words, *joined, *respelled, *separators, *NEAR_MISSES, *FORMATS]
+    texts += LONG
     if "hash" in code.names:
         texts += filter(None, map(_same_bytes_in_memory, FORMATS))
     return distinct(texts)
@@ -83,7 +84,8 @@ def _same_bytes_in_memory(text: str) -> str | None:
 
 def byte_strings(code: Reach) -> list[bytes]:
     own = [value for value in _of_type(bytes, code) if len(value) <= 90][:8]
-    return distinct([*(word.encode() for word in WORDS), b"\x00", b"\xff\x01", *own])
+    common = [text.encode() for text in [*WORDS, *LONG]]
+    return distinct([*common, b"\x00", b"\xff\x01", *own])
 
 
 def _of_type(kind: type[T], code: Reach) -> list[T]:

@@ -40,6 +40,7 @@ class Search:
             episodes.with_siblings(),
             episodes.mutated_arguments(),
             episodes.with_changed_objects(),
+            episodes.overflows(),
             orders.long_suspects(),
         ]
         try:
@@ -77,9 +78,10 @@ class Search:
         if far_fetched and self._fallback:
             return None
         self._confirmations += 1
-        if not self._judge.is_confirmed(witness):
+        tidy = self._judge.tidied(witness)
+        if not self._judge.is_confirmed(tidy):
             return None
-        self._fallback = witness, explain(witness, self._client, self._judge)
+        self._fallback = tidy, explain(witness, self._client, self._judge)
         return None if far_fetched else self._fallback
 
 

@@ -17,6 +17,7 @@ from . import heap
 from .heap import Cell, Heap
 from .history import History, Role, Step, without_extras
 from .lab import Lab
+from .operations import READS
 
 UNSET = (None, (type(None), None))
 
@@ -78,9 +79,11 @@ def _trace(lab: Lab, history: History) -> Iterator[_Reads]:
 
 def _changes_an_argument(lab: Lab, history: History) -> bool:
     """Whether an extra step changes an object that the last step is given."""
-    calls = [node for node in ast.walk(ast.parse(history[-1].text)) if isinstance(node, ast.Call)]
+    parts = ast.walk(ast.parse(history[-1].text))
+    calls = [node for node in parts if isinstance(node, ast.Call) and not _is_wrapper(node)]
     given = [each for call in calls for each in [*call.args, *(k.value for k in call.keywords)]]
-    names = {node.id for node in given if isinstance(node, ast.Name)} - lab.scope.keys()
+    nodes = [node for argument in given for node in ast.walk(argument)]
+    names = {node.id for node in nodes if isinstance(node, ast.Name)} - lab.scope.keys()
 
     def watch() -> Iterator[bool]:
         everything = Heap({"vars"}, set())
@@ -93,6 +96,11 @@ def _changes_an_argument(lab: Lab, history: History) -> bool:
         yield True
 
     return bool(names) and not lab.in_fork(watch)
+
+
+def _is_wrapper(call: ast.Call) -> bool:
+    """Whether it is our own way of writing a special method, or of cutting a result short."""
+    return isinstance(call.func, ast.Name) and call.func.id in (*READS.values(), "zip")
 
 
 class _Watch:

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import ast
-from collections.abc import Iterator
+import re
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 from . import settings
-from .client import Client
+from .client import Call, Client
+from .domains import replaced
 from .history import History, Role, Step, longer, shorter
 from .operations import Style
 from .outcome import Outcome
 from .request import Request
+from .scalars import distinct
 
 SHRINKING_RUNS = 250
 REPEATS = 8
@@ -58,6 +62,11 @@ class Judge:
             return best
         return None
 
+    def tidied(self, witness: Witness) -> Witness:
+        tidy = _renumbered(witness.history)
+        bound = {step.text.partition(" = ")[0] for step in tidy if step.role is Role.SETUP}
+        return (bound.isdisjoint(self._lab.scope) and self.disagreement(tidy)) or witness
+
     def is_confirmed(self, witness: Witness) -> bool:
         """Whether forks and new interpreters all give the same two outcomes."""
         return self._is_steady(witness, REPEATS) and all(
@@ -80,16 +89,21 @@ class Judge:
         return best
 
     def _simpler(self, history: History) -> Iterator[History]:
-        def usual(step: Step) -> Step:
-            call = self._client.calls.get(step.text)
-            return (
-                step._replace(text=self._client.text(call._replace(style=Style.USUAL)))
-                if call
-                else step
-            )
+        calls = [self._client.calls.get(step.text) for step in history]
 
-        if (plain := list(map(usual, history))) != list(history):
-            yield plain
+        def rewritten(change: Callable[[Call], Call]) -> History:
+            return [
+                step._replace(text=self._client.text(change(call))) if call else step
+                for step, call in zip(history, calls)
+            ]
+
+        options = [rewritten(lambda call: call._replace(style=Style.USUAL))]
+        for index, choices in enumerate(self._client.domain.choices):
+            used = distinct(call.arguments[index] for call in calls if call)
+            for old in [value for value in used if value in choices][:4]:
+                likelier = choices[: min(choices.index(old), 3)]
+                options += [rewritten(partial(_exchanged, index, old, new)) for new in likelier]
+        yield from (option for option in options if option != list(history))
         yield from _with_fewer_keywords(history)
 
     def _is_steady(self, witness: Witness, repeats: int) -> bool:
@@ -118,6 +132,27 @@ class Judge:
                     text = text.replace(construction, name, 1)
             steps.append(step._replace(text=text))
         return steps
+
+
+def _exchanged(index: int, old: str | None, new: str | None, call: Call) -> Call:
+    if call.arguments[index] != old:
+        return call
+    return call._replace(arguments=replaced(call.arguments, index, new))
+
+
+def _renumbered(history: History) -> History:
+    """With `obj7` and `obj9` as `obj1` and `obj2`, or a lone one as `obj`."""
+    made = (re.match(r"(([a-z]+)\d+) = ", step.text) for step in history)
+    names = distinct(match.groups() for match in made if match)
+    new = {}
+    for name, stem in names:
+        alike = [other for other, other_stem in names if other_stem == stem]
+        new[name] = stem + str(alike.index(name) + 1) * (len(alike) > 1)
+
+    def rename(word: re.Match[str]) -> str:
+        return new.get(word[0], word[0])
+
+    return [step._replace(text=re.sub(r"\b[a-z]+\d+\b", rename, step.text)) for step in history]
 
 
 def _sides(witness: Witness) -> list[tuple[list[str], Outcome]]:
