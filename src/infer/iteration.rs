@@ -5,10 +5,10 @@ use indexmap::IndexSet;
 use super::candidates::solve;
 use crate::ir::{Expr, Op, Var};
 use crate::prove::{Encoding, Event, Prover, Trace};
-use crate::smt::{Answer, Arithmetic, Interruption, Query};
+use crate::smt::{Answer, Arithmetic, Interruption, Query, Residue, instantiate};
 use crate::symbolic::State;
 
-const MAX_ROUNDS: usize = 4;
+const MAX_ROUNDS: usize = 3;
 const MAX_DISJUNCTS: usize = 12;
 const MAX_CASES: usize = 64;
 const EFFORT: u64 = 100_000;
@@ -47,7 +47,10 @@ pub fn iterate(prover: &mut Prover, encoding: &Encoding) -> Result<Iteration, In
             if disjuncts.len() > MAX_DISJUNCTS {
                 return Ok(Iteration { candidates, converged: false });
             }
-            let assertions = vec![Expr::all(disjunct.clone()), formula(&disjuncts).not()];
+            let outside = [Expr::all(disjunct.clone()), formula(&disjuncts).not()];
+            let own =
+                locals(&disjunct).iter().map(|var| (var.name().to_owned(), var.expr())).collect();
+            let assertions = instantiate(&outside, &[own], Residue::Dropped);
             let is_new = Query {
                 assertions,
                 probes: Vec::new(),

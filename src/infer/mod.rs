@@ -153,7 +153,9 @@ fn inductive_lemmas(
         let breadth = if stage == Stage::Hits { Breadth::Narrow } else { Breadth::Wide };
         lemmas.extend(candidates::propose(encoding, breadth));
     }
+    let mut state = prover.library.globals(&encoding.plan.tracked);
     if stage == Stage::Exact
+        && state.all(|global| global.var.ty().as_map().is_none())
         && let Some(limit) = iteration::iterate(prover, encoding)?.limit()
     {
         lemmas.extend(Lemma::new(limit, Scope::Invariant, &encoding.plan));

@@ -154,7 +154,7 @@ impl<'a> Tracer<'a, '_> {
             terms.push(recurrences.last_value(step, &dependencies, &suggestion));
         }
         if let Some(claimed) = claimed.filter(|claimed| claimed.locals.contains(var))
-            && depends_on_changing_state(var, step)
+            && self.depends_on_cache(var, step)
         {
             let name = recurrences.name_for_claim(address(stmt), var, &suggestion);
             let args = claimed.key.iter().chain([var]).map(Var::expr).collect();
@@ -173,17 +173,28 @@ impl<'a> Tracer<'a, '_> {
             carried.iter().filter(|var| !var.is_global() && stands(Some(var))).cloned().collect();
         if !policy.claim_steps
             || !stands(None)
-            || !locals.iter().any(|var| depends_on_changing_state(var, step))
+            || !locals.iter().any(|var| self.depends_on_cache(var, step))
         {
             return None;
         }
         let terms = locals.iter().map(|var| &step.next[var]).chain([&step.continues]);
         let read = Expr::nodes(terms).into_iter().filter_map(Expr::as_var);
         let is_key = |var: &&Var| {
-            locals.contains(var) || !(carried.contains(var) || step.undetermined.contains(var))
+            locals.contains(var) || !(carried.contains(var) || self.is_cache(var, step))
         };
         let key = read.filter(is_key).cloned().collect();
         Some(ClaimedLocals { locals, key })
+    }
+
+    fn depends_on_cache(&self, var: &Var, step: &Step) -> bool {
+        step.dependencies(var).iter().any(|var| self.is_cache(var, step))
+    }
+
+    /// State that the loop changes, or that may be filled to different extents in two runs.
+    fn is_cache(&self, var: &Var, step: &Step) -> bool {
+        step.undetermined.contains(var)
+            || var.is_global() && step.next.contains_key(var)
+            || self.encoding.plan.policy.tables.contains(var)
     }
 
     fn define_step(
@@ -237,13 +248,6 @@ impl<'a> Tracer<'a, '_> {
         }
         exits
     }
-}
-
-fn depends_on_changing_state(var: &Var, step: &Step) -> bool {
-    let changes = |var: &Var| {
-        step.undetermined.contains(var) || var.is_global() && step.next.contains_key(var)
-    };
-    step.dependencies(var).iter().any(changes)
 }
 
 fn address(stmt: &Stmt) -> usize {

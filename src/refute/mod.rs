@@ -18,7 +18,7 @@ use pool::Pool;
 
 /// Interpreter steps for the first search, which every impure-looking target pays for, and the last.
 const QUICK_FUEL: u64 = 60_000;
-const THOROUGH_FUEL: u64 = 1_000_000;
+const THOROUGH_FUEL: u64 = 600_000;
 
 pub struct Refuter<'a> {
     library: &'a Library,

@@ -10,7 +10,7 @@ mod session;
 mod symbols;
 
 use std::fmt;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -24,6 +24,8 @@ use session::Session;
 
 /// The most text kept of queries known to be unsatisfiable.
 const MAX_REMEMBERED_BYTES: usize = 8 << 20;
+
+const MIN_PATIENCE: Duration = Duration::from_secs(5);
 
 pub struct Solver {
     program: SolverProgram,
@@ -103,7 +105,17 @@ impl Solver {
             Some(session) => session,
             None => Session::start(&self.program, deadline)?,
         };
-        let answer = match session.check(&script.commands, query.effort, deadline)? {
+        // Z3 does not count all its work as effort, and one such query should not end the others.
+        let now = Instant::now();
+        let patience = (deadline.saturating_duration_since(now) / 3).max(MIN_PATIENCE);
+        let status =
+            match session.check(&script.commands, query.effort, deadline.min(now + patience)) {
+                Err(Interruption::OutOfTime) if Instant::now() < deadline => {
+                    return Ok(Answer::Unknown);
+                }
+                status => status?,
+            };
+        let answer = match status {
             session::Status::Unsat => Answer::Unsat,
             session::Status::Unknown => Answer::Unknown,
             session::Status::Sat => {

@@ -34,7 +34,8 @@ pub enum Status {
 impl Session {
     pub fn start(program: &SolverProgram, deadline: Instant) -> Result<Session, Interruption> {
         let flags: &[&str] = match program.kind {
-            Kind::Z3 => &["-in", "-smt2"],
+            // Z3's own choice of tactic is ten times slower on these queries.
+            Kind::Z3 => &["-in", "-smt2", "tactic.default_tactic=(then simplify solve-eqs smt)"],
             Kind::Cvc5 => &["--lang=smt2", "--incremental"],
         };
         let spawned =
