@@ -13,7 +13,7 @@ use rustc_hash::FxHashSet;
 use crate::decide::{self, decide};
 use crate::files::{self, Filter, Kind};
 use crate::front::imperative::{self, Overrides};
-use crate::front::{Selection, Target};
+use crate::front::{Selection, Target, c};
 use crate::input;
 use crate::smt::{Solver, SolverProgram};
 use crate::verdict::{Finding, InputError, Reason, Verdict};
@@ -124,11 +124,19 @@ impl Reading {
 
 pub struct FrontEnds<'a> {
     reading: &'a Reading,
+    c: c::Project,
 }
 
 impl<'a> FrontEnds<'a> {
-    pub fn new(reading: &'a Reading, _files: &[PathBuf]) -> FrontEnds<'a> {
-        FrontEnds { reading }
+    pub fn new(reading: &'a Reading, files: &[PathBuf]) -> FrontEnds<'a> {
+        let c_files = files.iter().filter(|file| matches!(Kind::of(file), Ok(Kind::C)));
+        let c_options = c::Options {
+            with: reading.with.clone(),
+            include_dirs: reading.include_dirs.clone(),
+            defines: reading.defines.clone(),
+        };
+        let c = c::Project::new(c_options, c_files.cloned().collect(), reading.selection.clone());
+        FrontEnds { reading, c }
     }
 
     pub fn targets(&self, path: &Path) -> Result<Vec<Target>, InputError> {
@@ -138,7 +146,7 @@ impl<'a> FrontEnds<'a> {
                 Ok(imperative::lower(&input::read(path)?, dialect, overrides)?.targets(selection))
             }
             Kind::Python => Err(InputError::in_file(path, "Python is not supported yet")),
-            Kind::C => Err(InputError::in_file(path, "C is not supported yet")),
+            Kind::C => self.c.targets(path),
         };
         catch_unwind(AssertUnwindSafe(read))
             .unwrap_or_else(|panic| Err(InputError::in_file(path, describe_panic(&*panic))))

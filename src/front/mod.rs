@@ -1,6 +1,7 @@
 //! Front ends: each reads one source language and lowers it to the IR. They know no solver.
 
 mod boogie;
+pub mod c;
 mod core;
 pub mod imperative;
 pub mod python;

@@ -1,0 +1,311 @@
+//! From clang's JSON to `syntax`: declarations here, bodies in the submodules.
+
+mod dump;
+mod expression;
+mod files;
+mod spelling;
+mod statement;
+
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use num_bigint::BigInt;
+use num_traits::ToPrimitive;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use self::dump::{Location, Node, Tree};
+pub use self::files::Files;
+use self::spelling::TypeScopes;
+use super::clang::Invocation;
+use super::syntax::{Function, Local, Static, Symbol, Unit};
+use super::types::{CType, Field, Kind, Record, RecordBody};
+use crate::source::Span;
+use crate::verdict::InputError;
+
+/// Attributes that change the size or alignment of what they are on.
+const LAYOUT_ATTRIBUTES: [&str; 4] =
+    ["PackedAttr", "AlignedAttr", "MaxFieldAlignmentAttr", "MSStructAttr"];
+
+/// Parses a file as the unit with this index.
+pub fn unit(index: usize, invocation: Invocation) -> Result<Unit, InputError> {
+    let files = Files::new(&invocation)?;
+    let tree = Tree::parse(&invocation.syntax_tree()?).map_err(|error| {
+        InputError::in_file(&invocation.path, format!("cannot read clang's syntax tree: {error}"))
+    })?;
+    let mut reader = Reader {
+        unit: index,
+        files,
+        file_names: &tree.files,
+        types: TypeScopes::new(invocation.char_is_signed()),
+        declared: FxHashMap::default(),
+        internal: FxHashSet::default(),
+        constructors: FxHashSet::default(),
+        names: FxHashSet::default(),
+        statics: IndexMap::new(),
+        body: Body::default(),
+    };
+    let mut functions = Vec::new();
+    for node in &tree.root.inner {
+        reader.names.insert(node.name.clone());
+        match node.kind.as_str() {
+            "FunctionDecl" => functions.extend(reader.function(node)),
+            "VarDecl" => reader.static_variable(node, node.name.as_str().into(), true),
+            _ => reader.type_declaration(node),
+        }
+    }
+    Ok(Unit {
+        invocation,
+        functions,
+        statics: reader.statics.into_values().collect(),
+        names: reader.names,
+    })
+}
+
+struct Reader<'a> {
+    unit: usize,
+    files: Files,
+    file_names: &'a [String],
+    types: TypeScopes,
+    /// By clang's id.
+    declared: FxHashMap<&'a str, Declared>,
+    /// The functions that were declared `static`.
+    internal: FxHashSet<&'a str>,
+    constructors: FxHashSet<&'a str>,
+    names: FxHashSet<String>,
+    statics: IndexMap<Arc<str>, Static>,
+    body: Body,
+}
+
+#[derive(Clone)]
+enum Declared {
+    Local(usize),
+    Static(Arc<str>),
+    Constant(BigInt),
+    Field(usize),
+    Tag(CType),
+}
+
+/// The function being read.
+#[derive(Default)]
+struct Body {
+    name: String,
+    locals: Vec<Local>,
+    obstacle: Option<(String, Span)>,
+    /// Inside the initialiser of a static, where a compound literal is static too.
+    in_static: bool,
+}
+
+impl<'a> Reader<'a> {
+    fn function(&mut self, node: &'a Node) -> Option<Function> {
+        if node.storage_class == "static" {
+            self.internal.insert(&node.name);
+        }
+        if node.has("ConstructorAttr") {
+            self.constructors.insert(&node.name);
+        }
+        let body = node.inner.iter().find(|child| child.kind == "CompoundStmt")?;
+        // An `extern inline` body in a header only repeats a function that is defined elsewhere.
+        if node.inline && node.storage_class == "extern" && node.has("GNUInlineAttr") {
+            return None;
+        }
+        let ty = self.types.resolve(&node.ty);
+        let result = if let Kind::Function(result) = ty.kind() { result.clone() } else { ty };
+        self.body = Body { name: node.name.clone(), ..Body::default() };
+        self.types.enter();
+        for parameter in node.inner.iter().filter(|child| child.kind == "ParmVarDecl") {
+            let ty = self.types.resolve(&parameter.ty);
+            let index = self.add_local(&parameter.name, ty, true);
+            self.declared.insert(&parameter.id, Declared::Local(index));
+        }
+        let arity = self.body.locals.len();
+        let statement = self.statement(body);
+        self.types.leave();
+        let Body { locals, obstacle, .. } = std::mem::take(&mut self.body);
+        Some(Function {
+            symbol: self.symbol(&node.name),
+            span: self.between(&node.loc, &node.loc),
+            public: !self.internal.contains(node.name.as_str()),
+            in_main_file: self.files.is_main(&self.file_names[node.loc.file_index]),
+            constructor: self.constructors.contains(node.name.as_str()),
+            result,
+            arity,
+            locals,
+            obstacle: obstacle.or_else(|| statement::unstructured_jump(&statement)),
+            body: statement,
+        })
+    }
+
+    fn add_local(&mut self, name: &str, ty: CType, initialised: bool) -> usize {
+        self.body.locals.push(Local { name: name.to_owned(), ty, initialised });
+        self.body.locals.len() - 1
+    }
+
+    /// Merges one more declaration into what is known of a variable with static storage.
+    fn static_variable(&mut self, node: &'a Node, name: Arc<str>, linked: bool) {
+        self.declared.insert(&node.id, Declared::Static(name.clone()));
+        let mut ty = self.types.resolve(&node.ty);
+        // The linker may make such a name stand for other storage.
+        ty.volatile |= node.has("AliasAttr") || node.has("AsmLabelAttr") || node.has("WeakAttr");
+        let defines = node.storage_class != "extern" || !node.init.is_empty();
+        let declaration = Static {
+            symbol: self.symbol(&name),
+            span: self.between(&node.loc, &node.loc),
+            ty: ty.clone(),
+            public: linked && node.storage_class != "static",
+            defined: false,
+            initialiser: None,
+        };
+        let span = declaration.span.clone();
+        let known = self.statics.entry(name.clone()).or_insert(declaration);
+        if defines && known.initialiser.is_none() && (ty.size().is_some() || !known.defined) {
+            (known.defined, known.span, known.ty) = (true, span, ty);
+        }
+        if let Some(value) = node.children().next_back().filter(|_| !node.init.is_empty()) {
+            let outer = std::mem::replace(&mut self.body.in_static, true);
+            self.statics[&name].initialiser = Some(self.expression(value));
+            self.body.in_static = outer;
+        }
+    }
+
+    /// A name for a static of the current function that no other has.
+    fn private_name(&self, name: &str) -> Arc<str> {
+        let mut unique = format!("{}::{name}", self.body.name);
+        while self.statics.contains_key(unique.as_str()) {
+            unique.push('\'');
+        }
+        unique.into()
+    }
+
+    fn type_declaration(&mut self, node: &'a Node) {
+        match node.kind.as_str() {
+            "RecordDecl" => self.record(node),
+            "EnumDecl" => self.enumeration(node),
+            "TypedefDecl" => {
+                let mut chain = std::iter::successors(node.inner.first(), |ty| {
+                    ty.inner.first().filter(|_| ty.kind == "QualType")
+                });
+                let owned = chain
+                    .find_map(|ty| self.declared.get(ty.owned_tag_decl.as_ref()?.id.as_str()))
+                    .cloned();
+                let mut ty = self.types.resolve(&node.ty);
+                if let Some(Declared::Tag(tag)) = owned {
+                    ty = tag.within(&ty);
+                }
+                if let Kind::Record(record) = ty.kind() {
+                    record.spelling.get_or_init(|| node.name.clone());
+                }
+                if node.has("AlignedAttr") && !ty.is_aggregate() {
+                    ty = CType::new(Kind::Unknown(node.name.clone()));
+                }
+                self.types.define(node.name.clone(), ty);
+            }
+            // Assertions and the like declare nothing.
+            _ => {}
+        }
+    }
+
+    fn record(&mut self, node: &'a Node) {
+        let key = tag_key(node, &node.tag_used);
+        let earlier = self.types.in_innermost(&key).filter(|_| !node.name.is_empty()).cloned();
+        let ty = earlier.unwrap_or_else(|| CType::new(Kind::Record(Record::default())));
+        self.types.define(key.clone(), ty.clone());
+        self.declared.insert(&node.id, Declared::Tag(ty.clone()));
+        let Kind::Record(record) = ty.kind() else { return };
+        if !node.name.is_empty() {
+            record.spelling.get_or_init(|| key.clone());
+        }
+        if !node.complete_definition {
+            return;
+        }
+        let changes_layout = |node: &Node| LAYOUT_ATTRIBUTES.iter().any(|kind| node.has(kind));
+        let (mut fields, mut plain) = (Vec::new(), !changes_layout(node));
+        for child in &node.inner {
+            if child.kind != "FieldDecl" {
+                self.type_declaration(child);
+            } else if child.is_bitfield && child.name.is_empty() {
+                plain = false;
+            } else {
+                plain &= !changes_layout(child);
+                let mut ty = self.types.resolve(&child.ty);
+                let width = child.children().next().filter(|_| child.is_bitfield);
+                let bits = width.and_then(|width| width.value_text().parse().ok());
+                if child.is_bitfield && bits.is_none() {
+                    ty = CType::new(Kind::Unknown("bit-field".into()));
+                }
+                self.declared.insert(&child.id, Declared::Field(fields.len()));
+                fields.push(Field { name: child.name.clone(), ty, bits, offset: 0 });
+            }
+        }
+        record.body.get_or_init(|| RecordBody::new(node.tag_used == "union", fields, plain));
+        // Unnamed records that one macro declares inside each other share a place.
+        self.types.define(key, ty.clone());
+    }
+
+    fn enumeration(&mut self, node: &'a Node) {
+        let mut next = Some(BigInt::ZERO);
+        let mut values = Vec::new();
+        for constant in node.inner.iter().filter(|child| child.kind == "EnumConstantDecl") {
+            if let Some(given) = constant.children().next() {
+                let mut chain = std::iter::successors(Some(given), |node| node.inner.first());
+                next = chain
+                    .find(|node| node.kind == "ConstantExpr")
+                    .and_then(|node| node.value_text().parse().ok());
+            }
+            self.names.insert(constant.name.clone());
+            values.push(next.as_ref().and_then(BigInt::to_i128));
+            if let Some(value) = &mut next {
+                self.declared.insert(&constant.id, Declared::Constant(value.clone()));
+                *value += 1;
+            }
+        }
+        let ty = match (
+            &node.fixed_underlying_type,
+            values.into_iter().collect::<Option<Vec<i128>>>(),
+        ) {
+            (Some(fixed), _) => self.types.resolve(fixed),
+            (None, Some(values)) => {
+                let signed = values.iter().any(|&value| value < 0);
+                let fits = |width: &u32| {
+                    values
+                        .iter()
+                        .all(|value| matches!(value >> (width - u32::from(signed)), 0 | -1))
+                };
+                let widths: &[u32] = if node.has("PackedAttr") { &[8, 16, 32] } else { &[32] };
+                CType::integer(widths.iter().copied().find(fits).unwrap_or(64), signed)
+            }
+            (None, None) => CType::new(Kind::Unknown(format!("enum {}", node.name))),
+        };
+        if node.has("EnumConstantDecl") {
+            self.declared.insert(&node.id, Declared::Tag(ty.clone()));
+            self.types.define(tag_key(node, "enum"), ty);
+        }
+    }
+
+    fn symbol(&self, name: &str) -> Symbol {
+        Symbol { unit: self.unit, name: name.into() }
+    }
+
+    fn span(&mut self, node: &Node) -> Span {
+        self.between(&node.range.begin, &node.range.end)
+    }
+
+    fn between(&mut self, first: &Location, last: &Location) -> Span {
+        let last = if last.file_index == first.file_index { last } else { first };
+        let span = first.offset.zip(last.offset).and_then(|(start, end)| {
+            self.files.span(
+                &self.file_names[first.file_index],
+                start,
+                end + last.tok_len,
+                last.in_macro,
+            )
+        });
+        span.unwrap_or_else(|| self.files.start())
+    }
+}
+
+fn tag_key(node: &Node, keyword: &str) -> String {
+    match node.loc.presumed_line.or(node.loc.line) {
+        Some(line) if node.name.is_empty() => format!("{line}:{}", node.loc.col),
+        _ => format!("{keyword} {}", node.name),
+    }
+}

@@ -1,0 +1,267 @@
+//! A translation unit with its types resolved and its implicit conversions written out.
+
+use std::sync::Arc;
+
+use num_bigint::BigInt;
+use rustc_hash::FxHashSet;
+
+use super::clang::Invocation;
+use super::types::CType;
+use crate::source::Span;
+
+pub struct Unit {
+    pub invocation: Invocation,
+    pub functions: Vec<Function>,
+    pub statics: Vec<Static>,
+    /// The functions, variables, types and constants declared at file scope.
+    pub names: FxHashSet<String>,
+}
+
+/// A function or static variable, as one unit refers to it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Symbol {
+    pub unit: usize,
+    /// For a function's own static, `function::name`.
+    pub name: Arc<str>,
+}
+
+pub struct Function {
+    pub symbol: Symbol,
+    pub span: Span,
+    pub public: bool,
+    /// Defined in the unit's own file, not in a header.
+    pub in_main_file: bool,
+    /// Runs before `main`.
+    pub constructor: bool,
+    pub result: CType,
+    /// How many of the first `locals` are parameters.
+    pub arity: usize,
+    pub locals: Vec<Local>,
+    pub body: Statement,
+    /// A construct that keeps the whole body from being modelled.
+    pub obstacle: Option<(String, Span)>,
+}
+
+pub struct Local {
+    pub name: String,
+    pub ty: CType,
+    /// Has a value from its declaration on.
+    pub initialised: bool,
+}
+
+pub struct Static {
+    pub symbol: Symbol,
+    pub span: Span,
+    pub ty: CType,
+    pub public: bool,
+    /// False for a bare `extern` declaration.
+    pub defined: bool,
+    pub initialiser: Option<Expression>,
+}
+
+pub struct Statement {
+    pub kind: StatementKind,
+    pub span: Span,
+}
+
+pub enum StatementKind {
+    Evaluate(Expression),
+    Declare(usize, Option<Expression>),
+    /// Holds no `Sequence` directly, so labels in nested braces are in one list.
+    Sequence(Vec<Statement>),
+    If(Expression, Box<Statement>, Option<Box<Statement>>),
+    Loop {
+        test: Option<Expression>,
+        test_first: bool,
+        step: Option<Expression>,
+        body: Box<Statement>,
+    },
+    Switch(Expression, Vec<Statement>),
+    Label(Label),
+    Goto(Arc<str>),
+    Break,
+    Continue,
+    Return(Option<Expression>),
+}
+
+pub enum Label {
+    Named(Arc<str>),
+    /// A value, or the ends of a range.
+    Case(Expression, Option<Expression>),
+    Default,
+}
+
+pub struct Expression {
+    pub kind: ExpressionKind,
+    pub ty: CType,
+    pub span: Span,
+}
+
+pub enum ExpressionKind {
+    Integer(BigInt),
+    Float(f64),
+    /// A deterministic constant whose value is not known, by a text that identifies it.
+    Symbolic(String),
+    /// A string literal without its terminator.
+    Text(Arc<[u8]>),
+    /// Zero in every part.
+    Zero,
+    /// The given elements or fields, by position. The rest is zero.
+    List(Vec<(usize, Expression)>),
+    Local(usize),
+    Static(Symbol),
+    Function(Symbol),
+    /// A compound literal, stored in this local.
+    Literal(usize, Box<Expression>),
+    Member(Box<Expression>, usize),
+    Deref(Box<Expression>),
+    Load(Box<Expression>),
+    AddressOf(Box<Expression>),
+    /// The address of an array's first element.
+    Decay(Box<Expression>),
+    Cast(Box<Expression>),
+    Unary(Unary, Box<Expression>),
+    Binary(Binary, Box<[Expression; 2]>),
+    /// `&&` if true, else `||`.
+    Logical(bool, Box<[Expression; 2]>),
+    Conditional(Box<[Expression; 3]>),
+    Assign(Box<[Expression; 2]>),
+    /// `a += b`, `a++` and their like, computed in the type `through`.
+    Update {
+        operator: Binary,
+        operands: Box<[Expression; 2]>,
+        through: CType,
+        postfix: bool,
+    },
+    Call(Box<Expression>, Vec<Expression>),
+    /// Statements and then a value: a comma, or GNU's `({ ... })`.
+    After(Box<Statement>, Box<Expression>),
+    /// What it is, and the expressions inside it.
+    Unsupported(String, Vec<Expression>),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Unary {
+    Negate,
+    Complement,
+    Not,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Binary {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+    ShiftLeft,
+    ShiftRight,
+    And,
+    Or,
+    Xor,
+    Equal,
+    Unequal,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+}
+
+impl Binary {
+    pub fn compares(self) -> bool {
+        use Binary::*;
+        matches!(self, Equal | Unequal | Less | LessOrEqual | Greater | GreaterOrEqual)
+    }
+}
+
+impl Statement {
+    pub fn jumps(&self) -> bool {
+        use StatementKind::*;
+        matches!(self.kind, Goto(_) | Break | Continue | Return(_))
+    }
+}
+
+impl Function {
+    pub fn name(&self) -> &str {
+        &self.symbol.name
+    }
+
+    pub fn parameters(&self) -> &[Local] {
+        &self.locals[..self.arity]
+    }
+}
+
+/// A node of a function's body.
+#[derive(Clone, Copy)]
+pub enum Part<'a> {
+    Statement(&'a Statement),
+    Expression(&'a Expression),
+}
+
+impl<'a> Part<'a> {
+    /// This node and all below it.
+    pub fn walk(self) -> impl Iterator<Item = Part<'a>> {
+        let mut stack = vec![self];
+        std::iter::from_fn(move || {
+            let part = stack.pop()?;
+            let (expressions, statements) = part.children();
+            stack.extend(statements.into_iter().rev().map(Part::Statement));
+            stack.extend(expressions.into_iter().rev().map(Part::Expression));
+            Some(part)
+        })
+    }
+
+    pub fn expressions(self) -> impl Iterator<Item = &'a Expression> {
+        self.walk().filter_map(|part| match part {
+            Part::Expression(expression) => Some(expression),
+            Part::Statement(_) => None,
+        })
+    }
+
+    pub fn statements(self) -> impl Iterator<Item = &'a Statement> {
+        self.walk().filter_map(|part| match part {
+            Part::Statement(statement) => Some(statement),
+            Part::Expression(_) => None,
+        })
+    }
+
+    fn children(self) -> (Vec<&'a Expression>, Vec<&'a Statement>) {
+        use {ExpressionKind as E, StatementKind as S};
+        match self {
+            Part::Statement(statement) => match &statement.kind {
+                S::Evaluate(value) => (vec![value], vec![]),
+                S::Declare(_, value) | S::Return(value) => (value.iter().collect(), vec![]),
+                S::Sequence(items) => (vec![], items.iter().collect()),
+                S::If(test, then, otherwise) => {
+                    (vec![test], [&**then].into_iter().chain(otherwise.as_deref()).collect())
+                }
+                S::Loop { test, step, body, .. } => (test.iter().chain(step).collect(), vec![body]),
+                S::Switch(value, items) => (vec![value], items.iter().collect()),
+                S::Label(Label::Case(low, high)) => {
+                    ([low].into_iter().chain(high).collect(), vec![])
+                }
+                S::Label(_) | S::Goto(_) | S::Break | S::Continue => (vec![], vec![]),
+            },
+            Part::Expression(expression) => match &expression.kind {
+                E::Integer(_) | E::Float(_) | E::Symbolic(_) | E::Text(_) | E::Zero => {
+                    (vec![], vec![])
+                }
+                E::Local(_) | E::Static(_) | E::Function(_) => (vec![], vec![]),
+                E::List(items) => (items.iter().map(|(_, item)| item).collect(), vec![]),
+                E::Literal(_, inner) | E::Member(inner, _) | E::Unary(_, inner) => {
+                    (vec![inner], vec![])
+                }
+                E::Deref(inner) | E::Load(inner) | E::Cast(inner) => (vec![inner], vec![]),
+                E::AddressOf(inner) | E::Decay(inner) => (vec![inner], vec![]),
+                E::Binary(_, operands)
+                | E::Logical(_, operands)
+                | E::Assign(operands)
+                | E::Update { operands, .. } => (operands.iter().collect(), vec![]),
+                E::Conditional(operands) => (operands.iter().collect(), vec![]),
+                E::Call(callee, args) => ([&**callee].into_iter().chain(args).collect(), vec![]),
+                E::After(first, value) => (vec![value], vec![first]),
+                E::Unsupported(_, inner) => (inner.iter().collect(), vec![]),
+            },
+        }
+    }
+}
