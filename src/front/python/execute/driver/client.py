@@ -232,6 +232,19 @@ class Client:
             is_other_class = isinstance(value, type) and value not in self._classes
             if is_other_class and name in self.code.names and operations.is_public(name):
                 holders.append((name, filter(_needs_no_object, operations.public_methods(value))))
+            if (
+                isinstance(value, type)
+                and operations.is_public(name)
+                and not issubclass(value, Enum)
+            ):
+                holders.append(("", filter(None, [operations.constructor(name, value)])))
+        for module in distinct(self.code.modules)[:6]:
+            if module is not self._module and all(
+                map(operations.is_public, module.__name__.split("."))
+            ):
+                functions = operations.public_functions(vars(module), self._package)
+                own = (each for each in functions if each.namespace is vars(module))
+                holders.append((self.values.name_of_module(module), list(own)))
         offered += [_Offer(each, [name], False) for name, held in holders for each in held]
         return self._explored(offered, self._classes)
 
@@ -254,6 +267,7 @@ class Client:
                 20 * (operation.name in self._request.related)
                 + 4 * min(len(code.stored & watched), 3)
                 + min(len(code.names & watched), 4)
+                + 4 * bool(code.tables & self.code.tables)
                 + bool(code.names & reach.REFLECTION)
             )
             if closeness and reach.in_package(operation.function, self._package):

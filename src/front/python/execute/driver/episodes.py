@@ -105,6 +105,7 @@ class Episodes:
             siblings.append(sibling)
             yield from self._batch([self._after(sibling, turn) for turn in rounds])
             yield from self._batch([self._around([sibling], turn) for turn in rounds])
+            yield from self._sweeps(sibling)
         for _ in range(MIXED_BATCHES if siblings else 0):
             mixes = (self._chance.choices(siblings, k=self._chance.randint(2, 5)) for _ in rounds)
             yield from self._batch(
@@ -132,11 +133,19 @@ class Episodes:
         steps, call = self._start(siblings[-1], turn)
         derived = self._client.variable("derived")
         owner = self._client.owner
+        other = self._client.variable("other")
+        takes_objects = steps and turn % 2 and any(map(self._own_class_positions, siblings))
+        if takes_objects:
+            steps.append(
+                Step(f"{other} = {self._chance.choice(self._client.receivers)}", Role.SETUP)
+            )
         for sibling in siblings:
             # Two changes in a row can leave a stamp as it was.
             if len(siblings) == 1 or self._chance.random() < 0.6:
                 steps.append(self._probe(call))
             text = self._sibling_text(sibling, call, turn)
+            if takes_objects:
+                text = self._linking_text(sibling, self._chance.sample([call.receiver, other], 2))
             if owner and owner.__qualname__ in sibling.shape.classes and turn % 4 != 3:
                 steps.append(Step(f"{derived} = {text}", Role.SIBLING))
                 if turn % 4 == 2:
@@ -166,6 +175,20 @@ class Episodes:
             # What a read fills in may be copied into the result.
             last = last._replace(view=view)
         return [*steps, last]
+
+    def _sweeps(self, sibling: Sibling) -> Iterator[History]:
+        """One call of the sibling, which may spoil any one of many entries."""
+        setup, call = self._start(sibling, 0)
+        probes = [self._probe(call._replace(arguments=row)) for row in self._near[:40] + self._core]
+        for turn in (0, 2):
+            once = Step(
+                self._used(sibling, self._sibling_text(sibling, call, turn), 0), Role.SIBLING
+            )
+            extra = once._replace(extra=True)
+            # A setter that is called a second time changes no setting.
+            for start in ([extra], [once, extra], [*probes, once]):
+                first = [*setup, *start, probes[0]]
+                yield from self._batch([first, *([probe] for probe in probes)], alone=False)
 
     def _start(self, sibling: Sibling, turn: int) -> tuple[list[Step], Call]:
         receivers = sibling.receivers if sibling.on_own_object else self._client.receivers
@@ -197,23 +220,37 @@ class Episodes:
         receiver = call.receiver if sibling.on_own_object else sibling.receivers[0]
         return sibling.operation.text(receiver, arguments)
 
+    def _own_class_positions(self, sibling: Sibling) -> list[int]:
+        classes = tuple(each.partition("(")[0] + "(" for each in self._client.receivers)
+        return [
+            i for i, value in enumerate(sibling.domain.base) if value and value.startswith(classes)
+        ]
+
+    def _linking_text(self, sibling: Sibling, objects: list[str]) -> str:
+        """Calls the sibling on one object, and passes it the other."""
+        arguments = sibling.domain.pick(self._chance)
+        for index in self._own_class_positions(sibling)[: self._chance.randrange(4)]:
+            arguments = replaced(arguments, index, objects[1])
+        receiver = objects[0] if sibling.on_own_object else sibling.receivers[0]
+        return sibling.operation.text(receiver, arguments)
+
     def _used(self, sibling: Sibling, text: str, turn: int) -> str:
         mutations = [each for some in sibling.shape.mutations.values() for each in some]
         if mutations and turn % 4 >= 2 and not self._request.allow_shared_result:
             return self._chance.choice(mutations).replace("{}", text)
         return sibling.shape.forced.replace("{}", text)
 
-    def _batch(self, episodes: list[list[Step]]) -> Iterator[History]:
+    def _batch(self, episodes: list[list[Step]], alone: bool = True) -> Iterator[History]:
         """Runs the episodes one after another, with and without their extra steps."""
         imports = self._client.imports()
-        for episode in episodes[:ALONE]:
+        for episode in episodes[: ALONE * alone]:
             yield imports + episode
-        if len(episodes) <= ALONE:
+        if len(episodes) <= ALONE * alone:
             return
         full = self._endings(episodes)
         plain = self._endings([without_extras(episode) for episode in episodes])
         differing = [index for index, pair in enumerate(zip(full, plain)) if pair[0] != pair[1]]
-        for index in differing[:3]:
+        for index in differing[: 3 * alone]:
             yield imports + episodes[index]
         for index in differing[:1]:
             yield imports + [step for episode in episodes[: index + 1] for step in episode]

@@ -25,7 +25,10 @@ class Orders:
         self._chance = random.Random(0)
         self._setup = client.imports()
         self._receivers = []
-        for index, receiver in enumerate(client.receivers):
+        # Objects that were made alike must behave alike, so each class gets a twin.
+        classes = {each.partition("(")[0]: each for each in client.receivers[::-1] if "(" in each}
+        receivers = [*client.receivers[:2], *classes.values(), *client.receivers[2:]]
+        for index, receiver in enumerate(receivers):
             if receiver.endswith(")"):
                 name = client.variable(f"obj{index + 1}")
                 self._setup.append(Step(f"{name} = {receiver}", Role.SETUP))

@@ -30,7 +30,8 @@ NOT_OBSERVED = Outcome("", 0, 0, 0, False)
 
 def returned(value: object) -> Outcome:
     text = _text(value)
-    exact = _canonical(value, loose=False) if "{" in text or "-0" in text else text
+    has_spellings = "{" in text or "-0" in text or "Decimal" in text
+    exact = _canonical(value, loose=False) if has_spellings else text
     loose = _canonical(value, loose=True) if len(text) < SHOWN_LENGTH else exact
     return Outcome(text[:SHOWN_LENGTH], hash(text), hash(exact), hash(loose), False)
 
@@ -51,6 +52,8 @@ def _canonical(value: Any, loose: bool) -> str:
         return str(int(value))
     if kind in (float, complex):
         return repr(value + 0)
+    if kind.__name__ == "Decimal" and kind.__module__ == "decimal" and value.is_finite():
+        return f"Decimal{value.as_integer_ratio()}"
     if kind in (list, tuple):
         parts = ", ".join(_canonical(item, loose) for item in value)
         return f"[{parts}]" if kind is list else f"({parts}{',' * (len(value) == 1)})"

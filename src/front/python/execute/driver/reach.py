@@ -6,6 +6,7 @@ import dis
 import functools
 import inspect
 import itertools
+import sys
 from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -24,6 +25,9 @@ class Reach:
     functions: list[FunctionType] = field(default_factory=list)
     names: set[str] = field(default_factory=set)
     stored: set[str] = field(default_factory=set)
+    # The addresses of the mutable tables that it names, under whatever name.
+    tables: set[int] = field(default_factory=set)
+    modules: list[ModuleType] = field(default_factory=list)
     constants: list[Any] = field(default_factory=list)
     # Keys and elements of the tables that the code names: likely to be valid arguments.
     entries: list[Any] = field(default_factory=list)
@@ -44,6 +48,8 @@ def reach(roots: Iterable[object], classes: Iterable[type], package: str, limit:
             found.constants.append(item)
         elif isinstance(item, (dict, list, tuple, set, frozenset, deque)):
             found.entries += _entries(item)
+            if not isinstance(item, (tuple, frozenset)):
+                found.tables.add(id(item))
             found.constants.append(getattr(item, "maxlen", None))
         elif isinstance(item, type):
             if in_package(item, package) and item not in owners:
@@ -65,6 +71,7 @@ def _read(function: FunctionType, found: Reach, owners: list[type], package: str
     found.stored.update(stored)
     named = [function.__globals__[name] for name in names if name in function.__globals__]
     modules = [item for item in named if isinstance(item, ModuleType) and in_package(item, package)]
+    found.modules += filter(None, [sys.modules.get(function.__globals__["__name__"]), *modules])
     named += [vars(module)[name] for module in modules for name in names if name in vars(module)]
     named += [member for owner in owners for name in names for member in members(owner, name)]
     return [*(constant for constant in constants if constant != function.__doc__), *named]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-import itertools
+import re
 from collections.abc import Iterable
 
 from .client import Client
@@ -15,9 +15,10 @@ from .orders import Orders
 from .request import Request
 from .witness import Judge, Witness
 
-# How many disagreements of one stage may turn out to be no witness.
+# How many disagreements of one stage may turn out to be no witness, and how many of those noise.
 FALSE_LEADS = 6
-CONFIRMATIONS = 4
+FALSE_LEADS_PER_SIBLING = 2
+CONFIRMATIONS = 3
 # A backstop for slow functions: a stage of quick ones ends by its count of histories, far earlier.
 STAGE_CPU_SECONDS = 2.0
 
@@ -54,12 +55,14 @@ class Search:
         return self._fallback
 
     def _first_witness(self, suspects: Iterable[History]) -> tuple[Witness, Explanation] | None:
+        self._confirmations = 0
         # Counted by the siblings involved: a proper setter always looks like a lead.
-        false_leads: dict[frozenset[str], int] = {}
+        false_leads: dict[frozenset[tuple[str, bool]], int] = {}
         for history in suspects:
             others = (s.text for s in history if s.extra and s.role in (Role.SIBLING, Role.READ))
-            kind = frozenset("".join(itertools.takewhile(_is_in_name, text)) for text in others)
-            if false_leads.get(kind, 0) >= (2 if kind else FALSE_LEADS):
+            repeated = {step.text for step in history if not step.extra}
+            kind = frozenset((re.split(r"[(=\[]", text)[0], text in repeated) for text in others)
+            if false_leads.get(kind, 0) >= (FALSE_LEADS_PER_SIBLING if kind else FALSE_LEADS):
                 continue
             if not self._judge.disagreement(history):
                 continue
@@ -83,10 +86,6 @@ class Search:
             return None
         self._fallback = tidy, explain(witness, self._client, self._judge)
         return None if far_fetched else self._fallback
-
-
-def _is_in_name(character: str) -> bool:
-    return character not in "(=["
 
 
 def _shows_a_type_error(witness: Witness) -> bool:

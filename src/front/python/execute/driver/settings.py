@@ -137,30 +137,40 @@ class _Watch:
 
     def _touches_only_the_cache(self, step: Step) -> bool:
         self._foresee_writes()
+        self._foresee_writes(after=step)
         everything = self._everything()
         before = self._heap.snapshot(self._objects(), self._is_cache)
         self._lab.perform(step.text)
         after = self._heap.snapshot(self._objects(), self._is_cache)
         changed = heap.changes(before, after)
-        # A table that the target adds to may gain entries, unless the code names them.
+        # A table that the target adds to may gain and lose entries, unless the code names them.
         growing = {cell.owner for cell in self._written if cell.key == heap.SIZE}
         harmless = {
             cell
             for cell in changed
-            if (cell.owner in growing and cell not in before and cell.key not in self._names)
+            if (
+                cell.owner in growing
+                and (cell in before) != (cell in after)
+                and cell.key not in self._names
+            )
             or (step.role is Role.READ and before.get(cell) in UNSET)
         }
         self._written |= harmless
         # If it changed nothing in sight, then it changed something outside, such as the locale.
         return changed == harmless and everything != self._everything()
 
-    def _foresee_writes(self) -> None:
+    def _foresee_writes(self, after: Step | None = None) -> None:
         """Adds what the last step would write if it came now. A fork keeps all addresses."""
 
+        existing = {cell.owner for cell in self._everything()}
+
         def writes() -> Iterator[set[Cell]]:
+            if after:
+                self._lab.perform(after.text)
             before = self._everything()
             self._lab.perform(self._history[-1].text)
-            yield heap.changes(before, self._everything())
+            changed = heap.changes(before, self._everything())
+            yield {cell for cell in changed if cell.owner in existing}
 
         self._written.update(*self._lab.in_fork(writes))
 

@@ -24,7 +24,7 @@ FUNCTIONS = ["(lambda *a: 1)", "(lambda *a: 2)", "(lambda *a: a)", "abs", "str",
 UNIONS = (typing.Union, getattr(types, "UnionType", typing.Union))
 SEQUENCES = (abc.Sequence, abc.Iterable, abc.Collection, abc.Container, abc.Reversible)
 STANDARD = {
-    "decimal.Decimal": ["'1.5'", "'2'", "'0'", "'-1'", "'1.504'"],
+    "decimal.Decimal": ["'1.5'", "'2'", "'0'", "'-1'", "'1.50'", "'1.504'"],
     "fractions.Fraction": ["1, 2", "1, 3", "2", "0"],
     "datetime.date": ["2024, 2, 3", "2023, 2, 3", "2024, 3, 3", "2024, 2, 4", "2024, 1, 11"],
     "datetime.datetime": ["2024, 2, 3", "2023, 2, 3", "2024, 2, 3, 14", "2024, 3, 4, 5, 6"],
@@ -170,6 +170,13 @@ class Values:
                 values = self._typed(parameter.annotation, maker.namespace, depth - 1)
             columns.append([*values] if parameter.required else [None, *values])
         return _rows(columns)
+
+    def name_of_module(self, module: types.ModuleType) -> str:
+        names = [name for name, value in self._scope.items() if value is module]
+        alias = names[0] if names else module.__name__.replace(".", "_") + "_"
+        if not names:
+            self.imports[:] = distinct([*self.imports, f"import {module.__name__} as {alias}"])
+        return alias
 
     def name_of(self, owner: type) -> str | None:
         """How steps can refer to a class, with an import if the module lacks the name."""
