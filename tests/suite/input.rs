@@ -7,6 +7,8 @@ use crate::support::{Folder, PURE, each};
 const CORE: &str = "int n := 0;\n/* café */ int next() {\n  /* é */ n := n + 1; return n;\n}\n";
 const BOOGIE: &str = "/* é */ var {:init 0} n: int; procedure next() returns (r: int)\n\
                       modifies n; {\n  /* é */ n := n + 1; r := n;\n}\n";
+const C: &str = "/* é */ int twice(int n) { static int last, value; /* café */\n\
+                 /* é */ if (n != last) { last = n; value = 2 * n + 1; }\n  return value;\n}\n";
 
 fn latin_1(text: &str) -> Vec<u8> {
     text.chars().map(|c| u8::try_from(c).unwrap()).collect()
@@ -55,6 +57,22 @@ fn core_and_boogie_files_are_read_in_any_form() {
     for (extension, text) in [("op", CORE), ("bpl", BOOGIE)] {
         let forms = [saved_forms(text), utf_16_forms(text), vec![latin_1(text)]].concat();
         assert_same_reading(&extension.to_uppercase(), text, forms);
+    }
+}
+
+#[test]
+fn c_files_are_read_in_any_form_that_clang_reads() {
+    assert_same_reading("c", C, [saved_forms(C), vec![latin_1(C)]].concat());
+}
+
+#[test]
+fn utf_16_is_named_where_the_language_forbids_it() {
+    for (name, text) in [("a.c", C)] {
+        for bytes in utf_16_forms(text) {
+            let folder = Folder::with(&[]);
+            folder.write(name, bytes);
+            folder.run("check .").says(2, "UTF-16");
+        }
     }
 }
 
