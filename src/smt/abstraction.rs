@@ -12,8 +12,9 @@ const MAX_EXACT_TABLE: usize = 1024;
 
 /// Whether `Arithmetic::Exact` tells the solver more about this node.
 pub fn is_hard_arithmetic(node: &Expr) -> bool {
-    is_opaque(node, Arithmetic::Uninterpreted)
-        && (!is_opaque(node, Arithmetic::Exact) || is_conversion_to_float(node))
+    super::integers::is_bit_operation(node)
+        || is_opaque(node, Arithmetic::Uninterpreted)
+            && (!is_opaque(node, Arithmetic::Exact) || is_conversion_to_float(node))
 }
 
 pub(super) fn is_conversion_to_float(node: &Expr) -> bool {

@@ -4,6 +4,7 @@ mod abstraction;
 mod encode;
 mod install;
 mod instantiate;
+mod integers;
 mod locate;
 mod reply;
 mod session;
@@ -76,6 +77,16 @@ impl Solver {
         if Instant::now() >= deadline {
             return Err(Interruption::OutOfTime);
         }
+        if let Some(restated) = integers::restate(query) {
+            let answer = self.check(&restated, deadline)?;
+            let Answer::Sat(model) = answer else { return Ok(answer) };
+            let restore = |(probe, restated): (&Expr, &Expr)| {
+                Some((probe.clone(), integers::restore(model.get(restated)?, probe.ty())))
+            };
+            return Ok(Answer::Sat(
+                query.probes.iter().zip(&restated.probes).filter_map(restore).collect(),
+            ));
+        }
         if query.assertions.iter().any(Expr::is_false) {
             return Ok(Answer::Unsat);
         }
@@ -144,7 +155,7 @@ impl Query {
     /// A file that any solver can check. `status` is the answer that a proof needs.
     pub fn to_smtlib(&self, status: &str) -> String {
         let bare = Query { assertions: self.assertions.clone(), probes: Vec::new(), ..*self };
-        let commands = encode::script(&bare).commands;
+        let commands = encode::script(&integers::restate(&bare).unwrap_or(bare)).commands;
         format!("(set-logic ALL)\n(set-info :status {status})\n{commands}(check-sat)\n")
     }
 }

@@ -154,7 +154,7 @@ impl Linked {
                         reach.variables.extend(self.find_variable(symbol))
                     }
                     ExpressionKind::Function(symbol) => match self.find_function(symbol) {
-                        Some(function) => drop(reach.functions.insert(function)),
+                        Some(function) => reach.functions.extend([function]),
                         None => reach.undefined.push((&symbol.name, expression)),
                     },
                     _ => {}

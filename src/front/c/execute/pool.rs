@@ -82,7 +82,7 @@ impl Constants {
                 ),
                 ExpressionKind::Float(number) => found.add_number(number * f64::from(sign), None),
                 ExpressionKind::Text(bytes) if found.texts.len() < MAX_CONSTANTS => {
-                    drop(found.texts.insert(bytes.to_vec()))
+                    found.texts.extend([bytes.to_vec()])
                 }
                 ExpressionKind::Static(_) => {
                     let length = expression.ty.as_array().and_then(|(_, length)| length);

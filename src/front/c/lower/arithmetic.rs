@@ -186,6 +186,9 @@ pub fn not_a_number(ty: &Type) -> Expr {
 /// What a bit-field of this width keeps of a value.
 pub fn truncate(value: &Expr, bits: u32) -> Expr {
     match *value.ty() {
+        Type::Bits { width, signed: false } if bits < width => {
+            value.binary(Op::BitAnd, &Expr::number((1u128 << bits) - 1, value.ty()))
+        }
         Type::Bits { width, .. } if bits < width => {
             let spare = Expr::number(width - bits, value.ty());
             value.binary(Op::Shl, &spare).binary(Op::Shr, &spare)
