@@ -13,7 +13,7 @@ use rustc_hash::FxHashSet;
 use crate::decide::{self, decide};
 use crate::files::{self, Filter, Kind};
 use crate::front::imperative::{self, Overrides};
-use crate::front::{Selection, Target, c};
+use crate::front::{Selection, Target, c, python};
 use crate::input;
 use crate::smt::{Solver, SolverProgram};
 use crate::verdict::{Finding, InputError, Reason, Verdict};
@@ -125,6 +125,7 @@ impl Reading {
 pub struct FrontEnds<'a> {
     reading: &'a Reading,
     c: c::Project,
+    python: python::Project,
 }
 
 impl<'a> FrontEnds<'a> {
@@ -136,7 +137,7 @@ impl<'a> FrontEnds<'a> {
             defines: reading.defines.clone(),
         };
         let c = c::Project::new(c_options, c_files.cloned().collect(), reading.selection.clone());
-        FrontEnds { reading, c }
+        FrontEnds { reading, c, python: python::Project::default() }
     }
 
     pub fn targets(&self, path: &Path) -> Result<Vec<Target>, InputError> {
@@ -145,7 +146,7 @@ impl<'a> FrontEnds<'a> {
             Kind::Imperative(dialect) => {
                 Ok(imperative::lower(&input::read(path)?, dialect, overrides)?.targets(selection))
             }
-            Kind::Python => Err(InputError::in_file(path, "Python is not supported yet")),
+            Kind::Python => self.python.targets(path, selection),
             Kind::C => self.c.targets(path),
         };
         catch_unwind(AssertUnwindSafe(read))
