@@ -94,6 +94,12 @@ impl Inquiry<'_> {
         {
             return Ok(());
         }
+        if let Some(histories) = self.target.language.suggestion()
+            && let Some(found) = refuter.replay(histories, &mut prover)?
+            && self.judge(found)
+        {
+            return Ok(());
+        }
         if may_go_on {
             self.prove(&mut prover, model, late)?;
         }

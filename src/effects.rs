@@ -36,6 +36,15 @@ pub struct Effects {
 
 impl Library {
     pub fn new(program: Program) -> Result<Arc<Library>, Reason> {
+        Library::with_stand_ins(program, &FxHashMap::default())
+    }
+
+    /// `stand_ins` gives, for some procedures, a public one with which a client can do all that they
+    /// do to the state that both write. Their callers then need not count as writers of that state.
+    pub fn with_stand_ins(
+        program: Program,
+        stand_ins: &FxHashMap<ProcId, ProcId>,
+    ) -> Result<Arc<Library>, Reason> {
         program.validate().map_err(|(span, problem)| {
             Reason::new("internal-error", format!("obspure built a bad model: {problem}"), &span)
                 .with_help("this is a fault in obspure; please report it")
@@ -51,6 +60,7 @@ impl Library {
             program,
         };
         library.summarise();
+        library.find_public_writers(stand_ins);
         library.influential = &library.read_for_others() & &library.written;
         Ok(Arc::new(library))
     }
@@ -81,11 +91,34 @@ impl Library {
                 self.recursive[node.index()] |= component.len() > 1;
             }
         }
+    }
+
+    fn find_public_writers(&mut self, stand_ins: &FxHashMap<ProcId, ProcId>) {
         for id in self.program.procedure_ids().filter(|&id| self.program[id].public) {
-            for global in self.effects[id.0].writes.ones() {
-                self.public_writers[global].push(id);
-            }
+            let writes = if stand_ins.is_empty() {
+                self.effects(id).writes.clone()
+            } else {
+                self.own_writes(id, stand_ins)
+            };
+            writes.ones().for_each(|global| self.public_writers[global].push(id));
         }
+    }
+
+    fn own_writes(&self, id: ProcId, stand_ins: &FxHashMap<ProcId, ProcId>) -> FixedBitSet {
+        let (mut writes, mut seen, mut pending) =
+            (FixedBitSet::new(), BTreeSet::from([id]), vec![id]);
+        while let Some(next) = pending.pop() {
+            if let Some(&public) = stand_ins.get(&next).filter(|&&public| public != id) {
+                writes.extend(self.effects(next).writes.difference(&self.effects(public).writes));
+                continue;
+            }
+            let body = &self.program[next].body;
+            writes.extend(
+                walk(body).flat_map(Stmt::targets).filter_map(|var| self.global_index(var)),
+            );
+            pending.extend(callees(body).filter(|&callee| seen.insert(callee)));
+        }
+        writes
     }
 
     fn read_for_others(&self) -> FixedBitSet {

@@ -100,6 +100,11 @@ pub trait Language: Send + Sync {
         reason
     }
 
+    /// Two histories that may disagree, from a search that knows the language's values.
+    fn suggestion(&self) -> Option<[Vec<Call>; 2]> {
+        None
+    }
+
     /// A fault that the front end sees without a model, such as a cached list that is handed out.
     fn suspicion(&self) -> Option<(Reason, Witness)> {
         None

@@ -9,7 +9,7 @@ mod symbolic;
 mod unroll;
 
 use crate::effects::Library;
-use crate::front::Counterexample;
+use crate::front::{Call, Counterexample};
 use crate::interpret::{Step, World};
 use crate::ir::{Expr, Global, ProcId};
 use crate::prove::Prover;
@@ -53,6 +53,12 @@ impl<'a> Refuter<'a> {
     /// Short histories on small values and the program's own constants.
     pub fn quick(&self, prover: &mut Prover) -> Search {
         self.concretely(&self.pool, QUICK_FUEL, prover)
+    }
+
+    /// Histories that a front end suggests.
+    pub fn replay(&self, histories: [Vec<Call>; 2], prover: &mut Prover) -> Search {
+        let histories = histories.map(|calls| calls.into_iter().map(Step::new).collect());
+        self.confirm(Pair { world: World::default(), histories }, prover)
     }
 
     /// Symbolic search, by deepening, and then more runs with the values that it suggested.

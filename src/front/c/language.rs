@@ -5,7 +5,7 @@ use std::time::Instant;
 use super::Checked;
 use super::interface::Seen;
 use super::lower::OrderDependence;
-use crate::front::{Counterexample, Execution, Judgement, Language};
+use crate::front::{Call, Counterexample, Execution, Judgement, Language};
 use crate::ir::{StmtKind, Value, walk};
 use crate::verdict::{EmittedFile, Reason, Witness};
 
@@ -27,6 +27,10 @@ impl Language for Checked {
                 )
             }
         }
+    }
+
+    fn suggestion(&self) -> Option<[Vec<Call>; 2]> {
+        self.run_interpreted()
     }
 
     fn execute(&self, hint: Option<&Counterexample>, deadline: Instant) -> Option<Execution> {

@@ -178,7 +178,7 @@ impl CLibrary {
         };
         let named: Vec<FunctionId> = linked.function_ids().filter(is_named).collect();
         let (program, lowered) = lower::lower(&linked, &named, selection.strict)?;
-        let model = Library::new(program)
+        let model = Library::with_stand_ins(program, &lowered.stand_ins)
             .map_err(|reason| format!("{:?}: {}", reason.span, reason.message))?;
         Ok(CLibrary { objects: execute::Objects::new(linked.unit_count()), linked, lowered, model })
     }

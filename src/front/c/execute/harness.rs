@@ -55,6 +55,10 @@ impl<'a> Harness<'a> {
 }
 
 impl Runner for Harness<'_> {
+    fn is_tired(&self) -> bool {
+        !self.workshop.has_time()
+    }
+
     fn run(&self, histories: &[Vec<Step>]) -> Option<Vec<Vec<Outcome>>> {
         let mut numbers: Vec<i64> = Vec::new();
         for history in histories {

@@ -2,6 +2,7 @@
 
 mod compiler;
 mod harness;
+mod interpreter;
 mod pool;
 mod replay;
 mod search;
@@ -14,6 +15,7 @@ use fixedbitset::FixedBitSet;
 pub use self::compiler::Objects;
 use self::compiler::Workshop;
 use self::harness::Harness;
+use self::interpreter::Interpreter;
 use self::pool::Constants;
 use self::search::{Callee, Disagreement, search};
 use super::Checked;
@@ -63,8 +65,7 @@ impl Checked {
             )
             .map_err(failed)
         };
-        let mut observations = self.entry().observations();
-        observations.truncate(MAX_OBSERVATIONS);
+        let observations = self.observations();
         if let Some(hint) = hint {
             let called = hint
                 .a
@@ -109,6 +110,18 @@ impl Checked {
         found
             .or(workshop.has_time().then_some(Execution::Agreed))
             .ok_or_else(|| failed("the time ran out".into()))
+    }
+
+    /// Two histories that disagree in the interpreter. The search knows what strings, arrays and structs to try.
+    pub(super) fn run_interpreted(&self) -> Option<[Vec<Call>; 2]> {
+        let (callees, observations) = (self.callees(), self.observations());
+        callees.first().filter(|target| target.entry.function == self.function)?;
+        let interpreter = Interpreter::new(&self.library.model, &callees, &observations);
+        search(&interpreter, &callees, |found| Some([found.fresh, found.used]))
+    }
+
+    fn observations(&self) -> Vec<Observation> {
+        self.entry().observations().into_iter().take(MAX_OBSERVATIONS).collect()
     }
 
     fn confirmed(

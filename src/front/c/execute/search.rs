@@ -8,11 +8,14 @@ use crate::front::c::interface::Entry;
 use crate::front::c::literal;
 use crate::ir::Value;
 
-const ROUNDS: usize = 6;
-const HISTORIES_PER_ROUND: usize = 16;
+/// Histories are run this many at a time.
+const BATCH: usize = 6;
+const RANDOM_HISTORIES: usize = 96;
 const HISTORY_LENGTH: usize = 24;
 /// A stamp of one byte comes round after this many changes.
 const STAMP_PERIOD: usize = 256;
+/// How many arguments of a witness are simplified, and how many values are tried for each.
+const MAX_SIMPLIFIED: usize = 12;
 const SEED: u64 = 1;
 
 /// What was observed of a call. Only equality matters.
@@ -21,6 +24,9 @@ pub type Outcome = Vec<String>;
 pub trait Runner {
     /// The outcomes of each history's calls, up to the first that has none. `None` ends the search.
     fn run(&self, histories: &[Vec<Step>]) -> Option<Vec<Vec<Outcome>>>;
+
+    /// Whether to try no more new histories.
+    fn is_tired(&self) -> bool;
 }
 
 /// A function that histories may call.
@@ -128,17 +134,15 @@ pub fn search<T>(
         random: fastrand::Rng::with_seed(SEED),
     };
     for callee in 0..callees.len() {
-        let returning = search.probe(callee)?;
+        let returning = if runner.is_tired() { Vec::new() } else { search.probe(callee)? };
         search.returning.push(returning);
+        search.returning[0].first()?;
     }
-    search.returning[0].first()?;
-    for round in 0..=ROUNDS {
-        let histories = if round == 0 {
-            search.sweeps()
-        } else {
-            (0..HISTORIES_PER_ROUND).map(|_| search.random_history()).collect()
-        };
-        for history in search.failures(&histories)?.into_iter().take(3) {
+    let mut histories = search.sweeps();
+    histories.extend((0..RANDOM_HISTORIES).map(|_| search.random_history()));
+    histories.splice(2 * BATCH..2 * BATCH, search.interruptions());
+    for batch in histories.chunks(BATCH).take_while(|_| !runner.is_tired()) {
+        for history in search.failures(batch)?.into_iter().take(3) {
             if let Some(found) = accept(search.shrink(history)?) {
                 return Some(found);
             }
@@ -208,16 +212,21 @@ impl<R: Runner> Search<'_, R> {
         )
     }
 
-    /// Every call twice over, forwards and backwards, and every other function between two calls.
+    /// Every call twice over, after the first call, and backwards and forwards.
     fn sweeps(&self) -> Vec<Vec<Step>> {
         let calls = &self.returning[0];
         let twice = calls.iter().flat_map(|call| [call.clone(), call.clone()]);
         let after_first = calls.iter().flat_map(|call| [calls[0].clone(), call.clone()]);
-        let mut histories = vec![
+        vec![
             twice.collect(),
             after_first.collect(),
             calls.iter().rev().chain(calls).cloned().collect(),
-        ];
+        ]
+    }
+
+    /// Each other function between two equal calls, once and many times.
+    fn interruptions(&self) -> Vec<Vec<Step>> {
+        let (calls, mut histories) = (&self.returning[0], Vec::new());
         for (others, call) in self.returning[1..]
             .iter()
             .flat_map(|others| calls.iter().take(3).map(move |call| (others, call)))
@@ -326,6 +335,35 @@ impl<R: Runner> Search<'_, R> {
         )
     }
 
+    /// Replaces each argument, wherever it occurs, with the earliest in its pool that will do.
+    fn simplify(&mut self, mut history: Vec<Step>) -> Option<Vec<Step>> {
+        let used = history.iter().flat_map(|step| {
+            step.choices
+                .iter()
+                .enumerate()
+                .filter_map(|(parameter, choice)| Some((step.callee, parameter, (*choice)?)))
+        });
+        for (callee, parameter, chosen) in
+            used.collect::<IndexSet<_>>().into_iter().take(MAX_SIMPLIFIED)
+        {
+            let with = |simpler: usize| {
+                let mut changed = history.clone();
+                for step in changed
+                    .iter_mut()
+                    .filter(|step| step.callee == callee && step.choices[parameter] == Some(chosen))
+                {
+                    step.choices[parameter] = Some(simpler);
+                }
+                changed
+            };
+            let variants: Vec<Vec<Step>> = (0..chosen.min(MAX_SIMPLIFIED)).map(with).collect();
+            if let Some(found) = self.differences(&variants)?.iter().position(Option::is_some) {
+                history.clone_from(&variants[found]);
+            }
+        }
+        Some(history)
+    }
+
     fn shrink(&mut self, mut history: Vec<Step>) -> Option<Disagreement> {
         let mut width = history.len() / 2;
         while width > 0 {
@@ -341,6 +379,7 @@ impl<R: Runner> Search<'_, R> {
                 None => width /= 2,
             }
         }
+        let history = self.simplify(history)?;
         let observation = self.differences(std::slice::from_ref(&history))?[0].unwrap_or(0);
         let calls = |steps: &[Step]| {
             steps.iter().map(|step| self.callees[step.callee].call(step)).collect()

@@ -33,8 +33,12 @@ pub enum Trait {
     Indexed,
     /// A client's pointer is compared with null.
     Optional,
-    /// It is used as a string.
+    /// A client's memory is used as a string.
     Text,
+    /// This leaf is used as a string, from its start.
+    Shadowed(usize),
+    /// Many of this leaf's strings are written at once, which a shadow cannot follow.
+    CopiedInBulk(usize),
     /// A client's memory is written.
     Written,
     /// The pointer in this leaf of a client's memory is written.
@@ -154,6 +158,13 @@ impl Facts {
 
     pub fn points_to(&self, location: Location) -> PointsTo {
         self.points_to.get(&location).cloned().unwrap_or_default()
+    }
+
+    /// Whether an object that outlives calls may point to this one.
+    pub fn is_held_between_calls(&self, object: ObjectId) -> bool {
+        self.points_to
+            .iter()
+            .any(|((instance, ..), to)| instance.is_none() && self.objects_of(to).contains(&object))
     }
 
     pub fn widen(&mut self, location: Location, to: &PointsTo) {

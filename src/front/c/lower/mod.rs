@@ -3,6 +3,7 @@
 mod arithmetic;
 mod bytes;
 mod call;
+mod definite;
 mod entry;
 mod expression;
 mod facts;
@@ -16,9 +17,11 @@ mod order;
 mod place;
 mod pointer;
 mod single;
+mod stand_in;
 mod statement;
 mod storage;
 mod strings;
+mod text_shadow;
 
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -47,6 +50,8 @@ pub struct Lowered {
     pub sources: Vec<FunctionId>,
     /// Whether each global holds the library's data, and not obspure's own bookkeeping.
     pub is_state: Vec<bool>,
+    /// As `Library::with_stand_ins` takes them.
+    pub stand_ins: FxHashMap<ProcId, ProcId>,
     pub order_dependence: FxHashMap<FunctionId, OrderDependence>,
     /// The library may keep a pointer that a client passed.
     pub keeps_client_pointer: bool,
@@ -139,13 +144,15 @@ impl Lowering<'_> {
             return None;
         }
         let sources = self.procedures.keys().map(|&instance| self.key(instance).function).collect();
+        let stand_ins = self.stand_ins(&entries);
         let mut procedures: Vec<Procedure> =
             self.procedures.drain(..).filter_map(|(_, procedure)| procedure).collect();
+        procedures.iter_mut().for_each(definite::drop_needless_checks);
         for function in called {
             procedures[entries[&function].procedure.0].public = true;
         }
         let is_state = |&(object, slot): &(ObjectId, Slot)| {
-            matches!(slot, Slot::Part(..))
+            matches!(slot, Slot::Part(..) | Slot::Shadow(_))
                 && !matches!(self.facts.object(object).origin, objects::Origin::Hidden(_))
         };
         let program = Program {
@@ -158,6 +165,7 @@ impl Lowering<'_> {
             Lowered {
                 entries,
                 sources,
+                stand_ins,
                 is_state: self.globals.keys().map(is_state).collect(),
                 order_dependence: self.order_dependence.clone(),
                 keeps_client_pointer: self

@@ -371,7 +371,7 @@ impl Lowering<'_> {
         }
         let leaves = self.stored(place.object, &place.path).1;
         self.note_repointed(place.object, leaves.clone());
-        self.note_terminator(place, cells);
+
         self.write_leaves(place.object, leaves.start, &place.indexes, cells);
     }
 

@@ -10,6 +10,7 @@ use super::objects::{
     spread, zero_cells,
 };
 use crate::front::c::link::FunctionId;
+use crate::front::c::native;
 use crate::front::c::syntax::StatementKind;
 use crate::front::c::types::CType;
 use crate::ir::{Expr, Global, Setting, StmtKind, Type, Var};
@@ -21,6 +22,8 @@ pub enum Slot {
     Part(usize, usize),
     /// Whether a leaf has been given a value.
     Defined(usize),
+    /// The string in a leaf that is a character array.
+    Shadow(usize),
     /// The number of elements in an allocation.
     Capacity,
     /// How many of them `calloc` cleared.
@@ -152,6 +155,7 @@ impl Lowering<'_> {
                 slots.push(Slot::Part(leaf, 0));
             }
             slots.extend(object.uninitialised.then_some(Slot::Defined(leaf)));
+            slots.extend(self.has_shadow(id, leaf).then_some(Slot::Shadow(leaf)));
         }
         slots
     }
@@ -171,6 +175,7 @@ impl Lowering<'_> {
                 _ => (Some(leaf), format!(".index{}", part - 2), INDEX),
             },
             Slot::Defined(leaf) => (Some(leaf), ".defined".to_owned(), Type::Bool),
+            Slot::Shadow(leaf) => (Some(leaf), ".text".to_owned(), native::CHAR),
             Slot::Capacity => (None, ".capacity".to_owned(), INDEX),
             Slot::Cleared => (None, ".cleared".to_owned(), INDEX),
             Slot::Count => return Var::local(format!("{}.count", object.name), INDEX),
@@ -200,6 +205,9 @@ impl Lowering<'_> {
         let var = Var::global(local.name(), local.ty().clone());
         let initial = match (slot, self.initial.get(&id)) {
             (Slot::Part(leaf, part), Some(cells)) => spread(&cells[leaf].part(part), var.ty()),
+            (Slot::Shadow(leaf), Some(cells)) if object.leaves[leaf].lengths.len() == 1 => {
+                native::text(&spread(&cells[leaf].part(0), var.ty()), &index(0))
+            }
             _ => Expr::zero(var.ty()),
         };
         let global = Global {
@@ -273,12 +281,12 @@ impl Lowering<'_> {
             }
             self.facts.widen(self.location(instance, object, leaf), &pointer.to);
         }
-        let value =
-            |slot| if let Slot::Part(_, part) = slot { cell.part(part) } else { Expr::bool(true) };
-        self.slots(instance, object, leaf..leaf + 1)
-            .into_iter()
-            .map(|slot| (slot, value(slot)))
-            .collect()
+        let value = |slot| match slot {
+            Slot::Part(_, part) => Some((slot, cell.part(part))),
+            Slot::Defined(_) => Some((slot, Expr::bool(true))),
+            _ => None,
+        };
+        self.slots(instance, object, leaf..leaf + 1).into_iter().filter_map(value).collect()
     }
 
     /// Makes the pointer wild where it points to an object that is `lost`.
@@ -343,6 +351,9 @@ impl Lowering<'_> {
     ) {
         let mut writes = Vec::new();
         for (leaf, cell) in (first..).zip(cells) {
+            if let Some((outer, text)) = self.shadow_update(object, leaf, indexes, cell) {
+                writes.push(self.slot_write(object, Slot::Shadow(leaf), &outer, &text));
+            }
             for (slot, value) in self.slot_values(self.instance(), object, leaf, cell) {
                 writes.push(self.slot_write(object, slot, indexes, &value));
             }
@@ -351,7 +362,7 @@ impl Lowering<'_> {
     }
 
     /// Makes the writes as one: each sees the values from before any of them.
-    fn write_together(&mut self, mut writes: Vec<Write>) {
+    pub(super) fn write_together(&mut self, mut writes: Vec<Write>) {
         let targets: Vec<Var> = writes.iter().map(|(target, ..)| target.clone()).collect();
         for (position, (_, indexes, value)) in writes.iter_mut().enumerate().skip(1) {
             for operand in indexes.iter_mut().chain([value]) {

@@ -121,27 +121,36 @@ impl Lowering<'_> {
             });
         }
         // `%p` prints an address, and a precision lets `%s` read a string that has no end.
-        let known = native::bytes_of(&native::value_of(args.first()?)?);
-        let directives: Vec<&[u8]> = known.split(|&byte| byte == b'%').skip(1).collect();
-        let conversion = |directive: &[u8]| {
-            directive.iter().copied().find(|byte| !b"0123456789+-#.* hlLzjt".contains(byte))
+        let literal = |object: ObjectId| match &self.facts.object(object).origin {
+            Origin::Text(bytes) => Some(bytes.clone()),
+            _ => None,
         };
-        if directives
-            .iter()
-            .any(|directive| matches!(conversion(directive), Some(b'p' | b'n' | b'm')))
+        let formats = call
+            .pointer(format)?
+            .cases()
+            .into_iter()
+            .map(|(_, shape)| literal(self.facts.object_of(shape)?));
+        let formats: Option<Vec<_>> = formats.collect();
+        let strings: Vec<&Pointer> =
+            (format + 1..call.args.len()).filter_map(|position| call.pointer(position)).collect();
+        let mut is_bounded = false;
+        for directive in
+            formats.iter().flatten().flat_map(|text| text.split(|&byte| byte == b'%').skip(1))
         {
+            let end = directive.iter().position(|byte| !b"0123456789+-#.* hlLzjt".contains(byte));
+            match end.map(|end| (directive[end], directive[..end].contains(&b'.'))) {
+                Some((b'p' | b'n' | b'm', _)) => return None,
+                found => is_bounded |= found == Some((b's', true)),
+            }
+        }
+        if formats.is_none() && !strings.is_empty() {
             return None;
         }
-        if !directives.iter().any(|directive| {
-            conversion(directive) == Some(b's')
-                && directive.iter().take_while(|&&byte| byte != b's').any(|&byte| byte == b'.')
-        }) {
-            for pointer in (format..call.args.len()).filter_map(|position| call.pointer(position)) {
-                self.facts
-                    .objects_of(&pointer.to)
-                    .into_iter()
-                    .for_each(|object| self.facts.mark(object, Trait::Text));
-            }
+        for pointer in strings.into_iter().filter(|_| !is_bounded) {
+            self.facts
+                .objects_of(&pointer.to)
+                .into_iter()
+                .for_each(|object| self.facts.mark(object, Trait::Text));
         }
         Some(self.pin(&native::formatted(args)))
     }
@@ -216,7 +225,9 @@ impl Lowering<'_> {
             if this.is_client_text(place.object) && *offset == index(0) {
                 return vec![Cell::Number(array)];
             }
-            let text = native::text(&array, offset);
+            let shadow =
+                (*offset == index(0)).then(|| this.shadow(place.object, leaf, outer)).flatten();
+            let text = shadow.unwrap_or_else(|| native::text(&array, offset));
             if !bounded {
                 let end = add(offset, &this.length(&text));
                 place.indexes.splice(outer.len().., [end]);
@@ -230,6 +241,7 @@ impl Lowering<'_> {
     /// Stores `count` characters of a text padded with zeros, or else the text and its terminator.
     fn put_text(&mut self, target: &Pointer, text: &Expr, count: Option<Expr>) {
         let length = self.length(text);
+        let is_whole = count.is_none();
         let count = count.unwrap_or_else(|| add(&length, &index(1)));
         let places = self.pointed_at(target);
         self.each_place(&places, &CType::void(), |this, given| {
@@ -249,13 +261,30 @@ impl Lowering<'_> {
             let zero = Expr::zero(after.select(offset).ty());
             let terminated = after.with_cell(&[add(offset, &length)], &zero);
             this.assume(less(&length, &count).implies(&native::text(&after, offset).equals(text)));
-            this.assume(
-                length.equals(&count).implies(&native::text(&terminated, offset).equals(text)),
-            );
-            this.write_slot(place.object, Slot::Part(leaf, 0), outer, &after);
-            if this.facts.object(place.object).uninitialised {
-                this.write_slot(place.object, Slot::Defined(leaf), outer, &Expr::bool(true));
+            if !is_whole {
+                this.assume(
+                    length.equals(&count).implies(&native::text(&terminated, offset).equals(text)),
+                );
             }
+            let mut writes =
+                vec![this.slot_write(place.object, Slot::Part(leaf, 0), outer, &after)];
+            if this.facts.object(place.object).uninitialised {
+                writes.push(this.slot_write(
+                    place.object,
+                    Slot::Defined(leaf),
+                    outer,
+                    &Expr::bool(true),
+                ));
+            }
+            if this.has_shadow(place.object, leaf) {
+                let shadow = if is_whole && *offset == index(0) {
+                    text.clone()
+                } else {
+                    native::text(&after, &index(0))
+                };
+                writes.push(this.slot_write(place.object, Slot::Shadow(leaf), outer, &shadow));
+            }
+            this.write_together(writes);
             Vec::new()
         });
     }
@@ -283,23 +312,6 @@ impl Lowering<'_> {
             self.put_text(target, &text, Some(bytes.clone()));
         }
         applies
-    }
-
-    /// A zero that is stored at or after the end of a string leaves it the same.
-    pub(super) fn note_terminator(&mut self, place: &Place, cells: &[Cell]) {
-        let [Cell::Number(value)] = cells else { return };
-        if !self.facts.has(place.object, Trait::Text)
-            || *value != Expr::zero(&native::CHAR)
-            || !place.is_element()
-        {
-            return;
-        }
-        let Some((place, leaf)) = self.characters(Some(place)) else { return };
-        let Some((position, outer)) = place.indexes.split_last() else { return };
-        let before = self.read_slot(place.object, Slot::Part(leaf, 0), outer);
-        let [old, new] = [before.clone(), before.with_cell(std::slice::from_ref(position), value)]
-            .map(|array| native::text(&array, &index(0)));
-        self.assume(native::length(&old).binary(Op::Le, position).implies(&old.equals(&new)));
     }
 }
 

@@ -11,7 +11,7 @@ use num_bigint::BigInt;
 use num_traits::FromPrimitive;
 
 pub use self::format::formatted;
-pub use self::text::{CHAR, bytes_of, in_text, length, prefix, text, written};
+pub use self::text::{CHAR, bytes_of, in_text, length, prefix, text, text_type, written};
 use crate::ir::{Expr, Function, Meaning, Op, Type, Value};
 
 /// The number of elements in each array that a witness passes.

@@ -1,0 +1,102 @@
+//! Finds the calls inside the library that a client could make just as well.
+//!
+//! A function that reaches a cache only by such calls adds no history, so a proof about that cache
+//! need not look at it. In a library of any size, that is nearly all of them.
+
+use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
+
+use super::Lowering;
+use super::facts::{InstanceId, Trait};
+use super::objects::{ObjectId, Origin, PointsTo, Shape, ShapeId, Step, leaves};
+use crate::front::c::interface::Entry;
+use crate::front::c::link::FunctionId;
+use crate::ir::ProcId;
+
+impl Lowering<'_> {
+    pub(super) fn stand_ins(
+        &self,
+        entries: &IndexMap<FunctionId, Entry>,
+    ) -> FxHashMap<ProcId, ProcId> {
+        let found = self.procedures.keys().enumerate().filter_map(|(position, &instance)| {
+            let key = self.key(instance);
+            let entry =
+                entries.get(&key.function).filter(|_| self.linked.function(key.function).public)?;
+            (!key.entry && key.context.is_none() && self.is_like_client(instance))
+                .then_some((ProcId(position), entry.procedure))
+        });
+        found.collect()
+    }
+
+    fn is_like_client(&self, instance: InstanceId) -> bool {
+        let (key, summary) = (self.key(instance), &self.facts.instances[instance.0]);
+        let function = self.linked.function(key.function);
+        let named = self.linked.reach([key.function]).variables;
+        let is_apart = |id: ObjectId| {
+            let object = self.facts.object(id);
+            let is_unshared = match object.origin {
+                Origin::Static(index) => {
+                    object.is_constant()
+                        || !named.contains(&index) && self.is_pointed_to_only_by_locals(id)
+                }
+                Origin::Text(_) | Origin::Local { .. } | Origin::Client { .. } => true,
+                Origin::Heap(..) | Origin::Hidden(_) => false,
+            };
+            is_unshared && (summary.clobbers.is_none() || object.is_constant())
+        };
+        let mut arguments = key.arguments.iter();
+        let mut earlier: Vec<(ObjectId, &[Step])> = Vec::new();
+        for (parameter, declared) in function.parameters().iter().enumerate() {
+            let has_pointer = |ty| leaves(ty).iter().any(|leaf| leaf.ty.pointee().is_some());
+            if !has_pointer(&declared.ty) {
+                continue;
+            }
+            let client = self.facts.find(&Origin::Client { function: key.function, parameter });
+            let (Some(client), Some(to), Some(pointee)) =
+                (client, arguments.next(), declared.ty.pointee())
+            else {
+                return false;
+            };
+            let Some(places) = self.typed_places(to) else { return false };
+            let fits = |&(object, path): &(ObjectId, &[Step])| {
+                let overlaps = |&(other, other_path): &(ObjectId, &[Step])| {
+                    other == object
+                        && !diverge(path, other_path)
+                        && !self.facts.object(object).is_constant()
+                };
+                is_apart(object)
+                    && self.stored(object, path).0.stored_like(pointee)
+                    && !earlier.iter().any(overlaps)
+            };
+            let may_be_null = to.shapes.contains(&ShapeId::NULL);
+            if has_pointer(pointee)
+                || may_be_null && !self.facts.has(client, Trait::Optional)
+                || !places.iter().all(fits)
+            {
+                return false;
+            }
+            earlier.extend(places);
+        }
+        true
+    }
+
+    fn is_pointed_to_only_by_locals(&self, object: ObjectId) -> bool {
+        !self.facts.escaped.contains(&object) && !self.facts.is_held_between_calls(object)
+    }
+
+    /// `None` if the pointer may be to anything but null or a place of the type stored there.
+    fn typed_places(&self, to: &PointsTo) -> Option<Vec<(ObjectId, &[Step])>> {
+        let places = to.shapes.iter().filter(|&&shape| shape != ShapeId::NULL).map(|&shape| {
+            match self.facts.shape(shape) {
+                Shape::At { object, path, bytes: false } => Some((*object, &path[..])),
+                _ => None,
+            }
+        });
+        places.collect()
+    }
+}
+
+/// Whether two paths lead into different fields.
+fn diverge(a: &[Step], b: &[Step]) -> bool {
+    a.iter().zip(b).any(|(a, b)| a != b)
+}
