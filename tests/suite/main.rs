@@ -2,7 +2,9 @@
 
 mod cases;
 mod command_line;
+mod declarations;
 mod errors;
+mod execute;
 mod input;
 mod meaning;
 mod reports;

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import ast
 import random
+import re
 from collections.abc import Iterator
 
 from . import witness
 from .client import Call, Client, Sibling
 from .domains import replaced
 from .history import History, Role, Step, without_extras
-from .operations import READS, Arguments, Form
+from .operations import READS, Arguments, Form, Style
 from .orders import SMALL_CAPACITY
 from .request import Request
 from .scalars import distinct
@@ -32,17 +33,27 @@ class Episodes:
 
     def suggested(self) -> Iterator[History]:
         """The static side's histories. It is for the judge to say which steps may be left out."""
+        made = self._client.receivers[0]
         for texts in filter(None, self._request.histories):
+            texts = [re.sub(r"(?<== )[\w.]+\(\.\.\.\)$", lambda _: made, text) for text in texts]
             try:
-                steps = [_classified(text, self._client.target.name) for text in texts[:-1]]
-                ast.parse(texts[-1], mode="eval")
+                steps = [_classified(text, self._client.target.name) for text in texts]
             except (SyntaxError, ValueError):
                 continue
-            last = Step(texts[-1], Role.TARGET)
-            # A step such as `f(1).pop()` is left to `mutated_results`, which knows the rules.
-            if all(map(_is_plain, texts)):
-                yield [*steps, last]
-                yield [*(step._replace(extra=step.role is not Role.SETUP) for step in steps), last]
+            concrete = all(text.endswith(f"= {made}") or _is_concrete(text) for text in texts)
+            if concrete and steps[-1].role is Role.TARGET:
+                steps = [self._as_own(step) if step.role is Role.TARGET else step for step in steps]
+                yield steps
+                yield [step._replace(extra=step.role is not Role.SETUP) for step in steps]
+
+    def _as_own(self, step: Step) -> Step:
+        """Rewrites a call by position, so that its arguments can be simplified and blamed."""
+        node, count = ast.parse(step.text, mode="eval").body, len(self._client.domain.base)
+        if not isinstance(node, ast.Call) or node.keywords or len(node.args) > count:
+            return step
+        receiver = ast.unparse(node.func).rpartition(".")[0]
+        arguments = (*map(ast.unparse, node.args), *[None] * (count - len(node.args)))
+        return self._probe(Call(receiver, arguments, Style.POSITIONS))
 
     def mutated_results(self) -> Iterator[History]:
         if self._request.allow_shared_result:
@@ -269,11 +280,19 @@ def _role(sibling: Sibling) -> Role:
     return Role.READ if reads else Role.SIBLING
 
 
-def _is_plain(text: str) -> bool:
-    """Whether it does nothing to the result of a call but keep it."""
-    nodes = ast.walk(ast.parse(text))
-    uses = (node for node in nodes if isinstance(node, (ast.Attribute, ast.Subscript)))
-    return not any(isinstance(node.value, ast.Call) for node in uses)
+def _is_concrete(text: str) -> bool:
+    """Whether the step is one call or assignment with only literals, and no placeholder."""
+    statement = ast.parse(text).body[0]
+    if isinstance(statement, ast.Assign):
+        given = [statement.value]
+    elif isinstance(statement, ast.Expr) and isinstance(statement.value, ast.Call):
+        call = statement.value
+        given = [*call.args, *(keyword.value for keyword in call.keywords)]
+        given += [node for node in ast.walk(call.func) if isinstance(node, ast.Call)]
+    else:
+        return isinstance(statement, ast.Expr) and isinstance(statement.value, ast.Attribute)
+    nodes = [node for value in given for node in ast.walk(value)]
+    return "..." not in text and not any(isinstance(node, (ast.Name, ast.Call)) for node in nodes)
 
 
 def _classified(text: str, target: str) -> Step:

@@ -35,8 +35,8 @@ class Search:
     def run(self) -> tuple[Witness, Explanation] | None:
         orders, episodes = self._orders, self._episodes
         stages = [
-            episodes.suggested(),
             orders.short_suspects(),
+            episodes.suggested(),
             episodes.mutated_results(),
             episodes.with_siblings(),
             episodes.mutated_arguments(),
