@@ -1,6 +1,6 @@
 //! Turns a target into a finding: proves, refutes, and runs the code if that is allowed.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use crate::front::{Counterexample, Execution, Judgement, Model, Target};
 use crate::infer::{self, Proved, Stage};
@@ -89,7 +89,7 @@ impl Inquiry<'_> {
             return Ok(());
         }
         let refuter = Refuter::new(library, target);
-        if let Some(found) = refuter.quick(&mut prover)?
+        if let Some(found) = refuter.by_running(&mut prover, may_go_on)?
             && self.judge(found)
         {
             return Ok(());
@@ -104,15 +104,34 @@ impl Inquiry<'_> {
             self.prove(&mut prover, model, late)?;
         }
         if self.finding.verdict == Verdict::Unknown
-            && let Some(found) = refuter.thorough(&mut prover)?
+            && let Some(found) = refuter.by_solving(&mut prover)?
         {
             self.judge(found);
         }
         Ok(())
     }
 
-    /// Whether a later stage could still succeed.
-    fn prove<'a>(
+    /// Leaves a third of the time for refutation. Says whether a later stage could still succeed.
+    fn prove(
+        &mut self,
+        prover: &mut Prover,
+        model: &Model,
+        stages: &[Stage],
+    ) -> Result<bool, Interruption> {
+        let deadline = prover.deadline;
+        prover.deadline -= deadline.saturating_duration_since(Instant::now()) / 3;
+        let result = self.try_stages(prover, model, stages);
+        prover.deadline = deadline;
+        match result {
+            Err(Interruption::OutOfTime) => {
+                self.interrupted(&Interruption::OutOfTime);
+                Ok(false)
+            }
+            result => result,
+        }
+    }
+
+    fn try_stages<'a>(
         &mut self,
         prover: &mut Prover<'a, '_>,
         model: &Model,
@@ -125,7 +144,7 @@ impl Inquiry<'_> {
                     Ok(supplied) => supplied,
                     Err(reason) => return Ok(self.fail(reason, stage, false)),
                 }),
-                _ if !infer::is_worth_trying(prover, model.procedure, stage) => continue,
+                _ if !infer::is_worth_trying(prover.library, model.procedure, stage) => continue,
                 _ => infer::attempt(prover, model.procedure, stage)?,
             };
             let mut proved = match attempt {
@@ -201,9 +220,9 @@ impl Inquiry<'_> {
         let reason = Reason::new(code, interruption.to_string(), &self.target.span).with_help(help);
         if self.finding.verdict == Verdict::Unknown {
             let earlier = self.finding.reason.replace(reason);
-            self.finding
-                .notes
-                .extend(earlier.filter(|reason| reason.code != "invariant-not-found"));
+            self.finding.notes.extend(
+                earlier.filter(|reason| !matches!(reason.code, "invariant-not-found" | "timeout")),
+            );
         }
     }
 

@@ -21,6 +21,8 @@ mod input;
 mod interpret;
 mod ir;
 mod process;
+#[cfg(test)]
+mod property;
 mod prove;
 mod refute;
 mod report;

@@ -28,6 +28,7 @@ pub fn propose(encoding: &Encoding, breadth: Breadth) -> Vec<Lemma> {
     let views: Vec<View> =
         encoding.traces.iter().chain(&helpers).map(|trace| View::new(encoding, trace)).collect();
     let mut candidates = Candidates::default();
+    facts::never_written(&views, &mut candidates);
     for view in &views {
         hits::from_miss_paths(view, breadth, &mut candidates);
         slots::from_companions(view, &views, breadth, &mut candidates);

@@ -5,6 +5,7 @@ use indexmap::{IndexMap, IndexSet};
 use super::candidates::Candidates;
 use super::view::View;
 use crate::ir::{Expr, Op, Var};
+use crate::prove::old;
 
 const MAX_CONSTANTS: usize = 4;
 
@@ -34,6 +35,9 @@ pub fn propose(views: &[View], candidates: &mut Candidates) {
             [&initial].into_iter().chain(constants).take(MAX_CONSTANTS).collect();
         candidates.add(&[], &cell.equals(&initial));
         candidates.add(&[], &Expr::any(constants.iter().map(|constant| cell.equals(constant))));
+        for view in views {
+            about_calls(view, &indexes, &cell, &initial, candidates);
+        }
         if !cell.ty().is_integer() {
             continue;
         }
@@ -63,6 +67,41 @@ pub fn propose(views: &[View], candidates: &mut Candidates) {
     }
     for view in views {
         related_scalars(view, candidates);
+    }
+}
+
+/// A global may be written only by code that no client can reach.
+pub fn never_written(views: &[View], candidates: &mut Candidates) {
+    let Some(plan) = views.first().map(|view| &view.encoding.plan) else { return };
+    let is_written = |index: usize| {
+        plan.entries.iter().any(|&id| plan.library.effects(id).writes.contains(index))
+    };
+    for index in plan.tracked.ones().filter(|&index| !is_written(index)) {
+        let global = &plan.library.program.globals[index].var;
+        let indexes = candidates.indexes(global);
+        candidates.add(
+            &[],
+            &global.expr().cell(&indexes).equals(&plan.library.initial(global).cell(&indexes)),
+        );
+    }
+}
+
+/// A call may leave a cell as it was, or do so once it is filled, or only raise it.
+fn about_calls(
+    view: &View,
+    indexes: &[Expr],
+    cell: &Expr,
+    initial: &Expr,
+    candidates: &mut Candidates,
+) {
+    let bound: Vec<Var> = indexes.iter().filter_map(Expr::as_var).cloned().collect();
+    let before = old(cell.as_cell().0).cell(indexes);
+    let mut formulas = vec![cell.equals(&before), before.equals(initial).or(&cell.equals(&before))];
+    formulas.extend(
+        (cell.ty().is_integer() && indexes.is_empty()).then(|| before.binary(Op::Le, cell)),
+    );
+    for formula in formulas {
+        candidates.add_at_exit(view, &Expr::forall(bound.clone(), formula));
     }
 }
 

@@ -8,9 +8,10 @@ use indexmap::IndexSet;
 use super::candidates::{Breadth, Candidates};
 use super::view::{Test, View};
 use crate::ir::{Expr, Op, Var};
-use crate::prove::Store;
+use crate::prove::{Store, old};
 
 const MAX_READS: usize = 24;
+const MAX_SPELLED_OUT: usize = 60;
 
 /// A store, and one test on its path taken as the miss.
 struct Miss {
@@ -35,7 +36,7 @@ pub fn from_miss_paths(view: &View, breadth: Breadth, candidates: &mut Candidate
             continue;
         }
         let cell = view.cell(&store.global, &store.indexes);
-        let holds_value = cell.equals(&view.cold(&store.value));
+        let holds_value = cell.equals(&stored_value(view, store, breadth));
         for miss in misses {
             let hit = [miss.before.clone(), vec![miss.hit.clone()]].concat();
             let alike =
@@ -73,6 +74,9 @@ pub fn from_miss_paths(view: &View, breadth: Breadth, candidates: &mut Candidate
             if breadth == Breadth::Wide {
                 let before = Expr::all(miss.before.clone());
                 candidates.add_at_exit(view, &before.implies(&miss.hit));
+                if !miss.hit.mentions(|var| !var.is_global()) {
+                    candidates.add_at_exit(view, &old(&miss.hit).implies(&miss.hit));
+                }
                 candidates.add_at_exit(
                     view,
                     &before.and(&Expr::all(miss.after.clone())).implies(&holds_value),
@@ -80,6 +84,25 @@ pub fn from_miss_paths(view: &View, breadth: Breadth, candidates: &mut Candidate
             }
         }
     }
+}
+
+/// A large computation is first tried under the procedure's own name: that is easier to read, and
+/// spares the solver from comparing two copies of it.
+fn stored_value(view: &View, store: &Store, breadth: Breadth) -> Expr {
+    let (plan, id, value) = (&view.encoding.plan, view.trace.procedure, view.cold(&store.value));
+    if breadth == Breadth::Wide
+        || !plan.is_claimed(id)
+        || Expr::nodes([&value]).len() <= MAX_SPELLED_OUT
+    {
+        return value;
+    }
+    let args: Vec<Expr> = view.trace.parameters.iter().map(Var::expr).collect();
+    let parameters = &plan.library.program[id].parameters;
+    let result = plan.outcome(
+        id,
+        plan.inputs(id).iter().map(|input| input.instance(parameters, &args)).collect(),
+    );
+    if result.ty() == value.ty() { result } else { value }
 }
 
 fn misses(view: &View, store: &Store) -> Vec<Miss> {

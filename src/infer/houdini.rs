@@ -1,11 +1,13 @@
 //! Keeps the candidates that are inductive together, and then only those that the proof needs.
 
 use crate::ir::Expr;
-use crate::prove::{Encoding, Lemma, Proof, Prover, Scope, every_place};
+use crate::prove::{Encoding, Lemma, Prover, Scope, every_place};
 use crate::smt::Interruption;
 
 /// The most removals tried for the sake of a shorter invariant.
-const MAX_TRIALS: usize = 24;
+const MAX_TRIALS: usize = 12;
+/// For this many, trying to remove each is quicker than asking which are needed.
+const FEW_LEMMAS: usize = 4;
 
 /// The largest inductive subset. Supplied lemmas are taken on trust here, and checked later.
 pub fn inductive(
@@ -43,34 +45,33 @@ pub fn weed(
     }
 }
 
-/// Drops conjuncts, the longest first and many at a time, for as long as the proof stands.
+/// Drops conjuncts, the longest first, for as long as the proof stands.
 pub fn minimise(
     prover: &mut Prover,
     encoding: &Encoding,
-    proof: Proof,
-) -> Result<Proof, Interruption> {
-    let mut lemmas = proof.lemmas.clone();
+    mut lemmas: Vec<Lemma>,
+) -> Result<Vec<Lemma>, Interruption> {
+    if lemmas.len() > FEW_LEMMAS
+        && let Some(support) = prover.support(encoding, &lemmas)?
+    {
+        lemmas = support;
+    }
     let mut conjuncts: Vec<Expr> = lemmas
         .iter()
         .filter(|lemma| lemma.scope == Scope::Invariant)
         .map(|lemma| lemma.formula.clone())
         .collect();
     conjuncts.sort_by_cached_key(|formula| Expr::nodes([formula]).len());
-    let mut pending = vec![conjuncts.as_slice()];
-    for _ in 0..MAX_TRIALS {
-        let Some(group) = pending.pop() else { break };
+    for conjunct in conjuncts.iter().rev().take(MAX_TRIALS) {
         let mut rest = lemmas.clone();
-        rest.retain(|lemma| !group.contains(&lemma.formula));
-        if rest.len() == lemmas.len() {
-            continue;
-        }
-        match sufficient(prover, encoding, rest)? {
-            Some(fewer) => lemmas = fewer,
-            None if group.len() > 1 => pending.extend(group.chunks(group.len().div_ceil(2))),
-            None => {}
+        rest.retain(|lemma| lemma.formula != *conjunct);
+        if rest.len() < lemmas.len()
+            && let Some(fewer) = sufficient(prover, encoding, rest)?
+        {
+            lemmas = fewer;
         }
     }
-    Ok(prover.check(encoding, &lemmas)?.unwrap_or(proof))
+    Ok(lemmas)
 }
 
 fn sufficient(

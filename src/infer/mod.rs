@@ -8,17 +8,24 @@ mod houdini;
 mod iteration;
 mod loops;
 mod narrate;
+mod samples;
 mod slots;
 mod tables;
 mod view;
 
 pub use narrate::narrate;
 
-use crate::ir::{Expr, Global, Meaning, Op, ProcId};
-use crate::prove::{Claim, Depth, Encoding, Lemma, Policy, Proof, Prover, Scope};
-use crate::smt::Interruption;
+use crate::effects::Library;
+use crate::ir::{Expr, Global, Meaning, Op, ProcId, Stmt, StmtKind, walk};
+use crate::prove::{Claim, Depth, Encoding, Lemma, Plan, Policy, Proof, Prover, Scope};
+use crate::smt::{Interruption, LONG, is_hard_arithmetic};
 use crate::verdict::Reason;
 use candidates::Breadth;
+
+/// For this many, the solver is as quick as sampling states.
+const FEW_CANDIDATES: usize = 8;
+/// The size of all the queries that one stage may make for inference, in nodes.
+const BUDGET: usize = 300_000;
 
 /// How hard to look, from the cheapest way to the costliest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -50,25 +57,41 @@ pub type Attempt<'a> = Result<Result<Proved<'a>, Unproved>, Interruption>;
 
 /// A proof at this stage, with as few of the target's settings as it needs.
 pub fn attempt<'a>(prover: &mut Prover<'a, '_>, target: ProcId, stage: Stage) -> Attempt<'a> {
-    let mut settings = prover.library.settings(target);
-    let mut best = match attempt_with(prover, target, settings.clone(), stage)? {
-        Ok(proved) => proved,
-        Err(unproved) => return Ok(Err(unproved)),
-    };
-    let name = |global: &Global| global.setting.as_ref().map(|setting| setting.name.clone());
-    let mut names: Vec<_> = settings.iter().map(|global| name(global)).collect();
-    names.dedup();
-    for dropped in names {
-        let fewer: Vec<&Global> =
-            settings.iter().copied().filter(|global| name(global) != dropped).collect();
-        if let Ok(proved) = attempt_with(prover, target, fewer.clone(), stage)? {
-            (best, settings) = (proved, fewer);
+    let mut attempt = attempt_with(prover, target, prover.library.settings(target), stage)?;
+    // Running out of time here costs only the polish.
+    if let Ok(proved) = &mut attempt
+        && let Err(failure @ Interruption::SolverFailed(_)) = polish(prover, proved, stage)
+    {
+        return Err(failure);
+    }
+    Ok(attempt)
+}
+
+fn polish<'a>(
+    prover: &mut Prover<'a, '_>,
+    best: &mut Proved<'a>,
+    stage: Stage,
+) -> Result<(), Interruption> {
+    for dropped in best.settings() {
+        let Policy { target, mut settings, .. } = best.encoding.plan.policy.clone();
+        settings.retain(|global| {
+            global.setting.as_ref().is_some_and(|setting| setting.name != dropped)
+        });
+        if let Ok(proved) = attempt_with(prover, target, settings, stage)? {
+            *best = proved;
         }
     }
     if stage != Stage::Supplied {
-        best.proof = houdini::minimise(prover, &best.encoding, best.proof)?;
+        prover.budget = BUDGET / 3;
+        let fewer = houdini::minimise(prover, &best.encoding, best.proof.lemmas.clone())?;
+        prover.budget = usize::MAX;
+        if fewer.len() < best.proof.lemmas.len()
+            && let Ok(proof) = prover.check(&best.encoding, &fewer)?
+        {
+            best.proof = proof;
+        }
     }
-    Ok(Ok(best))
+    Ok(())
 }
 
 fn attempt_with<'a>(
@@ -84,6 +107,7 @@ fn attempt_with<'a>(
         Stage::Modular => policy.inline_stateful = 0,
         Stage::Supplied | Stage::Hits | Stage::Everything => {}
     }
+    prover.budget = if stage == Stage::Supplied { usize::MAX } else { BUDGET };
     prover.depth = match stage {
         Stage::Supplied => Depth::Quantified,
         Stage::Exact => Depth::Exact,
@@ -103,17 +127,14 @@ fn attempt_with<'a>(
             && stage != Stage::Supplied
             && let Some(reason) = prover.decisive_choice(&encoding, &lemmas)?
         {
-            return Ok(Err(Unproved {
-                reason,
-                is_final: stage != Stage::Hits
-                    || encoding.plan.library.program.invariant.is_empty(),
-            }));
+            return Ok(Err(Unproved { reason, is_final: true }));
         } else if !broken.is_empty() {
             policy.abandoned.extend(broken);
             continue;
         } else if is_target_broken && stage != Stage::Supplied {
             return Ok(Err(Unproved { reason: missing_invariant(&encoding), is_final: false }));
         }
+        prover.budget = usize::MAX;
         return Ok(match prover.check(&encoding, &lemmas)? {
             Ok(proof) => Ok(Proved { encoding, proof }),
             Err(failure) if stage == Stage::Supplied => Err(Unproved {
@@ -152,10 +173,12 @@ fn inductive_lemmas(
         lemmas.iter_mut().for_each(|lemma| lemma.supplied = None);
         let breadth = if stage == Stage::Hits { Breadth::Narrow } else { Breadth::Wide };
         lemmas.extend(candidates::propose(encoding, breadth));
+        if lemmas.len() > FEW_CANDIDATES {
+            samples::discard_false(&encoding.plan, &mut lemmas);
+        }
     }
-    let mut state = prover.library.globals(&encoding.plan.tracked);
     if stage == Stage::Exact
-        && state.all(|global| global.var.ty().as_map().is_none())
+        && has_only_scalars(&encoding.plan)
         && let Some(limit) = iteration::iterate(prover, encoding)?.limit()
     {
         lemmas.extend(Lemma::new(limit, Scope::Invariant, &encoding.plan));
@@ -166,14 +189,31 @@ fn inductive_lemmas(
 }
 
 /// Whether `stage` can do anything that `Stage::Everything` could not.
-pub fn is_worth_trying(prover: &Prover, target: ProcId, stage: Stage) -> bool {
-    let library = prover.library;
-    let plan = crate::prove::Plan::new(library, Policy::new(target, Vec::new()));
-    let is_cached_callee = |id: ProcId| {
-        id != target && library.keeps_state(id) && !library.program[id].results.is_empty()
+pub fn is_worth_trying(library: &Library, target: ProcId, stage: Stage) -> bool {
+    if stage <= Stage::Everything {
+        return true;
+    }
+    let plan = Plan::new(library, Policy::new(target, Vec::new()));
+    let reachable = plan.reachable();
+    if stage == Stage::Modular {
+        let is_cache =
+            |id: ProcId| library.keeps_state(id) && !library.program[id].results.is_empty();
+        return reachable.iter().any(|&id| id != target && is_cache(id) && !plan.is_summarised(id));
+    }
+    let statements = || reachable.iter().flat_map(|&id| walk(&library.program[id].body));
+    let is_collapsed = |&id: &ProcId| {
+        plan.is_summarised(id) && plan.is_function_of_state(id) && !library.is_recursive(id)
     };
-    stage != Stage::Modular
-        || plan.reachable().into_iter().any(|id| is_cached_callee(id) && !plan.is_summarised(id))
+    has_only_scalars(&plan)
+        || statements().count() >= LONG / 2
+        || reachable.iter().any(is_collapsed)
+        || statements().any(|stmt| matches!(stmt.kind, StmtKind::Loop { .. }))
+        || Expr::nodes(statements().flat_map(Stmt::operands)).into_iter().any(is_hard_arithmetic)
+}
+
+/// Only then can the paper's iteration converge.
+fn has_only_scalars(plan: &Plan) -> bool {
+    plan.library.globals(&plan.tracked).all(|global| global.var.ty().as_map().is_none())
 }
 
 /// What to tell the user when the candidates were not enough.

@@ -120,6 +120,18 @@ impl<'a> Machine<'a> {
         self.evaluate_all(terms, &procedure.span)
     }
 
+    /// The value of `term` in the current state, with these values for its other variables.
+    pub fn value_with(
+        &mut self,
+        vars: &[Var],
+        values: &[Value],
+        term: &Expr,
+        span: &Span,
+    ) -> Result<Value, Stop> {
+        self.locals = vars.iter().cloned().zip(values.iter().cloned()).collect();
+        self.evaluate(term, span)
+    }
+
     fn call(&mut self, id: ProcId, args: Vec<Value>) -> Result<Vec<Value>, Stop> {
         if self.depth == MAX_CALL_DEPTH {
             return Err(Stop::Exhausted);
@@ -323,7 +335,10 @@ impl<'a> Machine<'a> {
                 {
                     return Ok(value);
                 }
-                let result = self.world.apply(function, &values);
+                let result = self
+                    .world
+                    .apply(function, &values)
+                    .ok_or_else(|| Stop::Unspecified(span.clone()))?;
                 if function.meaning() != Meaning::Free {
                     self.exact = false;
                 } else if let Some(log) = &mut self.log {

@@ -1,9 +1,11 @@
 //! The paper's semantics (Section 3): what the IR means, and the judge of every witness.
 
 mod machine;
+mod pool;
 mod world;
 
 pub use machine::{Access, Log, Machine, State, Step, Stop};
+pub use pool::Pool;
 pub use world::{World, arbitrary};
 
 use crate::effects::Library;

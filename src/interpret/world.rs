@@ -23,17 +23,19 @@ impl World {
         })
     }
 
-    pub fn apply(&self, function: &Function, args: &[Value]) -> Value {
+    /// The prover's symbols have no value unless one is listed.
+    pub fn apply(&self, function: &Function, args: &[Value]) -> Option<Value> {
         if let Some(listed) = self.applications.get(&(function.clone(), args.to_vec())) {
-            return listed.clone();
+            return Some(listed.clone());
         }
         let number = digest((self.seed, function.name(), args));
-        match (function.meaning(), function.result()) {
+        Some(match (function.meaning(), function.result()) {
+            (Meaning::Result(..) | Meaning::Ghost, _) => return None,
             (Meaning::Free, ty) => arbitrary(ty, number % 100),
             (_, Type::Bool) if self.seed == 0 => Value::Bool(false),
             // Different arguments should give different results, as they mostly would for real.
             (_, ty) => arbitrary(ty, number % 1_000_000_007),
-        }
+        })
     }
 }
 

@@ -148,26 +148,18 @@ impl Prover<'_, '_> {
         claim: &Claim,
         sites: &[(&Trace, Definition)],
     ) -> Result<Option<Query>, Interruption> {
-        let mut question = Question::new(Vec::new(), Vec::new());
-        for (index, (trace, alpha)) in sites.iter().enumerate() {
-            question.bindings.extend(trace.notes.bindings.iter().cloned());
-            for (other_trace, other) in &sites[index..] {
-                let (beta, bindings) = second_run(other_trace, other, alpha, |_| true);
-                question.cases.push(impurity_witness(alpha, &beta));
-                question.bindings.extend(bindings);
-            }
-        }
+        let mut question = disagreements(sites);
         if let Reply::Impossible(query) = self.ask(encoding, &question)? {
             return Ok(Some(query));
         }
         let (Claim::Pure(id), [(trace, only)]) = (claim, sites) else { return Ok(None) };
         let nodes = Expr::nodes(lemmas.iter().map(|lemma| &lemma.formula));
         let is_ghost = |node: &&Expr| matches!(node.op(), Op::Apply(function) if function.meaning() == Meaning::Ghost);
-        let is_supplied = lemmas.iter().any(|lemma| lemma.supplied.is_some());
-        if !is_supplied
-            || nodes.iter().any(is_ghost)
-            || !nodes.iter().any(|node| named_in(node) == Some(*id))
-        {
+        let equations = nodes.iter().filter(|node| *node.op() == Op::Eq);
+        let equates_result =
+            equations.flat_map(|node| node.args()).any(|side| named_in(side) == Some(*id));
+        // A loop's symbol depends on the function symbols in it, and would not follow their change.
+        if !equates_result || nodes.iter().any(is_ghost) {
             return Ok(None);
         }
         let symbol = encoding.plan.outcome(*id, only.key.clone());
@@ -222,6 +214,20 @@ pub(super) fn violations(
     let cases = obligations.iter().map(violate).collect();
     let own = trace.iter().flat_map(|&index| encoding.traces[index].notes.bindings.iter().cloned());
     Question::new(cases, [skolems.binding()].into_iter().chain(own).collect())
+}
+
+/// That two of `sites`, in independent runs, give different values for one key.
+pub(super) fn disagreements(sites: &[(&Trace, Definition)]) -> Question {
+    let mut question = Question::new(Vec::new(), Vec::new());
+    for (index, (trace, alpha)) in sites.iter().enumerate() {
+        question.bindings.extend(trace.notes.bindings.iter().cloned());
+        for (other_trace, other) in &sites[index..] {
+            let (beta, bindings) = second_run(other_trace, other, alpha, |_| true);
+            question.cases.push(impurity_witness(alpha, &beta));
+            question.bindings.extend(bindings);
+        }
+    }
+    question
 }
 
 /// `post_α ∧ post_β ∧ n_α = n_β ∧ r_α ≠ r_β`.

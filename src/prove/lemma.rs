@@ -4,7 +4,7 @@ use fixedbitset::FixedBitSet;
 
 use super::plan::{Plan, named_in, unpack};
 use super::trace::{Point, PointKind};
-use crate::ir::{Expr, Meaning, Op, ProcId};
+use crate::ir::{Expr, Function, Meaning, Op, ProcId};
 use crate::source::Span;
 
 #[derive(Clone)]
@@ -73,24 +73,32 @@ impl Lemma {
     /// So a caller may leave such a lemma broken across the call.
     pub(super) fn at(&self, point: &Point, plan: &Plan) -> Option<Expr> {
         let library = plan.library;
+        let is_concerned = |id: ProcId| {
+            let effects = library.effects(id);
+            let footprint = library.footprint(effects);
+            effects.calls_back
+                || self.state.is_clear()
+                || !self.state.is_disjoint(&footprint)
+                || self.supplied.is_some() && !footprint.is_clear()
+        };
+        let has_returned = matches!(point.kind, PointKind::Exit | PointKind::AfterCall);
         let formula = match (self.scope, &point.call) {
             (Scope::Invariant, None) => self.formula.clone(),
-            (Scope::Invariant, Some((id, _))) => {
-                let effects = library.effects(*id);
-                let footprint = library.footprint(effects);
-                let is_concerned = effects.calls_back
-                    || self.state.is_clear()
-                    || !self.state.is_disjoint(&footprint)
-                    || self.supplied.is_some() && !footprint.is_clear();
-                is_concerned.then(|| self.formula.clone())?
+            (Scope::Invariant, Some(call)) if is_concerned(call.procedure) => self.formula.clone(),
+            (Scope::Exit(id), Some(call)) if id == call.procedure && has_returned => {
+                let formula = self.formula.instance(&library.program[id].parameters, &call.args);
+                formula.rewrite(|node, args| {
+                    let term = args.first().filter(|term| *node.op() == *old(term).op())?;
+                    Some(call.entry.of_globals(term, library))
+                })
             }
-            (Scope::Exit(owner), Some((id, args)))
-                if owner == *id && matches!(point.kind, PointKind::Exit | PointKind::AfterCall) =>
-            {
-                self.formula.instance(&library.program[owner].parameters, args)
-            }
-            (Scope::Exit(_) | Scope::Loop(..), _) => return None,
+            (Scope::Invariant | Scope::Exit(_) | Scope::Loop(..), _) => return None,
         };
         Some(point.state.of_globals(&formula, library))
     }
+}
+
+/// In a lemma about an exit, the value that `term` had on entry.
+pub fn old(term: &Expr) -> Expr {
+    Function::ghost("old", vec![term.clone()], term.ty())
 }

@@ -14,14 +14,15 @@ mod loops;
 mod plan;
 mod prover;
 mod recurrence;
+mod support;
 mod trace;
 mod tracer;
 mod vcgen;
 
 pub use check::{Failure, Proof, every_place};
 pub use explain::explain;
-pub use lemma::{Lemma, Scope};
-pub use plan::{Claim, Plan, Policy};
+pub use lemma::{Lemma, Scope, old};
+pub use plan::{Claim, Plan, Policy, pack};
 pub use prover::{Depth, Prover};
 pub use trace::{Carried, Event, LoopRun, Store, Trace};
 pub use tracer::Encoding;

@@ -10,13 +10,12 @@ use crate::effects::Library;
 use crate::ir::{Expr, Op, ProcId, Type, Value, Var};
 use crate::smt::{
     Answer, Arithmetic, Binding, Interruption, Query, Residue, Solver, has_quantifier, instantiate,
-    is_hard_arithmetic,
+    is_hard_arithmetic, outline,
 };
 use crate::verdict::Reason;
 
-const QUICK_EFFORT: u64 = 3_000_000;
-const EXACT_EFFORT: u64 = 400_000;
-const THOROUGH_UNFOLDING: usize = 6;
+const EFFORT_PER_NODE: u64 = 200;
+const COST_OF_UNKNOWN: usize = 40_000;
 
 pub struct Prover<'a, 's> {
     pub library: &'a Library,
@@ -24,6 +23,8 @@ pub struct Prover<'a, 's> {
     pub deadline: Instant,
     pub start: Start,
     pub depth: Depth,
+    /// The nodes that may still be sent to the solver. After that, every question is undecided.
+    pub budget: usize,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -67,7 +68,14 @@ impl<'a, 's> Prover<'a, 's> {
         deadline: Instant,
     ) -> Result<Result<Self, Reason>, Interruption> {
         let start = Start::new(library, &library.program[target].span, solver, deadline)?;
-        Ok(start.map(|start| Prover { library, solver, deadline, start, depth: Depth::Exact }))
+        Ok(start.map(|start| Prover {
+            library,
+            solver,
+            deadline,
+            start,
+            depth: Depth::Exact,
+            budget: usize::MAX,
+        }))
     }
 
     pub(super) fn ask(
@@ -75,30 +83,29 @@ impl<'a, 's> Prover<'a, 's> {
         encoding: &Encoding,
         question: &Question,
     ) -> Result<Reply, Interruption> {
-        let axioms = Expr::all(self.library.program.axioms.clone());
-        let formulas: Vec<Expr> = question.cases.iter().cloned().chain([axioms]).collect();
-        let build = |residue, arithmetic, rounds| {
-            let mut cases = instantiate(&formulas, &question.bindings, residue);
-            let rounds = if question.may_unfold { rounds } else { 0 };
-            let mut assertions = encoding.recurrences.borrow().unfoldings(&cases, rounds);
-            assertions.extend(cases.pop());
-            assertions.push(Expr::any(cases.clone()));
-            // A solver cannot give the value of a quantified formula.
-            let mut probes =
-                if cases.len() == 1 || has_quantifier(&cases) { Vec::new() } else { cases.clone() };
-            probes.extend(question.probes.iter().cloned());
-            let effort = if arithmetic == Arithmetic::Exact { EXACT_EFFORT } else { QUICK_EFFORT };
-            (Query { assertions, probes, arithmetic, effort }, cases)
-        };
-
-        let mut attempts = vec![build(Residue::Dropped, Arithmetic::Uninterpreted, 1)];
         let mut reply = Reply::Undecided;
-        let mut tried = 0;
-        while let Some((query, cases)) = attempts.pop() {
-            match self.solver.check(&query, self.deadline)? {
+        let mut asked: Option<Query> = None;
+        for depth in [Depth::Quick, Depth::Exact, Depth::Quantified] {
+            if depth > self.depth || self.budget == 0 {
+                break;
+            }
+            let (query, cases) = self.query(encoding, question, depth);
+            let is_exact_now = depth == Depth::Exact
+                && Expr::nodes(&query.assertions).into_iter().any(is_hard_arithmetic);
+            let is_same = |asked: &Query| asked.assertions == query.assertions && !is_exact_now;
+            if asked.as_ref().is_some_and(is_same)
+                || depth == Depth::Quantified && !has_quantifier(&query.assertions)
+            {
+                continue;
+            }
+            let answer = self.solver.check(&query, self.deadline)?;
+            let penalty = if matches!(answer, Answer::Unknown) { COST_OF_UNKNOWN } else { 0 };
+            self.budget =
+                self.budget.saturating_sub(Expr::nodes(&query.assertions).len() + penalty);
+            match answer {
                 Answer::Unsat => return Ok(Reply::Impossible(query)),
                 Answer::Sat(model)
-                    if !has_quantifier(&cases) || matches!(reply, Reply::Undecided) =>
+                    if depth < Depth::Quantified || matches!(reply, Reply::Undecided) =>
                 {
                     let holds = |&index: &usize| {
                         cases.len() == 1 || model.get(&cases[index]) == Some(&Value::Bool(true))
@@ -107,18 +114,47 @@ impl<'a, 's> Prover<'a, 's> {
                 }
                 Answer::Sat(_) | Answer::Unknown => {}
             }
-            tried += 1;
-            if tried == 1 && self.depth >= Depth::Exact {
-                if self.depth == Depth::Quantified && has_quantifier(&formulas) {
-                    attempts.push(build(Residue::Kept, Arithmetic::Exact, 1));
-                }
-                let exact = build(Residue::Dropped, Arithmetic::Exact, THOROUGH_UNFOLDING);
-                let is_new = exact.0.assertions != query.assertions
-                    || Expr::nodes(&query.assertions).into_iter().any(is_hard_arithmetic);
-                attempts.extend(is_new.then_some(exact));
-            }
+            asked = Some(query);
         }
         Ok(reply)
+    }
+
+    /// The indexes of some `switches` that, if true, make every case impossible.
+    pub(super) fn core(
+        &mut self,
+        encoding: &Encoding,
+        question: &Question,
+        switches: &[Expr],
+    ) -> Result<Option<Vec<usize>>, Interruption> {
+        let (query, _) = self.query(encoding, question, self.depth.min(Depth::Exact));
+        self.solver.core(&Query { probes: switches.to_vec(), ..query }, self.deadline)
+    }
+
+    /// With the cases as they stand in it.
+    fn query(&self, encoding: &Encoding, question: &Question, depth: Depth) -> (Query, Vec<Expr>) {
+        let (residue, arithmetic, rounds, effort) = match depth {
+            Depth::Quick => (Residue::Dropped, Arithmetic::Uninterpreted, 1, 400_000),
+            Depth::Exact => (Residue::Dropped, Arithmetic::Exact, 6, 400_000),
+            Depth::Quantified => (Residue::Kept, Arithmetic::Exact, 1, 100_000),
+        };
+        let axioms = Expr::all(self.library.program.axioms.clone());
+        let formulas: Vec<Expr> = question.cases.iter().cloned().chain([axioms]).collect();
+        let mut cases = instantiate(&formulas, &question.bindings, residue);
+        let rounds = if question.may_unfold { rounds } else { 0 };
+        let mut assertions = encoding.recurrences.borrow().unfoldings(&cases, rounds);
+        if depth == Depth::Quick {
+            let outlined = outline(&[&cases[..], &assertions].concat());
+            let (head, tail) = outlined.split_at(cases.len());
+            (cases, assertions) = (head.to_vec(), tail.to_vec());
+        }
+        assertions.extend(cases.pop());
+        assertions.push(Expr::any(cases.clone()));
+        // A solver cannot give the value of a quantified formula.
+        let mut probes =
+            if cases.len() == 1 || has_quantifier(&cases) { Vec::new() } else { cases.clone() };
+        probes.extend(question.probes.iter().cloned());
+        let effort = effort + EFFORT_PER_NODE * Expr::nodes(&question.cases).len() as u64;
+        (Query { assertions, probes, arithmetic, effort }, cases)
     }
 }
 

@@ -1,5 +1,7 @@
 //! The paper's transformed body in single assignment: what is assumed and asserted, in order.
 
+use std::rc::Rc;
+
 use rustc_hash::FxHashMap;
 
 use super::Claim;
@@ -41,9 +43,15 @@ pub enum Event {
 pub struct Point {
     pub kind: PointKind,
     pub state: State,
-    /// The procedure being entered or left, with its arguments. `None` for a client.
-    pub call: Option<(ProcId, Vec<Expr>)>,
+    /// The call that begins or ends here. `None` for a client's.
+    pub call: Option<Rc<Activation>>,
     pub span: Span,
+}
+
+pub struct Activation {
+    pub procedure: ProcId,
+    pub args: Vec<Expr>,
+    pub entry: State,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

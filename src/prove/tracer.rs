@@ -1,12 +1,13 @@
 //! The paper's TB (Section 4.1): turns a procedure into a `Trace`.
 
 use std::cell::RefCell;
+use std::rc::Rc;
 
 use fixedbitset::FixedBitSet;
 
 use super::plan::{Plan, pack, unpack};
 use super::recurrence::Recurrences;
-use super::trace::{Choice, Definition, Event, Point, PointKind, Read, Store, Trace};
+use super::trace::{Activation, Choice, Definition, Event, Point, PointKind, Read, Store, Trace};
 use super::{Claim, Policy};
 use crate::effects::Library;
 use crate::ir::{Expr, Function, ProcId, Stmt, StmtKind, Var};
@@ -73,7 +74,8 @@ impl<'a, 'e> Tracer<'a, 'e> {
         self.bind(&procedure.parameters, &args, &state);
 
         // A procedure that only clients call starts from the whole invariant.
-        let call = plan.is_summarised(id).then(|| (id, args.clone()));
+        let activation = || Activation { procedure: id, args: args.clone(), entry: state.clone() };
+        let call = plan.is_summarised(id).then(|| Rc::new(activation()));
         let point =
             |kind, state| Point { kind, state, call: call.clone(), span: procedure.span.clone() };
         self.trace.events.push(Event::AssumeInvariant(point(PointKind::Entry, state.clone())));
@@ -115,7 +117,7 @@ impl<'a, 'e> Tracer<'a, 'e> {
             .collect();
 
         let key = self.key(callee, &args, &state);
-        let call = Some((callee, args));
+        let call = Some(Rc::new(Activation { procedure: callee, args, entry: state.clone() }));
         let point =
             |kind, state| Point { kind, state, call: call.clone(), span: stmt.span.clone() };
         self.trace.events.push(Event::AssertInvariant(point(PointKind::BeforeCall, state.clone())));

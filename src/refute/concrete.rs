@@ -7,12 +7,11 @@ use std::rc::Rc;
 
 use fastrand::Rng;
 use indexmap::IndexSet;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::pool::Pool;
 use super::{Pair, Refuter};
 use crate::front::Call;
-use crate::interpret::{Machine, State, Step, World};
+use crate::interpret::{Machine, Pool, State, Step, Stop, World, arbitrary};
 use crate::ir::{ProcId, Type, Value};
 
 /// Each call costs at least this much, so that the search ends even if every call is refused at once.
@@ -37,6 +36,7 @@ struct Explorer<'r, 'a> {
     values: FxHashMap<Type, Rc<[Value]>>,
     fuel: u64,
     fuel_per_call: u64,
+    too_costly: FxHashSet<Call>,
     random: Rng,
     outcomes: FxHashMap<(Call, Vec<Value>), (Vec<Value>, Reached)>,
 }
@@ -46,18 +46,23 @@ type Progress<T = ()> = ControlFlow<Option<[Vec<Step>; 2]>, T>;
 
 impl Refuter<'_> {
     pub(super) fn explore(&self, world: World, pool: &Pool, fuel: u64) -> Option<Pair> {
-        let (values, outcomes) = Default::default();
-        let (random, fuel_per_call) = (Rng::with_seed(fuel), fuel / 20);
+        let (values, outcomes, too_costly) = Default::default();
+        let (random, fuel_per_call) = (Rng::with_seed(fuel), fuel / 3);
         let mut explorer = Explorer {
             refuter: self,
             world,
             pool,
             values,
-            fuel: 0,
+            fuel,
             fuel_per_call,
+            too_costly,
             random,
             outcomes,
         };
+        // The first call may build a table. Calls that take much longer would starve the search.
+        let first = explorer.likely_steps(self.target).swap_remove(0);
+        let _ = explorer.step(&Reached::default(), &first);
+        explorer.fuel_per_call = (2 * (fuel - explorer.fuel)).clamp(fuel / 60, fuel / 3);
         let strategies = [Explorer::all_pairs, Explorer::short_walks, Explorer::long_walks];
         let histories = strategies.iter().find_map(|strategy| {
             explorer.fuel = fuel / strategies.len() as u64;
@@ -109,9 +114,7 @@ impl Explorer<'_, '_> {
         let first = self.likely_steps(target).swap_remove(0);
         let parameters = &self.refuter.library.program[target].parameters;
         let numbered = |number: u64| {
-            let args = parameters
-                .iter()
-                .map(|parameter| crate::interpret::arbitrary(parameter.ty(), number));
+            let args = parameters.iter().map(|parameter| arbitrary(parameter.ty(), number));
             Step::new(Call { procedure: target, args: args.collect() })
         };
         self.walk(&(1..=LONG_WALK as u64).map(numbered).collect::<Vec<_>>())?;
@@ -150,6 +153,10 @@ impl Explorer<'_, '_> {
     /// `None` if the call has no outcome.
     fn step(&mut self, from: &Reached, step: &Step) -> Progress<Option<Reached>> {
         let Some(fuel) = self.fuel.checked_sub(CALL_FUEL) else { return Progress::Break(None) };
+        if self.too_costly.contains(&step.call) {
+            self.fuel = fuel;
+            return Progress::Continue(None);
+        }
         let allowed = fuel.min(self.fuel_per_call);
         let mut state = from.state.clone();
         let mut machine = Machine::new(self.refuter.library, &self.world, &mut state, allowed);
@@ -158,6 +165,9 @@ impl Explorer<'_, '_> {
             machine.on_entry(&step.call, if is_target { &self.refuter.inputs } else { &[] });
         let outcome = machine.run(step);
         self.fuel = fuel - (allowed - machine.fuel);
+        if allowed == self.fuel_per_call && matches!(outcome, Err(Stop::Exhausted)) {
+            self.too_costly.insert(step.call.clone());
+        }
         let (Ok(inputs), Ok(outcome)) = (inputs, outcome) else { return Progress::Continue(None) };
 
         let history = Some(Rc::new(Link(step.clone(), from.history.clone())));

@@ -2,7 +2,6 @@
 
 mod blame;
 mod concrete;
-mod pool;
 mod replay;
 mod shrink;
 mod symbolic;
@@ -10,15 +9,14 @@ mod unroll;
 
 use crate::effects::Library;
 use crate::front::{Call, Counterexample};
-use crate::interpret::{Step, World};
+use crate::interpret::{Pool, Step, World};
 use crate::ir::{Expr, Global, ProcId};
 use crate::prove::Prover;
 use crate::smt::Interruption;
-use pool::Pool;
 
-/// Interpreter steps for the first search, which every impure-looking target pays for, and the last.
-const QUICK_FUEL: u64 = 60_000;
-const THOROUGH_FUEL: u64 = 600_000;
+/// Interpreter steps for a first search, which finds most faults, and for a second.
+const QUICK_FUEL: u64 = 30_000;
+const THOROUGH_FUEL: u64 = 400_000;
 
 pub struct Refuter<'a> {
     library: &'a Library,
@@ -50,9 +48,12 @@ impl<'a> Refuter<'a> {
         Refuter { library, target, entries, settings, inputs, pool }
     }
 
-    /// Short histories on small values and the program's own constants.
-    pub fn quick(&self, prover: &mut Prover) -> Search {
-        self.concretely(&self.pool, QUICK_FUEL, prover)
+    /// Histories on small values and the program's own constants.
+    pub fn by_running(&self, prover: &mut Prover, is_thorough: bool) -> Search {
+        match self.concretely(&self.pool, QUICK_FUEL, prover)? {
+            None if is_thorough => self.concretely(&self.pool, THOROUGH_FUEL, prover),
+            found => Ok(found),
+        }
     }
 
     /// Histories that a front end suggests.
@@ -62,23 +63,17 @@ impl<'a> Refuter<'a> {
     }
 
     /// Symbolic search, by deepening, and then more runs with the values that it suggested.
-    pub fn thorough(&self, prover: &mut Prover) -> Search {
-        let mut pool = self.pool.clone();
-        let mut inexact = None;
+    pub fn by_solving(&self, prover: &mut Prover) -> Search {
+        let mut suggested = None;
         for bounds in symbolic::DEEPENING {
             let Some(pair) = self.solve(bounds, prover)? else { continue };
+            let pool = suggested.get_or_insert_with(|| self.pool.clone());
             pair.histories.iter().flatten().for_each(|step| pool.prefer(&step.call, self.library));
-            match self.confirm(pair, prover)? {
-                Some(found) if found.exact => return Ok(Some(found)),
-                Some(found) => {
-                    inexact = Some(found);
-                    break;
-                }
-                None => {}
+            if let Some(found) = self.confirm(pair, prover)? {
+                return Ok(Some(found));
             }
         }
-        let found = self.concretely(&pool, THOROUGH_FUEL, prover)?;
-        Ok(found.or(inexact))
+        suggested.map_or(Ok(None), |pool| self.concretely(&pool, THOROUGH_FUEL / 2, prover))
     }
 
     fn concretely(&self, pool: &Pool, fuel: u64, prover: &mut Prover) -> Search {

@@ -103,7 +103,7 @@ impl Refuter<'_> {
 
     pub(super) fn describe(&self, pair: &Pair, runs: [Run; 2], facts: &[Expr]) -> Counterexample {
         let mut choices: Vec<String> = facts.iter().map(Expr::to_string).collect();
-        for (side, run) in ["a", "b"].iter().zip(&runs) {
+        for (side, run) in ["A", "B"].iter().zip(&runs) {
             for (position, log) in run.logs.iter().enumerate() {
                 // The others are zero.
                 for (var, value, span) in
@@ -111,7 +111,7 @@ impl Refuter<'_> {
                 {
                     let (name, value, line) = (var.name(), value.show(var.ty()), span.line());
                     choices.push(format!(
-                        "{name} = {value} on line {line}, in call {} of {side}",
+                        "{name} = {value} on line {line}, in call {} of history {side}",
                         position + 1
                     ));
                 }

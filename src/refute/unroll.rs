@@ -8,7 +8,7 @@ use crate::ir::{Expr, Function, ProcId, Stmt, Var, walk};
 use crate::symbolic::{Executor, Jump, State};
 use crate::verdict::Reason;
 
-const MAX_STATEMENTS: usize = 6000;
+const MAX_STATEMENTS: usize = 2500;
 /// A loop that only constants control is followed this far, whatever the bound.
 const MAX_CERTAIN_ROUNDS: usize = 64;
 

@@ -13,7 +13,15 @@ pub struct Script {
     /// Declarations and assertions.
     pub commands: String,
     pub probes: Vec<String>,
+    /// Where in `commands` those for the probes begin.
+    probes_start: usize,
     pub symbols: Symbols,
+}
+
+impl Script {
+    pub fn without_probes(&self) -> &str {
+        &self.commands[..self.probes_start]
+    }
 }
 
 struct Encoder<'a> {
@@ -50,9 +58,10 @@ pub fn script(query: &Query) -> Script {
         let term = encoder.scope(assertion);
         encoder.symbols.emit(&format!("(assert {term})"));
     }
-    let probes = query.probes.iter().map(|probe| encoder.scope(probe)).collect();
+    let probes_start = encoder.symbols.commands.len();
+    let probes = query.probes.iter().map(|probe| encoder.probe(probe)).collect();
     let mut symbols = encoder.symbols;
-    Script { commands: std::mem::take(&mut symbols.commands), probes, symbols }
+    Script { commands: std::mem::take(&mut symbols.commands), probes, probes_start, symbols }
 }
 
 /// The nodes that mention a variable which some quantifier binds.
@@ -87,6 +96,17 @@ impl<'a> Encoder<'a> {
         let name = self.symbols.fresh("t");
         self.symbols.emit(&format!("(define-fun {name} () {sort} {term})"));
         self.named.insert(node, name);
+    }
+
+    /// A formula gets a constant of its own: Z3 would evaluate what the probes share once for each.
+    fn probe(&mut self, probe: &'a Expr) -> String {
+        let term = self.scope(probe);
+        if *probe.ty() != Type::Bool || probe.args().is_empty() {
+            return term;
+        }
+        let name = self.symbols.free_var(&Var::local("probe", Type::Bool));
+        self.symbols.emit(&format!("(assert (= {name} {term}))"));
+        name
     }
 
     /// States the cheap facts that an operation loses when it becomes an unknown function.

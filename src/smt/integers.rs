@@ -471,7 +471,7 @@ mod tests {
             5..7 if !is_float => operand(ty).binary(op, &value),
             7.. if !is_float => operand(ty).binary(op, &operand(ty)),
             _ => {
-                values.push((Var::local("x", ty.clone()).expr(), value));
+                values.push((crate::ir::Var::local("x", ty.clone()).expr(), value));
                 values[values.len() - 1].0.clone()
             }
         }

@@ -6,6 +6,7 @@ mod install;
 mod instantiate;
 mod integers;
 mod locate;
+mod outline;
 mod reply;
 mod session;
 mod symbols;
@@ -19,9 +20,10 @@ pub use abstraction::{is_always_abstract, is_hard_arithmetic};
 pub use install::install;
 pub use instantiate::{Binding, Residue, has_quantifier, instantiate};
 pub use locate::SolverProgram;
+pub use outline::{LONG, outline};
 
 use crate::ir::{Expr, Value};
-use session::Session;
+use session::{Session, Status};
 
 /// The most text kept of queries known to be unsatisfiable.
 const MAX_REMEMBERED_BYTES: usize = 8 << 20;
@@ -91,54 +93,78 @@ impl Solver {
             return Ok(Answer::Unsat);
         }
         let script = encode::script(query);
-        if self.unsatisfiable.contains(&script.commands) {
+        if self.unsatisfiable.contains(script.without_probes()) {
             return Ok(Answer::Unsat);
         }
-        let answer = match self.ask(&script, query, deadline) {
-            // A solver that was killed from outside should not cost this target its result.
-            Err(Interruption::SolverFailed(_)) => self.ask(&script, query, deadline)?,
-            first_try => first_try?,
-        };
-        if matches!(answer, Answer::Unsat) {
-            self.remember(script.commands);
+        let answer = self.in_session(deadline, |session, patience| {
+            Ok(match session.check(&script.commands, &[], query.effort, patience)? {
+                Status::Unsat => Answer::Unsat,
+                Status::Unknown => Answer::Unknown,
+                Status::Sat => {
+                    let read = |(probe, value): (&Expr, reply::Sexp)| {
+                        Some((probe.clone(), value.to_value(probe.ty(), &script.symbols)?))
+                    };
+                    let values = session.values(&script.probes, deadline)?;
+                    Answer::Sat(query.probes.iter().zip(values).filter_map(read).collect())
+                }
+            })
+        })?;
+        if matches!(answer, Some(Answer::Unsat)) {
+            self.remember(script.without_probes().to_owned());
         }
-        Ok(answer)
+        Ok(answer.unwrap_or(Answer::Unknown))
     }
 
-    fn ask(
+    /// The indexes of some probes that the assertions do not allow to be all true.
+    pub fn core(
         &mut self,
-        script: &encode::Script,
         query: &Query,
         deadline: Instant,
-    ) -> Result<Answer, Interruption> {
-        // On an error the session is dropped, which kills its process.
-        let mut session = match self.session.take() {
-            Some(session) => session,
-            None => Session::start(&self.program, deadline)?,
-        };
-        // Z3 does not count all its work as effort, and one such query should not end the others.
-        let now = Instant::now();
-        let patience = (deadline.saturating_duration_since(now) / 3).max(MIN_PATIENCE);
-        let status =
-            match session.check(&script.commands, query.effort, deadline.min(now + patience)) {
-                Err(Interruption::OutOfTime) if Instant::now() < deadline => {
-                    return Ok(Answer::Unknown);
-                }
-                status => status?,
-            };
-        let answer = match status {
-            session::Status::Unsat => Answer::Unsat,
-            session::Status::Unknown => Answer::Unknown,
-            session::Status::Sat => {
-                let values = session.values(&script.probes, deadline)?;
-                let read = |(probe, value): (&Expr, reply::Sexp)| {
-                    Some((probe.clone(), value.to_value(probe.ty(), &script.symbols)?))
-                };
-                Answer::Sat(query.probes.iter().zip(values).filter_map(read).collect())
+    ) -> Result<Option<Vec<usize>>, Interruption> {
+        let script = encode::script(integers::restate(query).as_ref().unwrap_or(query));
+        let core = self.in_session(deadline, |session, patience| {
+            if session.check(&script.commands, &script.probes, query.effort, patience)?
+                != Status::Unsat
+            {
+                return Ok(None);
             }
+            let names = session.core(deadline)?;
+            Ok(names
+                .iter()
+                .map(|name| script.probes.iter().position(|probe| probe == name))
+                .collect())
+        })?;
+        Ok(core.flatten())
+    }
+
+    /// `None` if `talk` passes the time that it is given, but not the deadline. Z3 does not count all
+    /// its work as effort, and one such query should not end the others.
+    fn in_session<T>(
+        &mut self,
+        deadline: Instant,
+        talk: impl Fn(&mut Session, Instant) -> Result<T, Interruption>,
+    ) -> Result<Option<T>, Interruption> {
+        let mut attempt = || {
+            // On an error the session is dropped, which kills its process.
+            let mut session = match self.session.take() {
+                Some(session) => session,
+                None => Session::start(&self.program, deadline)?,
+            };
+            let now = Instant::now();
+            let patience = (deadline.saturating_duration_since(now) / 3).max(MIN_PATIENCE);
+            let result = talk(&mut session, deadline.min(now + patience))?;
+            self.session = Some(session);
+            Ok(Some(result))
         };
-        self.session = Some(session);
-        Ok(answer)
+        // A solver that was killed from outside should not cost this target its result.
+        let result = match attempt() {
+            Err(Interruption::SolverFailed(_)) => attempt(),
+            first_try => first_try,
+        };
+        match result {
+            Err(Interruption::OutOfTime) if Instant::now() < deadline => Ok(None),
+            result => result,
+        }
     }
 
     fn remember(&mut self, commands: String) {
@@ -154,8 +180,8 @@ impl Solver {
 impl Query {
     /// A file that any solver can check. `status` is the answer that a proof needs.
     pub fn to_smtlib(&self, status: &str) -> String {
-        let bare = Query { assertions: self.assertions.clone(), probes: Vec::new(), ..*self };
-        let commands = encode::script(&integers::restate(&bare).unwrap_or(bare)).commands;
+        let script = encode::script(integers::restate(self).as_ref().unwrap_or(self));
+        let commands = script.without_probes();
         format!("(set-logic ALL)\n(set-info :status {status})\n{commands}(check-sat)\n")
     }
 }

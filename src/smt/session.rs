@@ -35,7 +35,7 @@ impl Session {
     pub fn start(program: &SolverProgram, deadline: Instant) -> Result<Session, Interruption> {
         let flags: &[&str] = match program.kind {
             // Z3's own choice of tactic is ten times slower on these queries.
-            Kind::Z3 => &["-in", "-smt2", "tactic.default_tactic=(then simplify solve-eqs smt)"],
+            Kind::Z3 => &["-in", "-smt2", "tactic.default_tactic=(then simplify smt)"],
             Kind::Cvc5 => &["--lang=smt2", "--incremental"],
         };
         let spawned =
@@ -68,6 +68,7 @@ impl Session {
     pub fn check(
         &mut self,
         commands: &str,
+        assuming: &[String],
         effort: u64,
         deadline: Instant,
     ) -> Result<Status, Interruption> {
@@ -75,9 +76,13 @@ impl Session {
             Kind::Z3 => format!(":rlimit {effort}"),
             Kind::Cvc5 => format!(":rlimit-per {}", effort / Z3_UNITS_PER_CVC5_UNIT),
         };
+        let (wanted, check) = match assuming {
+            [] => ("models", "check-sat".to_owned()),
+            _ => ("unsat-assumptions", format!("check-sat-assuming ({})", assuming.join(" "))),
+        };
         let request = format!(
-            "(reset)\n(set-option :produce-models true)\n(set-option {limit})\n(set-logic ALL)\n\
-             {commands}(check-sat)\n"
+            "(reset)\n(set-option :produce-{wanted} true)\n(set-option {limit})\n(set-logic ALL)\n\
+             {commands}({check})\n"
         );
         match self.exchange(&request, deadline)?.as_str() {
             "sat" => Ok(Status::Sat),
@@ -103,6 +108,12 @@ impl Session {
         }
         let values = Sexp::parse(&reply).and_then(Sexp::into_values);
         values.filter(|values| values.len() == terms.len()).ok_or_else(|| nonsense(&reply))
+    }
+
+    /// The assumptions that the last `unsat` rests on.
+    pub fn core(&mut self, deadline: Instant) -> Result<Vec<String>, Interruption> {
+        let reply = self.exchange("(get-unsat-assumptions)\n", deadline)?;
+        Ok(reply.trim_matches(['(', ')']).split_whitespace().map(str::to_owned).collect())
     }
 
     fn exchange(&mut self, request: &str, deadline: Instant) -> Result<String, Interruption> {

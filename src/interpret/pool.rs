@@ -1,11 +1,11 @@
-//! The values that concrete search tries as arguments.
+//! The values worth trying as arguments.
 
 use indexmap::IndexSet;
 use num_bigint::BigInt;
 
+use super::arbitrary;
 use crate::effects::{Library, callees};
 use crate::front::Call;
-use crate::interpret::arbitrary;
 use crate::ir::{Expr, Op, ProcId, Type, Value, operate, walk};
 
 const MAX_CONSTANTS: usize = 24;
