@@ -24,9 +24,10 @@ pub fn propose(encoding: &Encoding, invariant: &[Lemma]) -> Vec<Lemma> {
             for store in view.stores().filter(|store| store.in_loop == Some(index)) {
                 formulas.extend(about_filling(&view, run, store));
             }
-            let scope = Scope::Loop(trace.procedure, index);
             lemmas.extend(
-                formulas.into_iter().filter_map(|formula| Lemma::new(formula, scope, plan)),
+                formulas
+                    .into_iter()
+                    .filter_map(|formula| Lemma::for_loop(formula, trace, index, plan)),
             );
         }
     }

@@ -3,7 +3,7 @@
 use fixedbitset::FixedBitSet;
 
 use super::plan::{Plan, named_in, unpack};
-use super::trace::{Point, PointKind};
+use super::trace::{Point, PointKind, Trace};
 use crate::ir::{Expr, Function, Meaning, Op, ProcId};
 use crate::source::Span;
 
@@ -41,9 +41,22 @@ impl Lemma {
             Scope::Exit(id) => {
                 state.is_subset(&plan.tracked) && is_closed_but_for(&library.program[id].parameters)
             }
-            Scope::Loop(..) => state.is_clear(),
+            Scope::Loop(..) => false,
         };
         is_admissible.then_some(Lemma { formula, scope, supplied: None, state })
+    }
+
+    /// `None` if the formula speaks of a value that is chosen anew in each round.
+    pub fn for_loop(formula: Expr, trace: &Trace, index: usize, plan: &Plan) -> Option<Lemma> {
+        let state = &plan.library.globals_in([&formula]) & plan.library.written();
+        let inner = &trace.fresh[trace.loops[index].outer_vars..];
+        let is_admissible = state.is_clear() && !formula.mentions(|var| inner.contains(var));
+        is_admissible.then_some(Lemma {
+            formula,
+            scope: Scope::Loop(trace.procedure, index),
+            supplied: None,
+            state,
+        })
     }
 
     /// The supplied invariant. A procedure's name in it means its result under the current settings.

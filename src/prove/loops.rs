@@ -85,6 +85,7 @@ impl<'a> Tracer<'a, '_> {
             carried,
             continues: Vec::new(),
             touches_state,
+            outer_vars: self.trace.fresh.len(),
         });
         self.trace.events.extend([edge(start), Event::LoopHead(index)]);
 

@@ -77,6 +77,8 @@ pub struct LoopRun {
     /// Under which the body runs again.
     pub continues: Vec<Expr>,
     pub touches_state: bool,
+    /// How many of the trace's variables exist as a round begins. The later ones are the round's own.
+    pub outer_vars: usize,
 }
 
 /// A variable that a loop changes.

@@ -151,9 +151,11 @@ impl<'a, 'e> Tracer<'a, 'e> {
 
     fn key(&self, id: ProcId, args: &[Expr], state: &State) -> Vec<Expr> {
         let (library, plan) = (self.library(), &self.encoding.plan);
-        let parameters = &library.program[id].parameters;
-        let on_entry = |input: &Expr| state.of_globals(&input.instance(parameters, args), library);
-        plan.inputs(id).iter().map(on_entry).collect()
+        let mut entry = state.clone();
+        entry.swap_locals(
+            library.program[id].parameters.iter().cloned().zip(args.to_vec()).collect(),
+        );
+        entry.evaluate_all(&plan.inputs(id), library)
     }
 
     /// Later events may take it that `symbol` has this value: it is what defines the symbol there.

@@ -4,6 +4,7 @@
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
+use super::has_quantifier;
 use crate::ir::{Expr, Function, Op, Type, Var};
 
 /// A computation is long if its operations nest this deep.
@@ -26,6 +27,9 @@ struct Outliner {
 
 /// Formulas that can hold whenever these can.
 pub fn outline(formulas: &[Expr]) -> Vec<Expr> {
+    if has_quantifier(formulas) {
+        return formulas.to_vec();
+    }
     let mut outliner = Outliner::default();
     let mut done: FxHashMap<&Expr, Computation> = FxHashMap::default();
     for node in Expr::nodes(formulas) {
@@ -62,7 +66,7 @@ pub fn outline(formulas: &[Expr]) -> Vec<Expr> {
 
 fn is_operation(node: &Expr) -> bool {
     let is_scalar = |term: &Expr| !matches!(term.ty(), Type::Map(..) | Type::Data(_));
-    !matches!(node.op(), Op::Var(_) | Op::Apply(_) | Op::Forall(_) | Op::Exists(_))
+    !matches!(node.op(), Op::Var(_) | Op::Apply(_))
         && node.args().iter().chain([node]).all(is_scalar)
 }
 
