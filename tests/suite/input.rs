@@ -9,6 +9,8 @@ const BOOGIE: &str = "/* é */ var {:init 0} n: int; procedure next() returns (r
                       modifies n; {\n  /* é */ n := n + 1; r := n;\n}\n";
 const C: &str = "/* é */ int twice(int n) { static int last, value; /* café */\n\
                  /* é */ if (n != last) { last = n; value = 2 * n + 1; }\n  return value;\n}\n";
+const PYTHON: &str = "# café\nmémo = {}\ndef somme(é: int, b: int) -> int:\n\
+                      \x20   if é not in mémo: mémo[é] = é + b\n    return mémo[é]\n";
 
 fn latin_1(text: &str) -> Vec<u8> {
     text.chars().map(|c| u8::try_from(c).unwrap()).collect()
@@ -66,8 +68,14 @@ fn c_files_are_read_in_any_form_that_clang_reads() {
 }
 
 #[test]
+fn python_files_are_read_in_any_form_that_python_reads() {
+    let declared = latin_1(&PYTHON.replace("café", "coding: latin-1"));
+    assert_same_reading("py", PYTHON, [saved_forms(PYTHON), vec![declared]].concat());
+}
+
+#[test]
 fn utf_16_is_named_where_the_language_forbids_it() {
-    for (name, text) in [("a.c", C)] {
+    for (name, text) in [("a.c", C), ("a.py", PYTHON)] {
         for bytes in utf_16_forms(text) {
             let folder = Folder::with(&[]);
             folder.write(name, bytes);
@@ -137,4 +145,23 @@ fn input_past_a_limit_is_refused() {
 
     let folder = Folder::with(&[("a.op", PURE), ("i.smt2", &"(not ".repeat(10_000))]);
     folder.run("check a.op --invariant-file i.smt2").says(2, "limit of 5000 levels");
+}
+
+#[test]
+fn python_and_c_past_the_nesting_limit_are_refused() {
+    let depth = 100_000;
+    let python = |value: String| ("py", format!("g = 0\ndef f(n):\n    return {value}\n"));
+    let branches = "    elif n: pass\n".repeat(depth);
+    let programs = [
+        python(format!("{}n{}", "(".repeat(depth), ")".repeat(depth))),
+        python(format!("{}n", "-".repeat(depth))),
+        python(format!("n{}", " + n".repeat(depth))),
+        python(format!("n{}", ".real".repeat(depth))),
+        ("py", format!("def f(n):\n    if n: pass\n{branches}")),
+        ("c", format!("int f(int n) {{ return n{}; }}", " + n".repeat(2000))),
+    ];
+    let report = check_all(&programs);
+    let messages = each(&report["errors"], "message");
+    assert_eq!(messages.len(), programs.len(), "{report}");
+    assert!(messages.iter().all(|message| message.contains("nest")), "{messages:?}");
 }
