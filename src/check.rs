@@ -83,6 +83,9 @@ pub fn scan(request: &Request, progress: &(dyn Fn(Progress) + Sync)) -> Result<S
     let checked: Vec<_> =
         workers.pool.install(|| files.par_iter().with_max_len(1).map(check_file).collect());
 
+    // Syntax trees are freed by recursion, which needs a worker's stack.
+    workers.pool.install(|| drop(front_ends));
+
     let mut scan = Scan { files: Vec::new(), findings: Vec::new(), errors: found.errors };
     for (path, result) in files.into_iter().zip(checked) {
         match result {

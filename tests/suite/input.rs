@@ -151,13 +151,14 @@ fn input_past_a_limit_is_refused() {
 fn python_and_c_past_the_nesting_limit_are_refused() {
     let depth = 100_000;
     let python = |value: String| ("py", format!("g = 0\ndef f(n):\n    return {value}\n"));
-    let branches = "    elif n: pass\n".repeat(depth);
+    let branches = "    elif n: pass\n".repeat(10_000);
     let programs = [
         python(format!("{}n{}", "(".repeat(depth), ")".repeat(depth))),
         python(format!("{}n", "-".repeat(depth))),
         python(format!("n{}", " + n".repeat(depth))),
         python(format!("n{}", ".real".repeat(depth))),
         ("py", format!("def f(n):\n    if n: pass\n{branches}")),
+        ("py", format!("with n{}: pass", ", n".repeat(10_000))),
         ("c", format!("int f(int n) {{ return n{}; }}", " + n".repeat(2000))),
     ];
     let report = check_all(&programs);

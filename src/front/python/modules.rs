@@ -117,11 +117,13 @@ pub fn is_local(root: &Path, name: &str) -> bool {
 fn parse(path: &Path) -> Result<Module, InputError> {
     let source = input::read(path)?;
     let error = |range: TextRange, message| InputError::at(&source.span(range.into()), message);
+    let too_deep = || format!("this code nests more than the limit of {MAX_NESTING} levels deep");
+    if syntax::nesting::is_far_too_deep(source.text()) {
+        return Err(InputError::in_file(path, too_deep()));
+    }
     let parsed = ruff_python_parser::parse_module(source.text())
         .map_err(|failure| error(failure.location, format!("invalid Python: {}", failure.error)))?;
-    let tree = syntax::convert(parsed.syntax()).map_err(|range| {
-        error(range, format!("this code nests more than the limit of {MAX_NESTING} levels deep"))
-    })?;
+    let tree = syntax::convert(parsed.syntax()).map_err(|range| error(range, too_deep()))?;
     let (root, name, is_package) = place(path);
     let declarations =
         Declarations::read(&source, &parsed, name).map_err(|mut errors| errors.swap_remove(0))?;

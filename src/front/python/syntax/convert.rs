@@ -230,11 +230,16 @@ impl Converter {
         let [clause, rest @ ..] = clauses else { return Vec::new() };
         let Some(test) = &clause.test else { return self.block(&clause.body) };
         let (test, then) = (self.expr(test), self.block(&clause.body));
-        vec![StmtKind::If(test, then, self.alternatives(rest)).at(clause.range)]
+        let otherwise = self.nested(clause.range, |this| this.alternatives(rest));
+        vec![StmtKind::If(test, then, otherwise.unwrap_or_default()).at(clause.range)]
     }
 
     fn with(&mut self, stmt: &ast::StmtWith) -> Vec<StmtKind> {
         let mut body = self.block(&stmt.body);
+        if stmt.items.len() > MAX_NESTING {
+            self.too_deep.get_or_insert(stmt.range);
+            return Vec::new();
+        }
         for item in stmt.items.iter().rev() {
             let manager = self.expr(&item.context_expr);
             let target = item.optional_vars.as_deref().map(|target| self.expr(target));

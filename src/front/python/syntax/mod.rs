@@ -3,6 +3,7 @@
 
 mod convert;
 mod expressions;
+pub mod nesting;
 mod patterns;
 mod scopes;
 
