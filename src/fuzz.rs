@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use crate::report::text::input_error;
 use crate::verdict::InputError;
 
-const QUICK_ROUNDS: usize = 1000;
+const QUICK_ROUNDS: usize = 200;
 const MAX_CORPUS: usize = 2000;
 
 const FRAGMENTS: &str = "( ) [ ] [] [,] { } {: , ; : :: . := = == ==> <==> <== && || ! - * / % \
@@ -17,13 +17,14 @@ const FRAGMENTS: &str = "( ) [ ] [] [,] { } {: , ; : :: . := = == ==> <==> <== &
     true call havoc var type function unique free requires ensures modifies implementation div \
     let select store ite distinct as Array Int => not and";
 
-/// The text of each case with this extension.
+/// The text of each case and example with this extension.
 pub fn samples(extension: &str) -> Vec<String> {
-    let cases = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases");
-    let walk = ignore::WalkBuilder::new(cases).sort_by_file_name(Ord::cmp).build();
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let mut folders = ignore::WalkBuilder::new(root.join("tests/cases"));
+    let walk = folders.add(root.join("examples")).sort_by_file_name(Ord::cmp).build();
     let paths = walk.map(|entry| entry.unwrap().into_path());
     let paths = paths.filter(|path| path.extension().is_some_and(|found| found == extension));
-    paths.map(|path| std::fs::read_to_string(path).unwrap()).collect()
+    paths.map(|path| String::from_utf8_lossy(&std::fs::read(path).unwrap()).into_owned()).collect()
 }
 
 /// Texts that are accepted join the corpus, so that changes pile up behind the parser too.

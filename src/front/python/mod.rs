@@ -3,6 +3,8 @@
 mod declarations;
 pub mod decode;
 mod execute;
+#[cfg(test)]
+mod fuzz;
 mod judge;
 mod known;
 mod lower;
