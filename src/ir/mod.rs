@@ -14,5 +14,5 @@ pub use expr::{Expr, Function, Meaning, Op, Var};
 pub use program::{
     Conjunct, Global, Label, ProcId, Procedure, Program, Receiver, Setting, Stmt, StmtKind, walk,
 };
-pub use types::{Constructor, DataType, Field, Type};
-pub use value::{MapValue, Value};
+pub use types::{Constructor, Field, Type};
+pub use value::Value;

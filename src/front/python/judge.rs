@@ -3,11 +3,14 @@
 use std::sync::Arc;
 use std::time::Instant;
 
+use indexmap::IndexSet;
+
 use super::execute;
-use super::lower::Notes;
+use super::keys::{Keys, argument_name};
+use super::lower::{Notes, TARGET};
 use super::modules::Module;
-use super::steps::{Steps, shared_witness};
-use crate::front::{Counterexample, Execution, Judgement, Language};
+use super::steps::{Steps, raises, shared_witness};
+use crate::front::{Call, Counterexample, Execution, Judgement, Language};
 use crate::source::Span;
 use crate::verdict::{Assumption, EmittedFile, Reason, Witness};
 
@@ -17,6 +20,7 @@ pub struct Python {
     pub span: Span,
     pub strict: bool,
     pub notes: Notes,
+    pub keys: Keys,
 }
 
 impl Language for Python {
@@ -31,7 +35,7 @@ impl Language for Python {
     }
 
     fn reword(&self, reason: Reason) -> Reason {
-        self.notes.doubt.clone().unwrap_or(reason)
+        self.notes.doubt.clone().unwrap_or_else(|| self.in_source_terms(reason))
     }
 
     fn suspicion(&self) -> Option<(Reason, Witness)> {
@@ -65,16 +69,134 @@ impl Language for Python {
 }
 
 impl Python {
+    /// The engine's reason, with the source's names and the faults that are Python's own.
     fn explain(&self, counterexample: &Counterexample) -> Reason {
-        counterexample.reason.clone()
+        let mut reason = self.in_source_terms(counterexample.reason.clone());
+        let cache =
+            self.notes.state.iter().find(|name| reason.message.contains(&format!("`{name}`")));
+        let cache = cache.map_or("the cache".to_owned(), |name| format!("`{name}`"));
+        let omitted = self.omitted_arguments(counterexample);
+        let (code, message, help) = match reason.code {
+            "stale-after-setter" | "other-procedure-writes" => return reason,
+            _ if is_half_updated(counterexample) => (
+                "half-updated-on-error",
+                format!(
+                    "a call that raises leaves {cache} changed, and the next call takes that for a result"
+                ),
+                "compute the value first, and store it last",
+            ),
+            "key-omits-argument" | "key-loses-information" if !omitted.is_empty() => (
+                "key-omits-argument",
+                format!("the result depends on {}, the key does not", omitted.join(" and ")),
+                "add it to the key",
+            ),
+            "key-omits-argument" | "key-loses-information" => (
+                "key-loses-information",
+                format!("different arguments can have the same key in {cache}"),
+                "use a tuple of the arguments as the key, with their types if `1` and `True` differ",
+            ),
+            _ => return reason,
+        };
+        (reason.code, reason.message) = (code, message);
+        reason.with_help(help)
+    }
+
+    /// Those in which the last call differs from an earlier one, and that no key is made of.
+    fn omitted_arguments(&self, counterexample: &Counterexample) -> Vec<String> {
+        let target = &self.notes.callers[TARGET.0];
+        let is_real = |name: &str| {
+            name == "self" || target.arguments.iter().any(|argument| argument.0 == name)
+        };
+        let mut omitted = IndexSet::new();
+        for (last, earlier) in
+            [&counterexample.a, &counterexample.b].iter().filter_map(|calls| calls.split_last())
+        {
+            for call in earlier.iter().filter(|call| call.procedure == TARGET) {
+                let pairs = target.parameters.iter().zip(call.args.iter().zip(&last.args));
+                let differing = pairs
+                    .filter(|(_, (a, b))| a != b)
+                    .map(|(parameter, _)| argument_name(parameter));
+                omitted.extend(
+                    differing.filter(|name| is_real(name) && !self.keys.arguments.contains(*name)),
+                );
+            }
+        }
+        omitted.into_iter().map(|name| format!("`{name}`")).collect()
+    }
+
+    /// Names each variable of the source in place of its parts and cells in the model.
+    fn in_source_terms(&self, reason: Reason) -> Reason {
+        let source_name = |quoted: &str| {
+            let is_part = |rest: &str| {
+                ["[", ".value", ".has", ".size"].iter().any(|part| rest.starts_with(part))
+            };
+            let whole = self
+                .notes
+                .state
+                .iter()
+                .find(|name| quoted.strip_prefix(name.as_str()).is_some_and(is_part));
+            format!("`{}`", whole.map_or(quoted, String::as_str))
+        };
+        let mut pieces: Vec<String> = Vec::new();
+        for (index, piece) in reason.message.split('`').enumerate() {
+            let piece = if index % 2 == 1 { source_name(piece) } else { piece.to_owned() };
+            match &pieces[..] {
+                [.., same, comma] if *same == piece && comma == ", " => drop(pieces.pop()),
+                _ => pieces.push(piece),
+            }
+        }
+        Reason { message: pieces.concat(), ..reason }
     }
 
     /// Why the counterexample may well be an artefact of the model.
     fn objection(&self, counterexample: &Counterexample, reason: &Reason) -> Option<Reason> {
-        let _ = counterexample;
-        self.notes
-            .doubt
-            .clone()
-            .filter(|_| !matches!(reason.code, "key-omits-argument" | "stale-after-setter"))
+        let calls = counterexample.a.iter().chain(&counterexample.b);
+        let callers: Vec<_> = calls.map(|call| &self.notes.callers[call.procedure.0]).collect();
+        let is_structural = matches!(reason.code, "key-omits-argument" | "stale-after-setter");
+        let doubt =
+            callers.iter().find_map(|caller| caller.doubt.clone()).or(self.notes.doubt.clone());
+        let only_one_raises =
+            raises(&counterexample.outcome_a) != raises(&counterexample.outcome_b);
+        let why = match reason.code {
+            _ if doubt.is_some() && !is_structural => return doubt,
+            _ if let Some(caller) = callers.iter().find(|caller| caller.is_speculative) => {
+                format!("obspure cannot tell who calls `{}`, or with what", caller.name)
+            }
+            _ if let Some(name) = &self.notes.open_start => {
+                format!("obspure cannot relate what the constructor puts in `{name}` to what is put there later")
+            }
+            "key-loses-information" if let Some(example) = self.notes.coarse_key => {
+                format!("{example} are one key, and obspure cannot tell whether they give the same result")
+            }
+            "key-loses-information" if self.keys.seem_faithful() => {
+                "obspure cannot tell whether the key determines the arguments".to_owned()
+            }
+            "half-updated-on-error" if self.keys.arguments.iter().all(|name| name == "self") => {
+                "the cache is stored before it is complete, and obspure cannot tell whether filling it can raise".to_owned()
+            }
+            "nondeterministic" => "the result may depend on which object is which, or on the order of a table".to_owned(),
+            "depends-on-history" | "key-loses-information" if only_one_raises => {
+                "obspure cannot tell whether the upkeep of the cache can raise".to_owned()
+            }
+            _ => return None,
+        };
+        let unknown = Reason::new("unconfirmed", why, &reason.span)
+            .with_subject("a difference that may not be real");
+        Some(
+            self.notes
+                .doubt
+                .clone()
+                .unwrap_or(unknown.with_help("run with `--execute` to try it in CPython")),
+        )
     }
+}
+
+/// A call raises, and does something else when it is made again.
+fn is_half_updated(counterexample: &Counterexample) -> bool {
+    let Counterexample { a, b, outcome_a, outcome_b, .. } = counterexample;
+    let repeats =
+        |calls: &[Call]| calls.split_last().is_some_and(|(last, earlier)| earlier.contains(last));
+    [(a, outcome_a, b), (b, outcome_b, a)]
+        .iter()
+        .any(|(first, outcome, second)| raises(outcome) && !repeats(first) && repeats(second))
 }

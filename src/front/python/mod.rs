@@ -6,6 +6,7 @@ mod execute;
 #[cfg(test)]
 mod fuzz;
 mod judge;
+mod keys;
 mod known;
 mod lower;
 mod modules;
@@ -21,6 +22,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use self::judge::Python;
+use self::keys::Keys;
 use self::lower::{Lowered, Lowering, Notes};
 use self::modules::{Module, Modules};
 use self::targets::Candidate;
@@ -74,6 +76,7 @@ fn target(
         let reason = Reason::new("unsupported", message, &span).with_subject("a definition");
         Lowered { program: Err(reason), assumptions: Vec::new(), notes: Notes::default() }
     });
+    let keys = program.as_ref().map(Keys::of).unwrap_or_default();
     let model = program.and_then(Library::new).map(|library| Model {
         library,
         procedure: lower::TARGET,
@@ -85,6 +88,7 @@ fn target(
         span: span.clone(),
         strict: selection.strict,
         notes,
+        keys,
     };
     Target { name, span, model, language: Arc::new(language) }
 }

@@ -4,7 +4,7 @@ use super::shape::{Kind, Shape, Tag};
 use super::state::State;
 use super::world::{ClassId, ELEMENTS, FrameId, Origin, SiteClass, VALUES};
 use super::{Lowering, Position};
-use crate::front::python::known;
+use crate::front::python::known::{self, Effect};
 use crate::front::python::syntax::{self, Constant, Expr, ExprKind, Name};
 
 const MAX_DEPTH: usize = 4;
@@ -41,6 +41,16 @@ impl Lowering<'_> {
                 return self.annotated(&parameters[0], frame, depth);
             }
             Some("Literal") => return Shape::new(parameters.iter().map(literal_kind)),
+            Some("object" | "Hashable" | "Number" | "Real" | "Complex") => {
+                return Shape::new([
+                    Kind::None,
+                    Kind::Bool,
+                    Kind::Int,
+                    Kind::Str,
+                    Kind::FLOAT,
+                    Kind::ANY,
+                ]);
+            }
             Some("List") => "list",
             Some("Tuple") => "tuple",
             Some("Dict") => "dict",
@@ -50,6 +60,15 @@ impl Lowering<'_> {
             _ => match self.class_named(head, frame) {
                 Some(Kind::Class(class)) => return self.instance_shape(class, depth),
                 Some(Kind::Known(class)) if super::classes::is_concrete(class) => class,
+                Some(Kind::Known(class))
+                    if let Some(Effect::ReadsOutside(what)) =
+                        known::lookup(class).map(|row| row.effect) =>
+                {
+                    return Kind::Unknown(self.reads_outside(class, what)).into();
+                }
+                Some(Kind::Foreign(class)) if !class.starts_with("typing") => {
+                    return Kind::Unknown(self.unknown_call(class)).into();
+                }
                 Some(Kind::Compound(Tag::Tuple, classes)) => return self.alias_shape(&classes),
                 _ => return Kind::Plain.into(),
             },
@@ -67,7 +86,6 @@ impl Lowering<'_> {
             "bool" => Kind::Bool.into(),
             "int" => Kind::Int.into(),
             "str" => Kind::Str.into(),
-            "object" => Kind::Plain.into(),
             _ if known::is_immutable_type(class) => Kind::Value(class).into(),
             _ => {
                 let part = |index: usize| parts.get(index).cloned().unwrap_or(Kind::Plain.into());

@@ -159,7 +159,7 @@ impl Lowering<'_> {
                 Some(Val::string(this.world.module(scope.0).name))
             }
             (_, "__doc__" | "__annotations__") => {
-                Some(this.compute(name, &[function.term.clone()], Kind::ANY.into()))
+                Some(this.compute(name, std::slice::from_ref(&function.term), Kind::ANY.into()))
             }
             (_, "__dict__") => Some(this.compose(Tag::Namespace, vec![function.clone()])),
             _ if name.starts_with("__") => this.reflection(name, &[function]),
@@ -191,14 +191,14 @@ impl Lowering<'_> {
                 Some(self.compose(Tag::Tuple, names))
             }
             "__doc__" | "__module__" => Some(self.compute(name, &[class.term], Kind::Str.into())),
+            _ if info.is_record && info.fields.iter().any(|field| field.name == name) => {
+                Some(self.compute(name, &[class.term], Kind::ANY.into()))
+            }
             _ if OBJECT_METHODS.contains(&name) => Some(self.world.named(Kind::Method(name))),
             _ if info.is_record && RECORD_METHODS.contains(&name) => {
                 Some(self.world.named(Kind::Method(name)))
             }
-            _ if name.starts_with("__")
-                || info.is_abstract && name == "register"
-                || info.is_enum =>
-            {
+            _ if name.starts_with("__") || name == "register" || info.is_enum => {
                 self.unsupported(&format!("the attribute `{name}` of a class"), &[])
             }
             _ => self.throw("AttributeError"),

@@ -152,7 +152,7 @@ impl Lowering<'_> {
         if let Some(assumption) = declared.map(|declaration| declaration.assumption()) {
             return self.call_trusted(&self.world.label(&function), assumption, &args);
         } else if definition.is_async {
-            return self.unsupported("coroutines", &args.all());
+            self.unsupported("coroutines", &[])?;
         }
         let formals: Vec<Formal> = definition.parameters.iter().map(Formal::of).collect();
         let default = |this: &mut Self, name| this.get(&default_key(&function, name));
@@ -166,7 +166,7 @@ impl Lowering<'_> {
         inputs.extend(values.into_iter().chain(matched.more));
         let signature =
             Signature { scope, frame, keywords: keywords.into(), has_more, captured: [].into() };
-        match definition.is_generator {
+        match definition.is_generator || definition.is_async {
             true => self.generator(&signature, inputs),
             false => self.apply_function(signature, inputs),
         }
@@ -195,7 +195,8 @@ impl Lowering<'_> {
         let scope = Arc::clone(self.world.scope(signature.scope));
         let mut probe = match self.round.active.iter().any(|outer| outer.scope == signature.scope) {
             true => Probe::default(),
-            false => self.probe("a generator", |this| this.invoke(signature, inputs.clone())),
+            false => self
+                .probe("a generator or coroutine", |this| this.invoke(signature, inputs.clone())),
         };
         let mut gathered = self.gathered(signature.scope);
         if scope.kind == ScopeKind::Comprehension {
@@ -278,6 +279,8 @@ impl Lowering<'_> {
         }
         let (first_entry, doubt) = (EntryId(self.entries), self.now.state.doubt);
         let (caller, jumps) = (std::mem::replace(&mut self.now.frame, frame), self.now.jumps);
+        let handler = jumps[Leaving::Raise as usize]
+            .map(|handler| (handler, self.now.junctions[handler].exits.len()));
         let unfinished = std::mem::take(&mut self.now.unfinished);
         self.round.active.push(signature.clone());
         self.with_position(self.world.position(signature.scope), |this| {
@@ -291,15 +294,16 @@ impl Lowering<'_> {
         if let Some(result) = &result {
             derived.into_iter().for_each(|entry| self.add_derived(entry));
             if !self.outlives(frame, result) {
-                self.close_frame(&owner);
+                self.now.state.drop_variables(&owner);
             }
-            self.now.state.collect(first_entry, result);
+            if self.now.mode != Mode::Import || self.round.active.is_empty() {
+                self.now.state.collect(first_entry, result);
+            }
             self.now.state.doubt = doubt;
         }
         self.now.frame = caller;
-        // An exception may have taken the frame along to a handler.
-        if let Some(handler) = jumps[Leaving::Raise as usize] {
-            self.now.junctions[handler].close_frame(&owner);
+        if let Some((handler, first_exit)) = handler {
+            self.now.junctions[handler].close_frame(&owner, first_exit);
         }
         result
     }

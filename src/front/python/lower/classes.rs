@@ -307,6 +307,9 @@ impl Lowering<'_> {
     fn lookup_in(&mut self, lineage: &[Base], name: Name) -> Val {
         let [base, rest @ ..] = lineage else { return Val::unbound() };
         match *base {
+            Base::Class(class) if let Some(row) = self.outside_method(class, name) => {
+                self.world.named(Kind::Known(row))
+            }
             Base::Class(class) => {
                 let own = self.get(&Key(Owner::Named(Kind::Class(class)), name));
                 self.or_else(own, |this| Some(this.lookup_in(rest, name)))
@@ -320,6 +323,17 @@ impl Lowering<'_> {
                 self.compute(&format!("inherited {name}"), &[], Kind::Unknown(doubt).into())
             }
         }
+    }
+
+    /// The table's name for a method of the standard library that reads the outside.
+    fn outside_method(&self, class: ClassId, name: Name) -> Option<Name> {
+        let scope = self.world.class(class).scope.filter(|scope| scope.0.0 != 0)?;
+        let row = known::lookup(&format!(
+            "{}.{}.{name}",
+            self.world.module(scope.0).name,
+            self.world.class(class).name
+        ))?;
+        matches!(row.effect, known::Effect::ReadsOutside(_)).then_some(row.name.as_str())
     }
 
     /// Whether the program's own code defines the attribute for the class.

@@ -9,7 +9,7 @@ use std::rc::Rc;
 use super::shape::{Kind, Shape};
 use super::slots::{Initial, Root};
 use super::state::{Content, Key, Owner, Place, Val};
-use super::world::{ClassId, DoubtId, EntryId, SlotId};
+use super::world::{ClassId, DoubtId, EntryId, Origin, SlotId};
 use super::{Activity, Lowering, Mode};
 use crate::front::python::syntax::Name;
 use crate::front::python::term::{self, Carrier};
@@ -115,6 +115,14 @@ impl Lowering<'_> {
         };
         let is_news = self.facts.clients.insert(class);
         self.learn(is_news);
+        let is_given =
+            |site: super::SiteId| matches!(self.world.site(site).origin, Origin::Argument(_));
+        if shape.any(|kind| self.is_changeable(kind) && kind.site().is_some_and(is_given)) {
+            self.assume(
+                "argument-not-mutated",
+                "clients do not edit a container that they gave to a constructor",
+            );
+        }
         self.update_slot(slot, |slot| {
             slot.shape = slot.shape.join(&shape);
             slot.initial = initial;

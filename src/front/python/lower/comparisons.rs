@@ -49,7 +49,7 @@ impl Lowering<'_> {
         if !is_scalar(left) || !is_scalar(right) {
             return self.pure(name, &[left, right], &ORDERING, Kind::Bool.into());
         }
-        let [a, b] = [left, right].map(|val| term::without_bool(&self.term(val)));
+        let [a, b] = [left, right].map(|val| self.numeric_term(val));
         self.check_numbers(name, [left, right], [&a, &b])?;
         let (x, y) = (Carrier::Int.unwrap(&a), Carrier::Int.unwrap(&b));
         let exact = match name {

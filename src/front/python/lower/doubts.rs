@@ -33,7 +33,9 @@ impl Lowering<'_> {
                 let parts = parts.iter().enumerate().map(part).collect();
                 return super::state::compound_term(self.world.tag_label(tag).as_deref(), parts);
             }
-            Some(Kind::Value(class @ ("float" | "bytes" | "re.Pattern"))) => Some((*class).into()),
+            Some(Kind::Value(class)) if !matches!(*class, "" | "type" | "tuple") => {
+                Some((*class).into())
+            }
             Some(&Kind::Object { site, .. }) => match self.world.site(site).class {
                 SiteClass::Builtin("tuple" | "") => None,
                 _ => Some(self.world.site_label(site)),

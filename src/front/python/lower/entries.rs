@@ -333,17 +333,10 @@ impl Lowering<'_> {
         if shape.has(&Kind::Client(class)) {
             self.now.client.receiver = object.term.as_var().cloned();
         }
-        self.assume_out_of_sight(class);
-        object
-    }
-
-    fn assume_out_of_sight(&mut self, class: ClassId) {
         if self.now.mode == Mode::Target {
-            let message =
-                "clients assign no field, and no subclass out of sight overrides a method";
-            self.assume("private-state", message);
             self.facts.clients.insert(class);
         }
+        object
     }
 
     /// The classes whose instances get the member from `class`.

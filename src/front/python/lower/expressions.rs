@@ -27,6 +27,10 @@ enum Case {
 impl Lowering<'_> {
     pub fn eval(&mut self, expr: &syntax::Expr) -> Flow {
         self.spend(1);
+        if self.is_exhausted() && self.now.mode != Mode::Import {
+            // The round is given up, so nothing that follows matters.
+            return None;
+        }
         self.at(expr.range, |this| this.evaluate(&expr.kind))
     }
 

@@ -161,7 +161,10 @@ impl Lowering<'_> {
         let handler = self.now.jumps[Leaving::Raise as usize];
         let is_needed = handler.is_some_and(|handler| self.now.junctions[handler].keeps_state);
         let state = match is_needed || condition.is_true() {
-            true => self.now.state.clone(),
+            true => {
+                self.spend(self.now.state.entries.len() / 32);
+                self.now.state.clone()
+            }
             false => std::mem::take(&mut self.now.state),
         };
         let (then, _) = self.capture(|this| {
@@ -257,10 +260,9 @@ impl Lowering<'_> {
         }
         let all: Vec<&Exit> = exits.iter().collect();
         let states = || exits.iter().map(|exit| &exit.state);
-        self.spend(
-            states().map(|state| state.variables.len() + state.entries.len()).sum::<usize>() / 32,
-        );
+        self.spend(states().map(|state| state.entries.len() + 8).sum::<usize>() / 16);
         self.now.state = State {
+            variables: exits[0].state.variables.clone(),
             published: states().flat_map(|state| &state.published).copied().collect(),
             doubt: states().find_map(|state| state.doubt),
             ..State::default()
@@ -270,7 +272,9 @@ impl Lowering<'_> {
         }
         let first_merged = EntryId(self.entries);
         let unbound = Val::unbound();
-        for key in states().flat_map(|state| state.variables.keys()).collect::<BTreeSet<_>>() {
+        for key in
+            states().flat_map(|state| exits[0].state.differences(state)).collect::<BTreeSet<_>>()
+        {
             let has_owner = |exit: &&Exit| match key {
                 Key(Owner::Entry(id), _) => exit.state.entries.contains_key(id),
                 _ => true,
@@ -299,6 +303,10 @@ impl Lowering<'_> {
         let versions: Vec<(&Exit, &Entry)> =
             exits.iter().filter_map(|&exit| Some((exit, exit.state.entries.get(&id)?))).collect();
         let mut merged = versions[0].1.clone();
+        if versions.iter().all(|(_, entry)| **entry == merged) {
+            self.now.state.entries.insert(id, merged);
+            return;
+        }
         if versions.iter().any(|(_, entry)| entry.content != merged.content) {
             let terms = versions.iter().map(|&(exit, _)| Some((exit, exit.state.entry_term(id)?)));
             let terms: Option<Vec<_>> = terms.collect();
@@ -372,11 +380,8 @@ impl Lowering<'_> {
 }
 
 impl Junction {
-    pub fn close_frame(&mut self, frame: &Owner) {
-        for exit in &mut self.exits {
-            if exit.state.owned_by(frame).next().is_some() {
-                exit.state.variables.retain(|key, _| key.0 != *frame);
-            }
-        }
+    /// An exception may have taken a frame along to its handler.
+    pub fn close_frame(&mut self, frame: &Owner, first_exit: usize) {
+        self.exits.iter_mut().skip(first_exit).for_each(|exit| exit.state.drop_variables(frame));
     }
 }

@@ -44,7 +44,7 @@ impl Lowering<'_> {
     /// Any value of the shape.
     pub fn input(&mut self, name: &str, shape: &Shape) -> Val {
         let term = self.input_term(name, shape);
-        self.value(term, shape.clone())
+        self.loaded(term, shape.clone())
     }
 
     fn input_term(&mut self, name: &str, shape: &Shape) -> Expr {

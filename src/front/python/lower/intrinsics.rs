@@ -1,13 +1,11 @@
 //! Builtins and standard-library functions that are modelled by more than their row in the table.
 
 use super::arguments::Args;
-use super::calls::default_key;
-use super::classes::Field;
 use super::shape::{Kind, Tag};
 use super::slots::Table;
 use super::state::{Key, Owner, Val};
 use super::world::{ClassId, FACTORY, ITERATOR};
-use super::{Flow, Lowering, Mode};
+use super::{Flow, Lowering};
 use crate::front::python::known::{self, Known};
 use crate::front::python::syntax::{Name, STOPS, intern};
 use crate::front::python::term::{self, Carrier, Form};
@@ -16,7 +14,7 @@ use crate::ir::Expr;
 pub const LOCK: Kind = Kind::Value("_thread.RLock");
 
 /// Those that the table does not have.
-pub const NAMES: [Name; 34] = [
+pub const NAMES: [Name; 35] = [
     "classmethod",
     "staticmethod",
     "property",
@@ -40,6 +38,7 @@ pub const NAMES: [Name; 34] = [
     "functools.total_ordering",
     "functools.update_wrapper",
     "functools.wraps",
+    "threading.local",
     "typing.Generic",
     "typing.NamedTuple",
     "typing.Protocol",
@@ -52,18 +51,6 @@ pub const NAMES: [Name; 34] = [
     "typing.ParamSpec",
     "typing.TypeAlias",
 ];
-/// Decorators that change nothing that is modelled.
-const TRANSPARENT: [Name; 8] = [
-    "abc.abstractmethod",
-    "enum.unique",
-    "functools.total_ordering",
-    "typing.final",
-    "typing.no_type_check",
-    "typing.overload",
-    "typing.override",
-    "typing.runtime_checkable",
-];
-
 /// Whether a constant of the table matters by its name rather than its value.
 pub fn is_marker(row: &Known) -> bool {
     row.result_type == Some("type")
@@ -234,156 +221,16 @@ impl Lowering<'_> {
         }
     }
 
-    /// Decorators, and what else makes functions and classes.
-    fn decorator(&mut self, name: Name, args: &Args) -> Option<Flow> {
-        let first = args.positional.first();
-        let deferred = |this: &mut Self, function: Name, args: &Args| {
-            this.partial(this.world.named(Kind::Known(function)), args)
-        };
-        Some(match (name, first) {
-            (_, Some(function)) if TRANSPARENT.contains(&name) => Some(function.clone()),
-            ("classmethod", Some(function)) => {
-                Some(self.compose(Tag::ClassMethod, vec![function.clone()]))
-            }
-            ("staticmethod", Some(function)) => {
-                Some(self.compose(Tag::StaticMethod, vec![function.clone()]))
-            }
-            ("functools.cached_property", Some(function)) => {
-                Some(self.compose(Tag::CachedProperty, vec![function.clone()]))
-            }
-            ("property", _) => {
-                let part = |(index, name)| {
-                    args.positional
-                        .get(index)
-                        .or(args.keyword(name))
-                        .cloned()
-                        .unwrap_or_else(Val::none)
-                };
-                Some(self.compose(
-                    Tag::Property,
-                    ["fget", "fset", "fdel"].into_iter().enumerate().map(part).collect(),
-                ))
-            }
-            ("functools.cache" | "functools.lru_cache", _) => self.lru_cache(name, args),
-            ("functools.partial" | "types.MethodType", Some(function)) if args.is_closed() => {
-                Some(self.partial(
-                    function.clone(),
-                    &Args { positional: args.positional[1..].to_vec(), ..args.clone() },
-                ))
-            }
-            ("functools.wraps", Some(wrapped)) => {
-                let args = Args { keywords: vec![("wrapped", wrapped.clone())], ..Args::default() };
-                Some(deferred(self, "functools.update_wrapper", &args))
-            }
-            ("functools.update_wrapper", Some(wrapper)) => {
-                self.update_wrapper(wrapper, args.positional.get(1).or(args.keyword("wrapped"))?)
-            }
-            ("dataclasses.dataclass", Some(class)) => match class.shape.only() {
-                Some(&Kind::Class(id)) if self.now.mode == Mode::Import => {
-                    self.world.classes[id.0].is_data = args
-                        .keyword("init")
-                        .is_none_or(|init| *init == Val::bool(Expr::bool(true)));
-                    self.declare_fields(id).map(|()| class.clone())
-                }
-                _ => Some(class.clone()),
-            },
-            ("dataclasses.dataclass" | "dataclasses.field", None) => {
-                Some(deferred(self, name, args))
-            }
-            ("dataclasses.replace", Some(object)) if args.is_closed() => {
-                let class = self.world.class_of(object.shape.only()?)?;
-                let mut keywords = args.keywords.clone();
-                for (field, _) in self
-                    .field_formals(class)
-                    .into_iter()
-                    .filter(|(field, _)| args.keyword(field.name).is_none())
-                {
-                    keywords.push((field.name, self.attribute(object, field.name)?));
-                }
-                self.instantiate(class, Args { keywords, ..Args::default() })
-            }
-            ("collections.namedtuple", Some(_)) if self.now.mode == Mode::Import => {
-                Some(self.named_tuple(args)?)
-            }
-            ("contextlib.suppress", _) => {
-                let classes = self.compose(Tag::Tuple, args.simple()?.to_vec());
-                Some(self.bound(self.world.named(Kind::Known(name)), &classes))
-            }
-            ("enum.auto" | "typing.ParamSpec", _) => {
-                Some(self.compute(name, &[], Kind::ANY.into()))
-            }
-            _ => return None,
-        })
-    }
-
-    pub fn partial(&mut self, function: Val, args: &Args) -> Val {
-        let names = args.keywords.iter().map(|(name, _)| *name).collect();
-        self.compose(
-            Tag::Partial(names),
-            [function].into_iter().chain(args.all().into_iter().cloned()).collect(),
-        )
-    }
-
-    pub fn update_wrapper(&mut self, wrapper: &Val, wrapped: &Val) -> Flow {
-        if let Some(Kind::Function(..) | Kind::Memo(_) | Kind::Singleton(_)) = wrapper.shape.only()
-        {
-            if let Some(kind @ (Kind::Function(..) | Kind::Memo(_))) = wrapped.shape.only() {
-                let own = self
-                    .now
-                    .state
-                    .owned_by(&Owner::Named(kind.clone()))
-                    .map(|(key, _)| key.1)
-                    .collect::<Vec<_>>();
-                for name in own.into_iter().filter(|name| !name.starts_with('.')).chain([
-                    "__name__",
-                    "__qualname__",
-                    "__module__",
-                ]) {
-                    let value = self.attribute(wrapped, name)?;
-                    self.set_field(wrapper, name, &value);
-                }
-            }
-            self.set_field(wrapper, "__wrapped__", wrapped);
-        }
-        Some(wrapper.clone())
-    }
-
-    fn named_tuple(&mut self, args: &Args) -> Option<Val> {
-        let spec = args.positional.get(1).or(args.keyword("field_names"))?;
-        let names: Vec<Name> = match spec.as_str() {
-            Some(text) => {
-                text.split([' ', ',', '\n']).filter(|name| !name.is_empty()).map(intern).collect()
-            }
-            None => self
-                .known_elements(spec)?
-                .iter()
-                .map(|name| name.as_str().map(intern))
-                .collect::<Option<_>>()?,
-        };
-        let defaults =
-            args.keyword("defaults").map_or(Some(Vec::new()), |all| self.known_elements(all))?;
-        let id = self.new_class(intern(args.positional[0].as_str()?), None, &Args::default());
-        for (name, default) in names.iter().rev().zip(defaults.into_iter().rev()) {
-            self.set(default_key(&Kind::Class(id), name), default);
-        }
-        let field = |name| Field {
-            name,
-            annotation: None,
-            owner: id,
-            is_parameter: true,
-            is_compared: true,
-        };
-        let class = &mut self.world.classes[id.0];
-        (class.is_record, class.fields) = (true, names.into_iter().map(field).collect());
-        Some(self.world.named(Kind::Class(id)))
-    }
-
     /// Containers whose elements are known one by one, and other new objects.
     fn constructor(&mut self, name: Name, args: &Args) -> Option<Flow> {
         let is_dict = known::is_subclass(name, "dict");
         let result = match (name, &args.positional[..]) {
             _ if name.ends_with(".__new__") => return Some(self.new_of_builtin(name, args)),
-            ("object", []) => self.blank(ClassId::OBJECT),
+            ("object" | "threading.local" | "types.SimpleNamespace", []) if args.is_closed() => {
+                let object = self.blank(ClassId::OBJECT);
+                args.keywords.iter().for_each(|(name, value)| self.set_field(&object, name, value));
+                object
+            }
             (
                 "threading.Lock" | "threading.RLock" | "_thread.RLock" | "_thread.allocate_lock",
                 [],
@@ -435,7 +282,16 @@ impl Lowering<'_> {
         if name == "tuple" && is_a(self, "tuple") {
             return Some(source.clone());
         }
-        let mut items = self.known_elements(source).filter(|_| !self.has_instance(source))?;
+        let Some(mut items) = self.known_elements(source).filter(|_| !self.has_instance(source))
+        else {
+            // A list's term is the tuple of its elements in a box, so such a key loses nothing.
+            (name == "tuple" && is_a(self, "list")).then_some(())?;
+            let (elements, whole) = (self.elements(&source.shape), self.term(source));
+            let (shape, term) =
+                (self.container_shape(name, &elements), self.settled(name, term::unboxed(&whole)));
+            let tuple = self.value(term, shape);
+            return Some(self.derived(tuple, &[source]));
+        };
         if matches!(name, "sorted" | "frozenset") {
             // Keyword arguments, by name.
             let label = |val: &Val| {
@@ -484,7 +340,7 @@ impl Lowering<'_> {
         })
     }
 
-    fn starred_arguments(&mut self, items: &Val) -> Option<Args> {
+    pub fn starred_arguments(&mut self, items: &Val) -> Option<Args> {
         Some(match self.known_elements(items) {
             Some(items) => Args::of(items),
             None => Args {
@@ -492,27 +348,5 @@ impl Lowering<'_> {
                 ..Args::default()
             },
         })
-    }
-
-    /// Methods of properties, functions, memos and classes.
-    pub fn intrinsic_method(&mut self, receiver: &Val, name: Name, args: Args) -> Flow {
-        match (&receiver.shape.kinds()[0], name, &args.positional[..]) {
-            (Kind::Compound(..), "getter" | "setter" | "deleter", [function]) => {
-                let mut parts = self.parts(receiver);
-                parts[["getter", "setter", "deleter"].iter().position(|role| *role == name)?] =
-                    function.clone();
-                Some(self.compose(Tag::Property, parts))
-            }
-            (&Kind::Memo(memo), "cache_clear", []) => self.clear_memo(memo),
-            (Kind::Memo(_) | Kind::Function(..), "__get__", [object, ..]) => {
-                Some(self.bound(receiver.clone(), object))
-            }
-            (&Kind::Class(class), "_make", [items]) => {
-                let args = self.starred_arguments(items)?;
-                self.allocate(class, args)
-            }
-            (Kind::Class(_), "__init_subclass__", _) => Some(Val::none()),
-            _ => self.unsupported(&format!("`{name}`"), &args.all()),
-        }
     }
 }

@@ -41,7 +41,10 @@ impl Lowering<'_> {
                 None => Vec::new(),
             };
             let slot = slots.into_iter().find(|slot| self.facts.slots[slot.0].loaded);
-            let class = self.world.builtin_type(&kind).filter(|class| !class.is_empty());
+            let class = self
+                .world
+                .builtin_type(&kind)
+                .map(|class| if class.is_empty() { "container" } else { class });
             let is_object = self.is_changeable(&kind) || matches!(kind, Kind::Held(_));
             let is_singleton = matches!(kind, Kind::Singleton(_))
                 && self.world.class_of(&kind) != Some(super::ClassId::OBJECT);
@@ -51,7 +54,7 @@ impl Lowering<'_> {
                 }
                 continue;
             };
-            let is_news = self.facts.sharing.insert(entry.clone());
+            let is_news = self.is_changeable(&kind) && self.facts.sharing.insert(entry.clone());
             self.learn(is_news);
             match (class, allowed.clone()) {
                 (None, _) => self.assume_not_mutated(),

@@ -212,11 +212,10 @@ impl Lowering<'_> {
         let (old, after) = (carried.clone(), self.now.state.clone());
         let taint = after.doubt.filter(|_| self.now.mode.runs_once()).map(Kind::Unknown);
         let unbound = Val::unbound();
-        for key in head.variables.keys().chain(after.variables.keys()) {
+        for key in head.differences(&after) {
             let [was, is] =
                 [head, &after].map(|state| state.variables.get(key).unwrap_or(&unbound));
-            if was != is && !matches!(key.0, Owner::Entry(id) if !before.entries.contains_key(&id))
-            {
+            if !matches!(key.0, Owner::Entry(id) if !before.entries.contains_key(&id)) {
                 let shape = was.shape.join(&is.shape).join(&Shape::new(taint.clone()));
                 carried.aliasing |= shape.is_mutable();
                 carried.variables.insert(key.clone(), shape);

@@ -7,7 +7,7 @@ use super::arguments::Args;
 use super::shape::Kind;
 use super::slots::Root;
 use super::state::{Place, Val};
-use super::world::{Memo, MemoId, Size, SlotId, VALUES};
+use super::world::{DoubtId, Memo, MemoId, Size, SlotId, VALUES};
 use super::{Effects, Flow, Lowering, Mode};
 use crate::front::python::syntax::Name;
 use crate::front::python::term::{self, Form};
@@ -50,8 +50,12 @@ impl Lowering<'_> {
     pub fn call_memo(&mut self, id: MemoId, args: Args) -> Flow {
         let (memo, wrapper) = (self.world.memos[id.0].clone(), self.world.named(Kind::Memo(id)));
         let function = self.field(&wrapper, "__wrapped__");
-        if memo.size == Size::Zero || self.now.mode == Mode::Import {
+        if memo.size == Size::Zero {
             return self.call(&function, args);
+        } else if self.now.mode == Mode::Import {
+            let result = self.call(&function, args);
+            self.world.warmed.insert(id);
+            return result;
         }
         args.all().into_iter().try_for_each(|arg| self.hash(arg))?;
         if !self.world.frame(memo.frame).imported {
@@ -123,6 +127,27 @@ impl Lowering<'_> {
                 Some(result)
             },
         )
+    }
+
+    /// Import may have filled a cache, and then changed what the entries were computed from.
+    pub fn stale_since_import(&mut self) -> Option<DoubtId> {
+        let memo = self
+            .world
+            .warmed
+            .iter()
+            .find(|&&memo| self.facts.slots.contains_key(&Root::Memo(memo)))?;
+        let (_, slot) = self
+            .facts
+            .slots
+            .iter()
+            .find(|(root, _)| self.world.changed_since_warming.contains(*root))?;
+        let message = format!("import calls a cached function, and then changes `{}`", slot.name);
+        let position = self.world.memos[memo.0].position;
+        Some(self.with_position(position, |this| {
+            this.doubt_id(
+                this.reason("unsupported", message).with_subject("a cache filled on import"),
+            )
+        }))
     }
 
     /// The key as CPython builds it.

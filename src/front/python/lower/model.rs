@@ -16,7 +16,7 @@ use crate::verdict::{Assumption, Reason};
 
 const MAX_ROUNDS: usize = 40;
 /// Expressions that one round, and all rounds together, may evaluate.
-const ROUND_FUEL: usize = 60_000;
+const ROUND_FUEL: usize = 80_000;
 const TOTAL_FUEL: usize = 400_000;
 
 pub struct Lowered {
@@ -31,6 +31,8 @@ pub struct Lowered {
 pub struct Notes {
     /// One for each public procedure, by its index.
     pub callers: Vec<Caller>,
+    /// The names of the variables that change.
+    pub state: Vec<String>,
     /// Two values that are one key, and that the model cannot tell the function treats alike.
     pub coarse_key: Option<&'static str>,
     /// A cache whose first value is not known.
@@ -74,11 +76,16 @@ impl Lowering<'_> {
             self.fuel = ROUND_FUEL;
             let publics = self.lower_round(&target);
             spent += ROUND_FUEL - self.fuel;
+
             if revision != self.world.revision {
                 self.facts = Facts::default();
-            } else if version == self.facts.version && !self.is_exhausted() {
+            } else if (version == self.facts.version || self.is_hopeless(&publics[0]))
+                && !self.is_exhausted()
+            {
                 return Some(self.finish(&target, publics, strict));
-            } else if self.is_exhausted() || spent > TOTAL_FUEL {
+            } else if self.is_exhausted()
+                || spent > TOTAL_FUEL / if publics[0].effects.doubt.is_some() { 8 } else { 1 }
+            {
                 self.round.blocked = Some(DoubtId::LIMIT);
                 let lowered = self.finish(&target, publics, strict);
                 return Some(Lowered { program: Err(lowered.notes.doubt.clone()?), ..lowered });
@@ -94,12 +101,9 @@ impl Lowering<'_> {
     fn lower_round(&mut self, target: &Entry) -> Vec<Public> {
         let version = self.facts.version;
         let mut publics = vec![self.lower_entry(target, Mode::Target, false)];
-        let doubt = publics[0].effects.doubt.map(|doubt| self.world.doubts[doubt.0].code);
-        let has_cache = self.facts.slots.values().any(|slot| slot.is_cache);
+
         // Siblings wait until the target has settled, and are no use if nothing can come of it.
-        if version != self.facts.version
-            || doubt.is_some_and(|code| !has_cache || code == "reads-outside-state")
-        {
+        if version != self.facts.version || self.is_hopeless(&publics[0]) {
             return publics;
         }
         let mut search = Search::default();
@@ -121,6 +125,14 @@ impl Lowering<'_> {
         publics
     }
 
+    /// There can be no proof, and no fault to find either.
+    fn is_hopeless(&self, target: &Public) -> bool {
+        let code = target.effects.doubt.map(|doubt| self.world.doubts[doubt.0].code);
+        code.is_some_and(|code| {
+            code == "reads-outside-state" || !self.facts.slots.values().any(|slot| slot.is_cache)
+        })
+    }
+
     fn located(&self, doubt: DoubtId, target: &Entry) -> Reason {
         let mut reason = self.world.doubts[doubt.0].clone();
         if let Some(scope) = self.written_as(target).filter(|_| doubt == DoubtId::LIMIT) {
@@ -131,7 +143,7 @@ impl Lowering<'_> {
 
     fn finish(&mut self, target: &Entry, mut publics: Vec<Public>, strict: bool) -> Lowered {
         let mut notes = std::mem::take(&mut self.round.notes);
-        let own = publics[0].effects.doubt;
+        let own = publics[0].effects.doubt.or(self.stale_since_import());
         notes.doubt = own.or(self.round.blocked).map(|doubt| self.located(doubt, target));
         let leak = self.leak_reason(&mut notes);
         notes.doubt = notes.doubt.take().or(leak).or_else(|| self.vacuity(target, &publics[0]));
@@ -156,7 +168,7 @@ impl Lowering<'_> {
             .iter()
             .flat_map(|public| &public.assumptions)
             .for_each(|assumption| self.rely_on(assumption.clone()));
-        self.assume("private-state", "clients assign no module variable, and patch nothing");
+        self.assume("private-state", "clients assign no module variable or field, patch nothing, and override no method out of sight");
         for module in self.round.modules_read.clone() {
             self.world.modules[module.0]
                 .assumptions
@@ -240,6 +252,7 @@ impl Lowering<'_> {
             let setting = may_be_setting
                 .then(|| Setting { name: slot.name.clone(), per_object: is_field && per_object });
             let start = if let Initial::Term(term) = &slot.initial { Some(term) } else { None };
+            notes.state.push(slot.name.clone());
             if start.is_none() && slot.is_cache {
                 notes.open_start = Some(slot.name.clone());
             }

@@ -142,7 +142,7 @@ impl<'l> Lowering<'l> {
         let (raw, is_integer) = (self.terms(&[left, right]), |val: &Val| {
             val.shape.all(|k| k.is_integer() || *k == Kind::None)
         });
-        let [a, b] = [0, 1].map(|index| term::without_bool(&raw[index]));
+        let [a, b] = [left, right].map(|val| self.numeric_term(val));
         let (x, y) = (Carrier::Int.unwrap(&a), Carrier::Int.unwrap(&b));
         if is_integer(left) && is_integer(right) && shape.only() == Some(&Kind::Int) {
             self.throw_if(&Form::None.holds(&a).or(&Form::None.holds(&b)), "TypeError")?;

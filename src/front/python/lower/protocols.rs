@@ -145,7 +145,7 @@ impl Lowering<'_> {
                 Expr::bool(true)
             }
             _ => {
-                let term = term::without_bool(&self.term(val));
+                let term = self.numeric_term(val);
                 let other = Form::Str.holds(&term).ite(
                     &term.equals(&term::string("")).not(),
                     &Form::None

@@ -3,12 +3,10 @@
 use std::collections::BTreeSet;
 
 use super::shape::{Kind, Shape};
-use super::state::{Content, Key, Owner, Place, Val};
-use super::world::{
-    ClassId, DoubtId, Holder, MemoId, Origin, Position, Site, SiteClass, SiteId, SlotId,
-};
+use super::state::{Content, Key, Place, Val};
+use super::world::{ClassId, DoubtId, MemoId, Origin, Position, Site, SiteClass, SiteId, SlotId};
 use super::{Lowering, Mode};
-use crate::front::python::syntax::{Name, ScopeKind};
+use crate::front::python::syntax::Name;
 use crate::front::python::term::{self, Carrier, Form, PYTHON};
 use crate::ir::{Expr, StmtKind, Type, Var};
 
@@ -212,7 +210,10 @@ impl Lowering<'_> {
         if self.now.mode == Mode::Construct && self.is_state(place.slot) {
             shape = shape.with(Kind::Unknown(self.constructor_reads(place.slot)));
         }
-        let term = self.read(&place);
+        let mut term = self.read(&place);
+        if shape.carrier() != Carrier::Any {
+            term = shape.carrier().wrap(self.temporary("value", shape.carrier().unwrap(&term)));
+        }
         let val = self.loaded(term, shape);
         if let Some(entry) = val.entry.and_then(|id| self.now.state.entries.get_mut(&id))
             && entry.shape.sites().next().is_some()
@@ -456,46 +457,6 @@ impl Lowering<'_> {
         self.doubt_id(
             self.reason("unsupported", message).with_subject("a constructor that reads state"),
         )
-    }
-
-    pub fn key_name(&self, Key(owner, name): &Key) -> String {
-        match owner {
-            Owner::Frame(frame) => {
-                let scope = self.world.frame(*frame).scope;
-                match self.world.scope(scope).kind {
-                    ScopeKind::Module if scope.0.0 != 0 => {
-                        format!("{}.{name}", self.world.module(scope.0).name)
-                    }
-                    _ => (*name).to_owned(),
-                }
-            }
-            Owner::Named(_) if name.starts_with(super::calls::DEFAULT) => {
-                name[super::calls::DEFAULT.len()..].to_owned()
-            }
-            Owner::Named(kind) if name.starts_with('.') => self.holder_name(kind),
-            Owner::Named(kind) => format!("{}.{name}", self.holder_name(kind)),
-            Owner::Entry(_) => (*name).to_owned(),
-        }
-    }
-
-    /// What the source calls an object that import made.
-    pub fn holder_name(&self, kind: &Kind) -> String {
-        let function = match kind {
-            Kind::Class(class) => return self.world.class(*class).name.to_owned(),
-            Kind::Memo(memo) => self.world.memos[memo.0].function.only(),
-            _ => None,
-        };
-        let holders = self.world.holders.get(kind).into_iter().flatten();
-        let mut keys = holders.filter_map(|holder| match holder {
-            Holder::Key(key) => Some(key),
-            Holder::Container(_) => None,
-        });
-        match (function.unwrap_or(kind), keys.next()) {
-            (Kind::Function(scope, _), None) => self.world.scope(*scope).name.to_owned(),
-            (Kind::Object { .. }, Some(key)) => self.key_name(key),
-            (_, Some(key)) => key.1.to_owned(),
-            (_, None) => "an object".to_owned(),
-        }
     }
 }
 

@@ -3,6 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
+use imbl::ordmap::{DiffItem, OrdMap};
+
 use super::shape::{Kind, Shape};
 use super::world::{DoubtId, EntryId, FrameId, SiteId, SlotId};
 use crate::front::python::syntax::Name;
@@ -58,7 +60,8 @@ pub enum Owner {
 
 #[derive(Clone, Default)]
 pub struct State {
-    pub variables: BTreeMap<Key, Val>,
+    /// Shared between copies, since a module's body has many and most branches change few.
+    pub variables: OrdMap<Key, Val>,
     pub entries: BTreeMap<EntryId, Entry>,
     /// Sites with an object that this call has stored in the library's state.
     pub published: BTreeSet<SiteId>,
@@ -159,8 +162,25 @@ impl State {
             }
         }
         let is_live = |id: &EntryId| *id < first || live.contains(id);
-        self.entries.retain(|id, _| is_live(id));
-        self.variables.retain(|key, _| !matches!(&key.0, Owner::Entry(id) if !is_live(id)));
+        for id in self.entries.keys().filter(|id| !is_live(id)).copied().collect::<Vec<_>>() {
+            self.entries.remove(&id);
+            self.drop_variables(&Owner::Entry(id));
+        }
+    }
+
+    pub fn drop_variables(&mut self, owner: &Owner) {
+        for key in self.owned_by(owner).map(|(key, _)| key.clone()).collect::<Vec<_>>() {
+            self.variables.remove(&key);
+        }
+    }
+
+    /// The variables whose values are not the same in both.
+    pub fn differences<'s>(&'s self, other: &'s State) -> impl Iterator<Item = &'s Key> {
+        self.variables.diff(&other.variables).map(|difference| match difference {
+            DiffItem::Add(key, _)
+            | DiffItem::Remove(key, _)
+            | DiffItem::Update { new: (key, _), .. } => key,
+        })
     }
 
     fn term_within(&self, val: &Val, open: &mut Vec<EntryId>) -> Option<Expr> {

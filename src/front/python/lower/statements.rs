@@ -4,7 +4,7 @@ use super::arguments::Args;
 use super::doubts::error_of;
 use super::flow::Leaving;
 use super::shape::{Kind, Shape, Tag};
-use super::state::{Owner, Val};
+use super::state::Val;
 use super::world::Position;
 use super::{Flow, Lowering, Mode};
 use crate::front::python::known;
@@ -13,7 +13,7 @@ use crate::front::python::term::{self, Form};
 use crate::ir::Expr;
 
 /// What one statement of a module's body may cost.
-const IMPORT_FUEL: usize = 20_000;
+const IMPORT_FUEL: usize = 5_000;
 
 impl Lowering<'_> {
     pub fn block(&mut self, body: &[Stmt]) -> Flow {
@@ -373,14 +373,6 @@ impl Lowering<'_> {
                 self.derives_from(class, base)
             }
             _ => None,
-        }
-    }
-
-    /// Drops the variables of a frame whose call has ended.
-    pub fn close_frame(&mut self, owner: &Owner) {
-        let keys: Vec<_> = self.now.state.owned_by(owner).map(|(key, _)| key.clone()).collect();
-        for key in keys {
-            self.now.state.variables.remove(&key);
         }
     }
 }

@@ -111,12 +111,14 @@ impl Lowering<'_> {
         if self.now.mode != Mode::Sibling || !is_foreign(signature.scope) || depth < 2 {
             return false;
         }
-        let leads_back = |kind: &Kind| match kind {
-            Kind::Client(_)
-            | Kind::Function(..)
-            | Kind::Memo(_)
-            | Kind::Object { stored: true, .. } => true,
-            _ => false,
+        let leads_back = |kind: &Kind| {
+            matches!(
+                kind,
+                Kind::Client(_)
+                    | Kind::Function(..)
+                    | Kind::Memo(_)
+                    | Kind::Object { stored: true, .. }
+            )
         };
         self.round.entered.get(&signature.scope) != Some(&true)
             && !inputs.iter().any(|input| self.reach(&input.shape).iter().any(leads_back))
@@ -154,6 +156,7 @@ impl Lowering<'_> {
             this.is_shared(input) && input.shape.sites().any(|site| effects.mutated.contains(&site))
         };
         summary.returns_closure
+            || effects.stateful && self.now.is_outermost && self.round.active.is_empty()
             || inputs.iter().any(|input| edits_state(self, input))
             || self.now.mode == Mode::Construct && (effects.stateful || effects.doubt.is_some())
             || effects.stateful
@@ -367,7 +370,7 @@ impl Lowering<'_> {
             for (id, shape) in
                 entries.map(|(id, entry)| (*id, entry.shape.clone())).collect::<Vec<_>>()
             {
-                let is_tuple = self.now.state.entries[&id].content.items().len() > 0;
+                let is_tuple = !self.now.state.entries[&id].content.items().is_empty();
                 if !is_tuple && !self.sites_in(&shape).is_disjoint(&effects.mutated) {
                     self.now
                         .state

@@ -258,7 +258,7 @@ impl Lowering<'_> {
     }
 
     fn position_in(&mut self, list: &Val, index: &Val) -> Option<Expr> {
-        let index = term::without_bool(&self.term(index));
+        let index = self.numeric_term(index);
         self.throw_if(&Form::Int.holds(&index).not(), "TypeError")?;
         let (index, size, zero) = (Carrier::Int.unwrap(&index), self.length(list), Expr::int(0));
         let position = index.binary(Op::Lt, &zero).ite(&index.binary(Op::Add, &size), &index);

@@ -87,7 +87,7 @@ impl Lowering<'_> {
             self.round.modules_read.insert(self.world.frame(frame).scope.0);
         }
         let root = Root::Key(key.clone());
-        let is_assigned = self.is_assigned(key);
+        let is_assigned = self.is_assigned(key) || self.world.changed_since_warming.contains(&root);
         let is_own_home = val.shape.is_mutable() && self.single_site(&val.shape).is_none();
         if !is_assigned && !is_own_home && self.existing_slot(&root).is_none() {
             return self.loaded(val.term, val.shape);
@@ -109,7 +109,10 @@ impl Lowering<'_> {
                 let shape = self.now.effects.rebound.entry(key.clone()).or_default();
                 *shape = shape.join(&val.shape);
             }
-            self.now.state.variables.insert(key, val);
+            let is_change = self.now.state.variables.insert(key.clone(), val).is_some();
+            if is_change && self.now.mode == Mode::Import && !self.world.warmed.is_empty() {
+                self.world.changed_since_warming.insert(Root::Key(key));
+            }
         } else if let Some(slot) = self.slot_for(Root::Key(key), &val) {
             self.store(&Place { slot, indexes: Vec::new() }, &val);
         }

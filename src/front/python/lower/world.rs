@@ -5,10 +5,11 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use indexmap::IndexSet;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::classes::Class;
 use super::shape::{Kind, Shape, Tag};
+use super::slots::Root;
 use super::state::{Content, Key, Owner, Val};
 use crate::front::python::modules::{Location, Module};
 use crate::front::python::syntax::{self, Name, Scope};
@@ -55,6 +56,9 @@ pub struct World {
     pub holders: BTreeMap<Kind, BTreeSet<Holder>>,
     /// Whether any function assigns the variable or attribute.
     pub assigned: FxHashMap<Key, bool>,
+    /// Memos that import has called, and what it changed after the first such call.
+    pub warmed: BTreeSet<MemoId>,
+    pub changed_since_warming: FxHashSet<Root>,
     pub constants: usize,
     /// Goes up when an import changes what another has left.
     pub revision: usize,
