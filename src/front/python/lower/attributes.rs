@@ -40,6 +40,7 @@ impl Lowering<'_> {
             self.touch_by_name(name, false);
         }
         if let Some(doubt) = object.shape.doubt() {
+            self.check_reflected_edit(doubt, name);
             // The object gets away only if its method is called.
             let unknown = self.unknown_result(doubt, &[object])?;
             return Some(if is_called { self.bound(unknown, object) } else { unknown });
@@ -162,6 +163,10 @@ impl Lowering<'_> {
                 Some(this.compute(name, std::slice::from_ref(&function.term), Kind::ANY.into()))
             }
             (_, "__dict__") => Some(this.compose(Tag::Namespace, vec![function.clone()])),
+            (&Kind::Function(scope, _), "__globals__") => {
+                let module = this.world.named(Kind::Module(this.world.module(scope.0).name));
+                Some(this.compose(Tag::Namespace, vec![module]))
+            }
             _ if name.starts_with("__") => this.reflection(name, &[function]),
             _ => this.throw("AttributeError"),
         })
@@ -212,6 +217,9 @@ impl Lowering<'_> {
             return self.unsupported("`__getattribute__`", &[object]);
         } else if name == "__dict__" {
             return Some(self.compose(Tag::Namespace, vec![object.clone()]));
+        } else if name == "__init__" && self.data_initialiser(class, None).is_some() {
+            self.escape_object(object);
+            return self.unsupported("running a dataclass's `__init__` again", &[object]);
         } else if !self.defines(class, "__getattr__") {
             return self.plain_attribute(class, object, name);
         }

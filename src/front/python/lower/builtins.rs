@@ -359,7 +359,11 @@ impl Lowering<'_> {
             "zip" if args.simple().is_some() => {
                 self.container_shape(ITERATOR, &Shape::compound(Tag::Tuple, inputs))
             }
-            "sum" => self.binary_shape("add", &pool, &pool.with(Kind::Int)).with(Kind::Int),
+            "sum" => {
+                // With nothing to add, the result is the start itself.
+                let start = operands.get(1).map(|start| start.shape.clone()).unwrap_or_default();
+                self.binary_shape("add", &pool, &pool.with(Kind::Int)).with(Kind::Int).join(&start)
+            }
             "next" if self.has_instance(operands[0]) => {
                 return self.operate(operands[0], "__next__", Vec::new());
             }

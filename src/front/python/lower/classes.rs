@@ -24,6 +24,8 @@ pub struct Class {
     pub is_record: bool,
     pub is_data: bool,
     pub is_enum: bool,
+    /// An enumeration whose members equal their values.
+    pub is_mixed_enum: bool,
     /// Classes that do not derive from it may count as its subclasses.
     pub is_abstract: bool,
     /// Its metaclass may change what its attributes mean.
@@ -101,6 +103,10 @@ impl Lowering<'_> {
     pub fn define_class(&mut self, scope: usize, arguments: &syntax::Arguments) -> Flow {
         let args = self.eval_arguments(arguments)?;
         if self.now.mode != Mode::Import || self.now.repeating > 0 || !args.is_closed() {
+            if self.now.mode == Mode::Sibling && self.facts.needed.contains(&self.scope_id()) {
+                let message = "a class that is made in a function may change the state";
+                self.rule_out(self.reason("unsupported", message).with_subject("a local class"));
+            }
             return self.unsupported("classes that are made in a function or loop", &args.all());
         }
         let scope = ScopeId(self.scope_id().0, scope);
@@ -186,11 +192,13 @@ impl Lowering<'_> {
                     class.fields.extend(base.fields.iter().cloned());
                     class.is_record |= base.is_record;
                     class.is_enum |= base.is_enum;
+                    class.is_mixed_enum |= base.is_mixed_enum;
                     class.doubt = class.doubt.or(base.doubt);
                     base.lineage.clone()
                 }
                 Kind::Known(base) if MARKERS.contains(&base) || ENUMS.contains(&base) => {
                     class.is_enum |= ENUMS.contains(&base);
+                    class.is_mixed_enum |= base.starts_with("enum.Int") || base == "enum.StrEnum";
                     class.is_abstract |= matches!(base, "abc.ABC" | "typing.Protocol");
                     continue;
                 }
@@ -208,6 +216,7 @@ impl Lowering<'_> {
         }
         lineages.push(lineages.iter().filter_map(|lineage| lineage.first().copied()).collect());
         class.lineage = [vec![Base::Class(id)], linearise(lineages)].concat();
+        class.is_mixed_enum |= class.is_enum && class.builtin_base().is_some();
         if let Some(metaclass) = args.keyword("metaclass") {
             class.is_abstract = true;
             if !self.is_harmless_metaclass(metaclass) {

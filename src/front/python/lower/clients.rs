@@ -234,6 +234,24 @@ impl Lowering<'_> {
         }
     }
 
+    /// Editing the container in a new object's field is as good as storing in the field.
+    pub fn note_edited_field(&mut self, edited: EntryId) {
+        if self.facts.clients.is_empty() {
+            return;
+        }
+        let holder = |(key, val): (&Key, &Val)| match key.0 {
+            Owner::Entry(id) if val.entry == Some(edited) => {
+                let shape = self.now.state.entries.get(&id)?.shape.clone();
+                Some((Val { term: term::none(), shape, entry: Some(id) }, key.1, val.clone()))
+            }
+            _ => None,
+        };
+        let holders: Vec<_> = self.now.state.variables.iter().filter_map(holder).collect();
+        for (object, name, value) in holders {
+            self.note_derived(&object, name, &value);
+        }
+    }
+
     /// Makes some client's object equal to a new one that got its cache from elsewhere.
     pub fn add_derived(&mut self, id: EntryId) {
         let Some(entry) = self.now.state.entries.get(&id).cloned() else { return };

@@ -203,6 +203,14 @@ impl Lowering<'_> {
     }
 
     fn is_exact_within(&mut self, shape: &Shape, normalised: bool, depth: usize) -> bool {
+        let passes_for_another = |kind: &Kind| match *kind {
+            Kind::Member(class) => self.world.class(class).is_mixed_enum,
+            _ => *kind == Kind::Value("fractions.Fraction"),
+        };
+        let values = shape.filter(|kind| !matches!(kind, Kind::None | Kind::Unbound));
+        if values.kinds().len() > 1 && values.any(passes_for_another) {
+            return false;
+        }
         shape.kinds().iter().all(|kind| match kind {
             Kind::Bool => normalised,
             Kind::Unbound | Kind::None | Kind::Int | Kind::Str | Kind::Plain | Kind::Held(_) => {

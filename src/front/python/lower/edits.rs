@@ -65,6 +65,7 @@ impl Lowering<'_> {
             self.write(&home, &term);
         }
         self.show_edit(val, observers, old);
+        self.note_edited_field(id);
     }
 
     /// The other entries that may be or hold the object.

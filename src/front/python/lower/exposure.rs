@@ -18,12 +18,35 @@ use super::state::{Key, Owner};
 use super::world::{
     BUILTIN_PART, Frame, FrameId, Holder, ITERATOR, ModuleId, Position, ScopeId, SlotId,
 };
+use crate::front::python::known;
 use crate::front::python::syntax::{Form, Mention, Name, Usage, is_public};
+use crate::verdict::Reason;
 
 /// Names through which code can assign what it does not name.
-const ATTRIBUTE_REFLECTION: [Name; 7] =
-    ["setattr", "delattr", "vars", "__dict__", "__setattr__", "__delattr__", "copy"];
-const MODULE_REFLECTION: [Name; 5] = ["globals", "exec", "eval", "modules", "__globals__"];
+const ATTRIBUTE_REFLECTION: [Name; 10] = [
+    "setattr",
+    "delattr",
+    "getattr",
+    "attrgetter",
+    "vars",
+    "__dict__",
+    "__setattr__",
+    "__delattr__",
+    "copy",
+    "deepcopy",
+];
+/// A dataclass's generated code assigns all its fields.
+const DATACLASS_REFLECTION: [Name; 2] = ["replace", "__init__"];
+const MODULE_REFLECTION: [Name; 8] = [
+    "globals",
+    "exec",
+    "eval",
+    "modules",
+    "__globals__",
+    "__defaults__",
+    "__kwdefaults__",
+    "__closure__",
+];
 
 /// What can be done with a value that matters.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -50,8 +73,15 @@ impl Lowering<'_> {
         let reach = self.reach_of(&shape);
         match self.root(slot).clone() {
             Root::Key(key) => self.search_key(search, &key, reach),
-            Root::Field(class, BUILTIN_PART) => self.search_methods(search, &Kind::Class(class)),
+            Root::Field(class, BUILTIN_PART) => {
+                self.check_inherited_edits(slot, class);
+                self.search_methods(search, &Kind::Class(class))
+            }
             Root::Field(class, name) => {
+                // Reading a base's `cached_property` through `super()` stores under the same name.
+                let definers = self.world.class(class).classes();
+                let definers = definers.filter(|&base| self.definer(base, name) == Some(base));
+                let reach = if definers.count() > 1 { Reach::Browsed } else { reach };
                 self.search_attribute(search, &Kind::Client(class), name, reach)
             }
             Root::Memo(memo) => self.expose(search, &Kind::Memo(memo)),
@@ -59,6 +89,25 @@ impl Lowering<'_> {
         }
         for site in self.changeable_sites(&shape) {
             self.expose(search, &Kind::Object { site, stored: false });
+        }
+    }
+
+    /// Clients can edit a subclass of `list`, `set` or `dict` with the methods that it inherits.
+    fn check_inherited_edits(&mut self, contents: SlotId, class: super::ClassId) {
+        let info = self.world.class(class);
+        let Some(builtin) = info.builtin_part() else { return };
+        let is_inherited = |method: &Name| {
+            known::member(builtin, method).is_some() && !self.defines(class, method)
+        };
+        let method = ["append", "add", "update", "pop", "clear"].into_iter().find(is_inherited);
+        let feeds_a_cache = !self.facts.slots[contents.0].is_cache
+            && self.facts.slots.values().any(|slot| slot.is_cache);
+        if let Some(method) = method.filter(|_| feeds_a_cache && is_public(info.name)) {
+            let message =
+                format!("`{}` inherits `{builtin}.{method}`, which clears no cache", info.name);
+            let place = self.world.span(self.facts.slots[contents.0].position);
+            let reason = Reason::new("shared-object", message, &place);
+            self.rule_out(reason.with_subject("an inherited way to edit"));
         }
     }
 
@@ -72,7 +121,8 @@ impl Lowering<'_> {
                     .iter()
                     .flat_map(|name| source.tree.mentions(name).iter().map(move |m| (name, m)));
                 let is_builtin = |(name, mention): &(&Name, &Mention)| {
-                    (mention.form == Form::Variable) != matches!(**name, "modules" | "__globals__")
+                    (mention.form == Form::Variable)
+                        == matches!(**name, "globals" | "exec" | "eval")
                 };
                 mentions
                     .filter(is_builtin)
@@ -151,8 +201,10 @@ impl Lowering<'_> {
             modules.into_iter().flatten().map(|scope| scope.0).chain([module]).collect();
         for module in modules {
             let source = Arc::clone(self.world.module(module));
-            let reflective =
-                ATTRIBUTE_REFLECTION.iter().flat_map(|name| source.tree.mentions(name));
+            let is_data = class.is_some_and(|class| self.world.class(class).is_data);
+            let names =
+                ATTRIBUTE_REFLECTION.iter().chain(DATACLASS_REFLECTION.iter().filter(|_| is_data));
+            let reflective = names.flat_map(|name| source.tree.mentions(name));
             let reflective = reflective.filter(|mention| {
                 self.enclosing_class((module, **mention))
                     .is_none_or(|own| class.is_some_and(|class| self.is_related(own, class)))
@@ -193,6 +245,10 @@ impl Lowering<'_> {
                         .get(&key)
                         .map(|val| val.shape.clone())
                         .unwrap_or_default();
+                    let is_global = matches!(key.0, Owner::Frame(frame) if self.world.frame(frame).scope.1 == 0);
+                    if is_global && is_public(key.1) && shape.any(Kind::is_bound) {
+                        search.entries.insert(Entry::Global(key.clone()), false);
+                    }
                     let reach = self.reach_of(&shape).max(Reach::Used);
                     self.search_key(search, &key, reach);
                 }

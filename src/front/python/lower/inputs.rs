@@ -143,7 +143,13 @@ impl Lowering<'_> {
                 && inner.is_some_and(|inner| inner.scope != outer.scope)
         });
         let Some(face) = (if wrapper.is_some() { inner } else { outer.or(inner) }) else {
-            return self.call(callee, Args::default());
+            // A builtin's method takes whatever it is given.
+            let rest = callee.shape.any(Kind::is_bound).then(|| {
+                let plain = Kind::Plain.into();
+                let shape = self.argument_container("tuple", &plain, &plain, usize::MAX);
+                self.input("arguments", &shape)
+            });
+            return self.call(callee, Args { rest, ..Args::default() });
         };
         let (inputs, open) = self.inputs(face, inner.filter(|inner| inner.scope != face.scope));
         self.now.client.arguments = inputs

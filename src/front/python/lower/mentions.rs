@@ -177,7 +177,7 @@ impl Lowering<'_> {
                     let tree = &self.world.module(scope.0).tree;
                     let is_reflective = scope.1 == 0
                         && scope.0.0 == 0
-                        && ["globals", "setattr"]
+                        && ["globals", "setattr", "vars"]
                             .iter()
                             .any(|name| !tree.mentions(name).is_empty());
                     is_reflective && !is_code

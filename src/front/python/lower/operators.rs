@@ -152,7 +152,15 @@ impl<'l> Lowering<'l> {
             && let Some(result) = fold(operator, base, power)
         {
             return Some(Val::int(Expr::int(result)));
-        } else if !matches!(operator, "add" | "sub") {
+        }
+        for (whole, other, term) in [(left, right, &a), (right, left, &b)] {
+            let is_small = whole.as_index().is_some();
+            if whole.shape.has(&Kind::Int) && other.shape.has(&Kind::FLOAT) && !is_small {
+                let is_huge = term::test("exceeds_float", std::slice::from_ref(term));
+                self.throw_if(&Form::Int.holds(term).and(&is_huge), "OverflowError")?;
+            }
+        }
+        if !matches!(operator, "add" | "sub") {
             let is_total = operator == "mul"
                 && [left, right]
                     .iter()

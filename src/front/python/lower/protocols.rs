@@ -22,6 +22,7 @@ impl Lowering<'_> {
     pub fn operate(&mut self, object: &Val, name: Name, args: Vec<Val>) -> Flow {
         let args = Args::of(args);
         if let Some(doubt) = object.shape.doubt() {
+            self.check_reflected_edit(doubt, name);
             return self.unknown(doubt, &args.after(object).all());
         }
         self.fork(object, &|this, object| match object.shape.kinds()[0] {
@@ -34,6 +35,13 @@ impl Lowering<'_> {
             Kind::Class(class) if this.world.class(class).is_enum => {
                 let shape = if name == "__getitem__" { Kind::Member(class) } else { Kind::Bool };
                 this.pure(name, &args.clone().after(object).all(), &[], shape.into())
+            }
+            // As for `A | B`, a union is the tuple of its classes.
+            Kind::Known("typing.Union") if name == "__getitem__" => {
+                Some(this.compose(Tag::Tuple, args.positional.clone()))
+            }
+            Kind::Known("typing.Optional") if name == "__getitem__" => {
+                Some(this.compose(Tag::Tuple, [&args.positional[..], &[Val::none()]].concat()))
             }
             // A generic alias stands for its class.
             Kind::Class(_) | Kind::Known(_) if name == "__getitem__" => Some(object.clone()),

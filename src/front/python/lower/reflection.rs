@@ -4,11 +4,14 @@ use super::arguments::Args;
 use super::shape::{Kind, Tag};
 use super::slots::Root;
 use super::state::{Key, Owner, Val};
+use super::world::DoubtId;
 use super::world::SlotId;
 use super::{Flow, Lowering, Mode};
+use crate::front::python::known;
 use crate::front::python::syntax::{Name, intern};
 use crate::front::python::term::Form;
 use crate::ir::Expr;
+use crate::verdict::Reason;
 
 impl Lowering<'_> {
     pub fn reflect(&mut self, function: Name, args: &Args) -> Flow {
@@ -61,6 +64,17 @@ impl Lowering<'_> {
         );
         let doubt = self.doubt_id(self.reason("reflection", message).with_subject(what));
         self.unknown(doubt, operands)
+    }
+
+    /// A sibling uses `method` of a value that is in doubt. If reflection gave it, it may be state.
+    pub fn check_reflected_edit(&mut self, doubt: DoubtId, method: Name) {
+        let cause = &self.world.doubts[doubt.0];
+        let edits = method != "__getitem__"
+            && known::members_named(method).iter().any(|row| row.mutates.has_position(0));
+        if self.now.mode == Mode::Sibling && cause.code == "reflection" && edits {
+            let message = format!("`{}` may edit the state: {}", self.excerpt(), cause.message);
+            self.rule_out(Reason { message, span: self.span(), ..cause.clone() });
+        }
     }
 
     /// A method of the `__dict__` of `object`.

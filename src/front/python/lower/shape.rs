@@ -232,6 +232,11 @@ impl Kind {
         matches!(self, Kind::Plain | Kind::Held(_) | Kind::Value(""))
     }
 
+    /// A bound method or a `partial`.
+    pub fn is_bound(&self) -> bool {
+        matches!(self, Kind::Compound(Tag::Bound | Tag::Partial(_), _))
+    }
+
     pub fn is_tuple(&self) -> bool {
         matches!(self, Kind::Compound(Tag::Tuple, _) | Kind::Nested(_))
     }

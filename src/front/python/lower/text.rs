@@ -10,6 +10,10 @@ use crate::ir::{Expr, StmtKind};
 impl Lowering<'_> {
     /// `template.format(*values)`.
     pub fn format(&mut self, template: &str, values: Vec<Val>) -> Flow {
+        if uses_locale(template) {
+            let doubt = self.reads_outside(&self.excerpt(), "the locale");
+            return self.unknown_result(doubt, &values.iter().collect::<Vec<_>>());
+        }
         let mut plain = template.to_owned();
         for field in ["{:d}", "{!s}", "{!r}"] {
             plain = plain.replace(field, "{}");
@@ -93,6 +97,16 @@ impl Lowering<'_> {
             _ => Some(val.clone()),
         }
     }
+}
+
+/// `{:n}` for numbers, and the names of days and months for dates.
+fn uses_locale(template: &str) -> bool {
+    let fields = template.split('{').skip(1).filter_map(|rest| rest.split_once('}'));
+    fields.filter_map(|(field, _)| field.split_once(':')).any(|(_, specification)| {
+        let mut codes = specification.split('%').skip(1);
+        specification.ends_with('n')
+            || codes.any(|code| code.starts_with(['a', 'A', 'b', 'B', 'c', 'p', 'x', 'X']))
+    })
 }
 
 /// Numbers can be read off both ends up to text that starts no number, which leaves room for one string.
