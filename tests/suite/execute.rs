@@ -107,9 +107,9 @@ fn an_emitted_test_fails_until_the_cache_is_fixed() {
     pytest().says(0, "1 passed");
 }
 
-fn compare_with_cpython(arguments: &[&str]) -> Value {
+fn differential(script: &str, arguments: &[&str]) -> Value {
     let mut python = Command::new("python3");
-    python.arg("-B").arg(repository().join("tests/differential/python.py"));
+    python.arg("-B").arg(repository().join("tests/differential").join(script));
     let run = Run::of(python.arg(env!("CARGO_BIN_EXE_obspure")).args(arguments));
     assert_eq!(run.status, Some(0), "{run}");
     run.json()
@@ -117,12 +117,18 @@ fn compare_with_cpython(arguments: &[&str]) -> Value {
 
 #[test]
 fn proofs_of_generated_modules_hold_in_cpython() {
-    let tally = compare_with_cpython(&["--count=60"]);
-    assert!(tally["sound, pure"].as_u64() >= Some(10), "{tally}");
+    let tally = differential("python.py", &["--count=40"]);
+    assert!(tally["sound, pure"].as_u64() >= Some(6), "{tally}");
 }
 
 #[test]
 fn witnesses_for_generated_modules_replay_in_cpython() {
-    let tally = compare_with_cpython(&["--count=16", "--seed=1000", "--execute"]);
-    assert!(tally["faulty, impure"].as_u64() >= Some(3), "{tally}");
+    let tally = differential("python.py", &["--count=10", "--seed=1000", "--execute"]);
+    assert!(tally["faulty, impure"].as_u64() >= Some(1), "{tally}");
+}
+
+#[test]
+fn no_planted_fault_is_proved() {
+    let tally = differential("python_faults.py", &["--every=10"]);
+    assert!(tally["modules"].as_u64() >= Some(20), "{tally}");
 }

@@ -1,0 +1,6 @@
+from functools import cache
+
+
+@cache
+def letters(word: str) -> frozenset[str]:  # expect: pure
+    return frozenset(word)

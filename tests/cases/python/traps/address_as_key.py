@@ -1,0 +1,6 @@
+# flags: --all --timeout 1
+_seen = {}
+
+
+def f(items: list[int]) -> int:  # expect: not-proved
+    return _seen.setdefault(id(items), sum(items))

@@ -1,0 +1,10 @@
+# flags: --all --timeout 1
+_seen = {}
+
+
+def f(n: int) -> int:  # expect: not-proved
+    try:
+        return _seen[n]
+    except LookupError:
+        _seen[n] = n
+        return n + 1

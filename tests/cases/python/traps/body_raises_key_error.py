@@ -1,0 +1,11 @@
+# flags: --all --timeout 1
+_NAMES = {1: "one"}
+_seen = {}
+
+
+def f(n: int) -> str:  # expect: not-proved
+    try:
+        return _seen[n] + _NAMES[n]
+    except KeyError:
+        _seen[n] = ""
+        return "?"

@@ -1,0 +1,9 @@
+# flags: --all --timeout 1
+class Unit:
+    _seen = {}
+
+    def f(self, n: int) -> int:  # expect: not-proved
+        return self._seen.setdefault(n, n + 1)
+
+    def poison(this, n: int):
+        type(this)._seen[n] = 0

@@ -1,0 +1,14 @@
+# flags: --all --timeout 1
+_rate = 2
+_seen = {}
+
+
+def set_rate(rate: int):
+    global _rate
+    _seen.clear()
+    f(1)
+    _rate = rate
+
+
+def f(n: int) -> int:  # expect: not-proved
+    return _seen.setdefault(n, n * _rate)

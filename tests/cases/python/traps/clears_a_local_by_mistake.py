@@ -1,0 +1,13 @@
+# flags: --all --timeout 1
+_rate = 2
+_seen = {}
+
+
+def set_rate(rate: int):
+    global _rate
+    _rate = rate
+    _seen = {}
+
+
+def f(n: int) -> int:  # expect: not-proved
+    return _seen.setdefault(n, n * _rate)

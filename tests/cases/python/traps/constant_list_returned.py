@@ -1,0 +1,9 @@
+# flags: --all --timeout 1
+from functools import cache
+
+_PRIMES = [2, 3, 5]
+
+
+@cache
+def f(n: int):  # expect: not-proved
+    return _PRIMES

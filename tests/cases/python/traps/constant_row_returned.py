@@ -1,0 +1,9 @@
+# flags: --all --timeout 1
+from functools import cache
+
+_ROWS = {"a": [1], "b": [2]}
+
+
+@cache
+def f(name: str):  # expect: not-proved
+    return _ROWS.get(name)

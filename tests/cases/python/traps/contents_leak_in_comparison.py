@@ -1,0 +1,7 @@
+# flags: --all --timeout 1
+_seen = {}
+
+
+def f(n: int) -> bool:  # expect: not-proved
+    _seen[n] = n
+    return _seen == {n: n}

@@ -1,0 +1,7 @@
+# flags: --all --timeout 1
+_seen = {}
+
+
+def f(n: int) -> str:  # expect: not-proved
+    _seen[n] = n
+    return f"{_seen}"

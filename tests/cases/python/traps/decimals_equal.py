@@ -1,0 +1,8 @@
+# flags: --all --timeout 1
+from decimal import Decimal
+from functools import cache
+
+
+@cache
+def f(price: Decimal) -> str:  # expect: not-proved
+    return str(price)

@@ -1,0 +1,8 @@
+# flags: --all --timeout 1
+from functools import cache
+from pathlib import Path
+
+
+@cache
+def f(path: Path) -> str:  # expect: not-proved
+    return path.read_text()

@@ -1,0 +1,12 @@
+# flags: --all --timeout 1
+_seen = {}
+
+
+def f(n: int) -> int:  # expect: not-proved
+    if n in _seen:
+        return _seen[n]
+    try:
+        _seen[n] = n
+        return n
+    finally:
+        return n + 1

@@ -1,0 +1,6 @@
+# flags: --all --timeout 1
+_rows = dict.fromkeys(("a", "b"), {})
+
+
+def f(kind: str, n: int) -> str:  # expect: not-proved
+    return _rows[kind].setdefault(n, kind * n)

@@ -1,0 +1,7 @@
+# flags: --all --timeout 1
+from functools import cache
+
+
+@cache
+def f(values: frozenset[int | bool]) -> str:  # expect: not-proved
+    return repr(values)

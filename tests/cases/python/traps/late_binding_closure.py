@@ -1,0 +1,9 @@
+# flags: --all --timeout 1
+_seen = {}
+
+
+def f(n: int) -> int:  # expect: not-proved
+    key = n
+    store = lambda value: _seen.setdefault(key, value)
+    key = 0
+    return store(n)

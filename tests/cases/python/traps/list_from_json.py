@@ -1,0 +1,8 @@
+# flags: --all --timeout 1
+import json
+from functools import cache
+
+
+@cache
+def f(n: int):  # expect: not-proved
+    return json.loads(f"[{n}]")

@@ -1,0 +1,7 @@
+# flags: --all --timeout 1
+from functools import cache
+
+
+@cache
+def f(text):  # expect: not-proved
+    return text.split()

@@ -1,0 +1,7 @@
+# flags: --all --timeout 1
+from functools import cache
+
+
+@cache
+def f(value: object, n: int) -> str:  # expect: not-proved
+    return repr(value)

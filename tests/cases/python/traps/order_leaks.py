@@ -1,0 +1,7 @@
+# flags: --all --timeout 1
+_seen = {}
+
+
+def f(n: int) -> int:  # expect: not-proved
+    _seen[n] = n
+    return next(iter(_seen))

@@ -1,0 +1,8 @@
+# flags: --all --timeout 1
+from functools import cache
+from . import config
+
+
+@cache
+def f(n: int) -> int:  # expect: not-proved
+    return n * config.rate()

@@ -1,0 +1,6 @@
+# flags: --all --timeout 1
+_rows = [{}] * 2
+
+
+def f(flag: bool, n: int) -> int:  # expect: not-proved
+    return _rows[flag].setdefault(n, n + flag)

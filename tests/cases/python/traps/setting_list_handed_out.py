@@ -1,0 +1,12 @@
+# flags: --all --timeout 1
+class Series:
+    def __init__(self):
+        self._values, self._sum = [1], None
+
+    def values(self):
+        return self._values
+
+    def f(self) -> int:  # expect: not-proved
+        if self._sum is None:
+            self._sum = sum(self._values)
+        return self._sum

@@ -1,0 +1,6 @@
+# flags: --all --timeout 1
+_seen = {}
+
+
+def f(name: str) -> int:  # expect: not-proved
+    return _seen.setdefault(name, len(_seen))

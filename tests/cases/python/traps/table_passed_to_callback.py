@@ -1,0 +1,10 @@
+# flags: --all --timeout 1
+_seen = {}
+
+
+def visit(callback):
+    callback(_seen)
+
+
+def f(n: int) -> int:  # expect: not-proved
+    return _seen.setdefault(n, n + 1)

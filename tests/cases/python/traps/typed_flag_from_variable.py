@@ -1,0 +1,9 @@
+# flags: --all --timeout 1
+from functools import lru_cache
+
+_TYPED = False
+
+
+@lru_cache(64, _TYPED)
+def f(x: int | bool, n: int) -> str:  # expect: not-proved
+    return str(x)

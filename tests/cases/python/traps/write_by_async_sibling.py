@@ -1,0 +1,10 @@
+# flags: --all --timeout 1
+_seen = {}
+
+
+async def poison(n: int):
+    _seen[n] = 0
+
+
+def f(n: int) -> int:  # expect: not-proved
+    return _seen.setdefault(n, n + 1)

@@ -1,0 +1,13 @@
+# flags: --all --timeout 1
+_seen = {}
+
+
+def _poison(n: int):
+    _seen[n] = 0
+
+
+poison = _poison
+
+
+def f(n: int) -> int:  # expect: not-proved
+    return _seen.setdefault(n, n + 1)

@@ -1,0 +1,7 @@
+# flags: --all --timeout 1
+_seen = {}
+poison = lambda n: _seen.update({n: 0})
+
+
+def f(n: int) -> int:  # expect: not-proved
+    return _seen.setdefault(n, n + 1)

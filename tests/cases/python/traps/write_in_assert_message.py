@@ -1,0 +1,7 @@
+# flags: --all --timeout 1
+_log = []
+
+
+def f(n: int) -> int:  # expect: not-proved
+    assert n > 0, _log.append(n)
+    return len(_log)

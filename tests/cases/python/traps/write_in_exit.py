@@ -1,0 +1,18 @@
+# flags: --all --timeout 1
+class _Depth:
+    n = 0
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *error):
+        self.n += 1
+
+
+_depth = _Depth()
+_seen = {}
+
+
+def f(n: int) -> int:  # expect: not-proved
+    with _depth:
+        return _seen.setdefault(n, _depth.n)

@@ -1,0 +1,16 @@
+# flags: --all --timeout 1
+class _Names:
+    def __init__(self):
+        self.count = 0
+
+    def __getattr__(self, name):
+        self.count += 1
+        return self.count
+
+
+_names = _Names()
+_seen = {}
+
+
+def f(n: int) -> int:  # expect: not-proved
+    return _seen.setdefault(n, _names.anything)

@@ -1,0 +1,7 @@
+# flags: --all --timeout 1
+_log = [1, 2, 3]
+
+
+def f(n: int) -> int:  # expect: not-proved
+    print(_log.pop())
+    return len(_log)
