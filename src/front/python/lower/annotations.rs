@@ -5,7 +5,7 @@ use super::state::State;
 use super::world::{ClassId, ELEMENTS, FrameId, Origin, SiteClass, VALUES};
 use super::{Lowering, Position};
 use crate::front::python::known::{self, Effect};
-use crate::front::python::syntax::{self, Constant, Expr, ExprKind, Name};
+use crate::front::python::syntax::{self, Constant, Expr, ExprKind, Name, StmtKind};
 
 const MAX_DEPTH: usize = 4;
 
@@ -29,6 +29,9 @@ impl Lowering<'_> {
                 ExprKind::Tuple(items) => (&**head, &items[..]),
                 _ => (&**head, std::slice::from_ref(&**index)),
             },
+            ExprKind::Name(name) if let Some(meaning) = self.alias(name, frame) => {
+                return self.annotated(&meaning, frame, depth + 1);
+            }
             _ => (annotation, &[][..]),
         };
         let each = |this: &mut Self, depth| {
@@ -41,7 +44,15 @@ impl Lowering<'_> {
                 return self.annotated(&parameters[0], frame, depth);
             }
             Some("Literal") => return Shape::new(parameters.iter().map(literal_kind)),
-            Some("object" | "Hashable" | "Number" | "Real" | "Complex") => {
+            Some("Sequence" | "Iterable" | "Collection" | "Mapping" | "AbstractSet") => {
+                let elements = Shape::union(&each(self, depth + 1));
+                let is_number = |kind: &Kind| matches!(kind, Kind::Value("float" | "complex"));
+                let may_mix = self.reach(&elements).iter().any(is_number)
+                    || elements.has(&Kind::Bool) && elements.has(&Kind::Int);
+                return if may_mix { Kind::ANY } else { Kind::Plain }.into();
+            }
+            Some("Any") if depth > 0 => return Kind::Plain.into(),
+            Some("object" | "Any" | "Hashable" | "Number" | "Real" | "Complex") => {
                 return Shape::new([
                     Kind::None,
                     Kind::Bool,
@@ -78,6 +89,26 @@ impl Lowering<'_> {
         match class {
             "tuple" if !is_variadic => Shape::compound(Tag::Tuple, parts),
             _ => self.builtin_shape(class, &parts, depth),
+        }
+    }
+
+    /// What `Name = tuple[float, float]` or `Name = NewType("Name", float)` in the module stands for.
+    fn alias(&self, name: Name, frame: FrameId) -> Option<Expr> {
+        let module = &self.world.module(self.world.frame(frame).scope.0).tree.scopes[0];
+        let mut values = syntax::walk(&module.body).filter_map(|stmt| match &stmt.kind {
+            StmtKind::Assign(targets, value) => {
+                matches!(targets[..], [Expr { kind: ExprKind::Name(it), .. }] if it == name)
+                    .then_some(value)
+            }
+            _ => None,
+        });
+        let value = values.next().filter(|_| values.next().is_none())?;
+        match &value.kind {
+            ExprKind::Subscript(..) | ExprKind::Binary("or", ..) => Some(value.clone()),
+            ExprKind::Call(callee, arguments) if callee.last_name() == Some("NewType") => {
+                arguments.positional.get(1).cloned()
+            }
+            _ => None,
         }
     }
 

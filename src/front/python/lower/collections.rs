@@ -25,6 +25,12 @@ impl Lowering<'_> {
             | Kind::Memo(_)
             | Kind::Function(..)
             | Kind::Class(_) => this.intrinsic_method(receiver, name, args.clone()),
+            // A lock that is waited for is always got; whether it is free now is state.
+            _ if receiver.is(&intrinsics::LOCK)
+                && (name == "locked" || name == "acquire" && !args.all().is_empty()) =>
+            {
+                this.unsupported("asking whether a lock is free", &[])
+            }
             _ if receiver.is(&intrinsics::LOCK) => Some(Val::bool(Expr::bool(true))),
             _ if this.has_instance(receiver) => this.inherited_method(receiver, name, args.clone()),
             _ => match this.exact_method(receiver, name, &args) {

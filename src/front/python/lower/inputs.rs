@@ -7,8 +7,8 @@ use super::calls::default_key;
 use super::shape::{Kind, Shape, Tag};
 use super::state::{Key, Owner, Val, compound_term};
 use super::world::{ClassId, Position, ScopeId};
-use super::{Flow, Lowering, Mode};
-use crate::front::python::syntax::{self, ExprKind, Name, Parameter, Passing, ScopeKind, StmtKind};
+use super::{Flow, Lowering, Mode, defaults};
+use crate::front::python::syntax::{self, Name, Parameter, Passing, ScopeKind};
 use crate::front::python::term::{self, Carrier, Form};
 use crate::ir::{Expr, StmtKind as Ir, Type, Var};
 
@@ -277,17 +277,14 @@ impl Lowering<'_> {
 
     /// A parameter that is there to hold a cache, not to be passed.
     fn is_memo(&self, scope: &syntax::Scope, parameter: &Parameter, default: &Val) -> bool {
-        let is_it = |expr: &syntax::Expr| matches!(expr.kind, ExprKind::Name(name) if name == parameter.name);
-        let is_filled = syntax::walk(&scope.body).any(|stmt| match &stmt.kind {
-            StmtKind::Assign(targets, _) => {
-                targets.iter().any(|t| matches!(&t.kind, ExprKind::Subscript(map, _) if is_it(map)))
-            }
-            _ => false,
-        });
-        let is_container = default.shape.any(|kind| self.is_changeable(kind));
+        let is_input =
+            syntax::is_public(parameter.name) && defaults::is_only_read(scope, parameter.name);
+        let is_container = default.shape.any(|kind| self.is_changeable(kind)) && !is_input;
         let is_helper = default.shape.all(|kind| matches!(kind, Kind::Compound(Tag::Bound, _)))
             && default.shape.is_mutable();
-        is_container || is_helper || is_filled && default.is(&Kind::None)
+        is_container
+            || is_helper
+            || default.is(&Kind::None) && defaults::is_table(scope, parameter.name)
     }
 
     fn parameter_shape(&mut self, scope: ScopeId, index: usize) -> Shape {

@@ -14,6 +14,7 @@ mod clients;
 mod collections;
 mod comparisons;
 mod decorators;
+mod defaults;
 mod doubts;
 mod edits;
 mod entries;

@@ -1,0 +1,8 @@
+# flags: --all --timeout 1
+_seen = {}
+
+
+def f(word: str, aliases: dict[str, str] = {}) -> str:  # expect: not-proved
+    if word not in _seen:
+        _seen[word] = aliases.get(word, word)
+    return _seen[word]

@@ -1,0 +1,6 @@
+# flags: --all --timeout 1
+_seen = {}
+
+
+def f(n: int, extras: list[int] = []) -> int:  # expect: not-proved
+    return _seen.setdefault(n, n + sum(extras))
