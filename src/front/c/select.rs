@@ -27,6 +27,16 @@ impl CLibrary {
         }
         let statements: Vec<&Stmt> =
             own.iter().flat_map(|&procedure| walk(&self.model.program[procedure].body)).collect();
+        let loses_track = |stmt: &&Stmt| match &stmt.kind {
+            StmtKind::Unmodelled { reason, writes, calls_back: false } => {
+                reason.code == "untracked-pointer"
+                    && writes.iter().any(|var| self.is_own_static(entry, var))
+            }
+            _ => false,
+        };
+        if statements.iter().any(loses_track) {
+            return !entry.outputs.is_empty();
+        }
         let used = statements.iter().filter(|stmt| !matches!(stmt.kind, StmtKind::Assume(_)));
         let nodes = Expr::nodes(used.flat_map(|stmt| stmt.operands()));
         let read: FxHashSet<&Var> = nodes.iter().filter_map(|node| node.as_var()).collect();
@@ -53,6 +63,17 @@ impl CLibrary {
             .filter_map(|node| node.as_var())
             .any(|var| influenced.contains(var));
         !entry.outputs.is_empty() && stores && decides
+    }
+
+    fn is_own_static(&self, entry: &Entry, var: &Var) -> bool {
+        let function = self.linked.function(entry.function);
+        self.model
+            .global_index(var)
+            .map(|global| &self.model.program.globals[global].span)
+            .is_some_and(|declared| {
+                declared.source().path() == function.span.source().path()
+                    && function.body.span.bytes().contains(&declared.bytes().start)
+            })
     }
 
     /// `sources` and the variables that their values flow to.

@@ -22,6 +22,7 @@ mod statement;
 mod storage;
 mod strings;
 mod text_shadow;
+mod unroll;
 
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};

@@ -35,7 +35,7 @@ impl Lowering<'_> {
                 self.at(&test.span, |this| this.branch(condition, then, otherwise));
             }
             S::Loop { test, test_first, step, body } => {
-                self.repetition(test.as_ref(), *test_first, step.as_ref(), body)
+                self.repetition(test.as_ref(), *test_first, step.as_ref(), body, None)
             }
             S::Switch(value, items) => {
                 let value =
@@ -72,6 +72,21 @@ impl Lowering<'_> {
         }
     }
 
+    fn statements(&mut self, items: &[Statement]) {
+        for (position, item) in items.iter().enumerate() {
+            match (
+                &item.kind,
+                position.checked_sub(1).and_then(|before| self.few_rounds(&items[before], item)),
+            ) {
+                (S::Loop { test, step, body, .. }, rounds @ Some(_)) => self
+                    .at(&item.span, |this| {
+                        this.repetition(test.as_ref(), true, step.as_ref(), body, rounds)
+                    }),
+                _ => self.statement(item),
+            }
+        }
+    }
+
     fn declare(&mut self, index: usize, value: Option<&Expression>) {
         let Some((_, function)) = self.frame.instance else { return };
         let object = self.local(function, index, self.frame.generation);
@@ -102,6 +117,7 @@ impl Lowering<'_> {
         test_first: bool,
         step: Option<&Expression>,
         body: &Statement,
+        rounds: Option<u64>,
     ) {
         let outer = (self.frame.on_break, self.frame.on_continue);
         let round = |this: &mut Self, exit: Label| {
@@ -122,6 +138,17 @@ impl Lowering<'_> {
         if !test_first && test.is_some_and(super::expression::is_zero) {
             return self.block(round);
         }
+        if let Some(rounds) = rounds {
+            return self.block(|this, exit| {
+                // It counts as a loop, since its declarations are run more than once.
+                this.frame.loop_depth += 1;
+                for _ in 0..rounds {
+                    round(this, exit);
+                    step.map(|step| this.evaluate(step, Use::Discard));
+                }
+                this.frame.loop_depth -= 1;
+            });
+        }
         self.repeat(|this, exit| {
             if test_first {
                 leave_unless(this, exit);
@@ -138,7 +165,7 @@ impl Lowering<'_> {
     fn sequence(&mut self, items: &[Statement], switch: Option<(&Expr, Label)>) {
         let segments = segments(items);
         if segments.len() == 1 && switch.is_none() {
-            return items.iter().for_each(|item| self.statement(item));
+            return self.statements(items);
         }
         let jumps_to = |from: &[Segment], to: &Segment| {
             let mut all = from
@@ -234,9 +261,7 @@ impl Lowering<'_> {
 
     /// Adds a segment to `body`, and makes a block of it all whose end is the next segment.
     fn extend(&mut self, body: &mut Vec<crate::ir::Stmt>, segment: &Segment, next: Option<&Label>) {
-        body.extend(
-            self.aside(|this| segment.items.iter().for_each(|item| this.statement(item))).0,
-        );
+        body.extend(self.aside(|this| this.statements(segment.items)).0);
         if let Some(&label) = next {
             *body = self
                 .aside(|this| this.emit(StmtKind::Block { label, body: std::mem::take(body) }))

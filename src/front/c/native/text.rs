@@ -18,13 +18,7 @@ pub fn text_type() -> Type {
 /// The string that starts at `offset` in an array of bytes.
 pub fn text(array: &Expr, offset: &Expr) -> Expr {
     apply("text", vec![array.clone(), offset.clone()], text_type(), |args| {
-        let bytes = bytes_from(&args[0], args[1].as_int()?.to_i64()?, MAX_LENGTH);
-        // An array that is never zero stands for a client's buffer, which a witness must end.
-        Some(text_value(if bytes.len() < MAX_LENGTH {
-            &bytes
-        } else {
-            &bytes[..BUFFER_LENGTH - 1]
-        }))
+        Some(text_value(&bytes_from(&args[0], args[1].as_int()?.to_i64()?)))
     })
 }
 
@@ -35,11 +29,9 @@ pub fn length(text: &Expr) -> Expr {
 /// At most the first `count` characters.
 pub fn prefix(text: &Expr, count: &Expr) -> Expr {
     apply("prefix", vec![text.clone(), count.clone()], text_type(), |args| {
-        Some(text_value(&bytes_from(
-            &args[0],
-            0,
-            args[1].as_int()?.to_usize().unwrap_or(MAX_LENGTH).min(MAX_LENGTH),
-        )))
+        let mut bytes = bytes_of(&args[0]);
+        bytes.truncate(args[1].as_int()?.to_usize().unwrap_or(usize::MAX));
+        Some(text_value(&bytes))
     })
 }
 
@@ -149,19 +141,18 @@ pub fn text_value(bytes: &[u8]) -> Value {
 
 /// The bytes of an array up to its first zero.
 pub fn bytes_of(array: &Value) -> Vec<u8> {
-    let bytes = bytes_from(array, 0, MAX_LENGTH);
-    if bytes.len() < MAX_LENGTH { bytes } else { bytes[..BUFFER_LENGTH - 1].to_vec() }
+    bytes_from(array, 0)
 }
 
-fn bytes_from(array: &Value, offset: i64, limit: usize) -> Vec<u8> {
-    let byte = |position: usize| {
-        Some(
-            array
-                .as_map()?
-                .get(&Value::int(i128::from(offset) + position as i128))
-                .as_int()?
-                .to_i64()? as u8,
-        )
-    };
-    (0..limit).map_while(byte).take_while(|&byte| byte != 0).collect()
+/// An array that is never zero stands for a client's buffer, which a witness must end.
+fn bytes_from(array: &Value, offset: i64) -> Vec<u8> {
+    let (Some(cells), zero) = (array.as_map(), Value::int(0)) else { return Vec::new() };
+    let ends = *cells.default() == zero
+        || cells
+            .entries()
+            .range(Value::int(offset)..Value::int(i128::from(offset) + MAX_LENGTH as i128))
+            .any(|(_, cell)| *cell == zero);
+    let byte = |position: i64| Some(cells.get(&Value::int(position)).as_int()?.to_i64()? as u8);
+    let all = (offset..i64::MAX).map_while(byte).take_while(|&byte| byte != 0);
+    all.take(if ends { usize::MAX } else { BUFFER_LENGTH - 1 }).collect()
 }

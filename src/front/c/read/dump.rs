@@ -68,8 +68,9 @@ pub struct Location {
     pub offset: Option<usize>,
     pub tok_len: usize,
     pub col: usize,
+    /// Once completed, as `#line` has it.
     pub line: Option<usize>,
-    pub presumed_line: Option<usize>,
+    presumed_line: Option<usize>,
     file: Option<String>,
     spelling_loc: Option<Box<Location>>,
     expansion_loc: Option<Box<Location>>,
@@ -125,7 +126,10 @@ impl Cursor {
         if let Some(file) = location.file.take() {
             self.file = self.files.insert_full(file).0;
         }
-        self.line = *location.line.get_or_insert(self.line);
+        if let Some(line) = location.line {
+            self.line = location.presumed_line.unwrap_or(line);
+        }
+        location.line = Some(self.line);
         location.file_index = self.file;
     }
 }

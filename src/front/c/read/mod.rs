@@ -136,6 +136,7 @@ impl<'a> Reader<'a> {
     }
 
     fn add_local(&mut self, name: &str, ty: CType, initialised: bool) -> usize {
+        self.types.declare_variable(name, &ty);
         self.body.locals.push(Local { name: name.to_owned(), ty, initialised });
         self.body.locals.len() - 1
     }
@@ -146,6 +147,7 @@ impl<'a> Reader<'a> {
         let mut ty = self.types.resolve(&node.ty);
         // The linker may make such a name stand for other storage.
         ty.volatile |= node.has("AliasAttr") || node.has("AsmLabelAttr") || node.has("WeakAttr");
+        self.types.declare_variable(&node.name, &ty);
         let defines = node.storage_class != "extern" || !node.init.is_empty();
         let declaration = Static {
             symbol: self.symbol(&name),
@@ -304,7 +306,7 @@ impl<'a> Reader<'a> {
 }
 
 fn tag_key(node: &Node, keyword: &str) -> String {
-    match node.loc.presumed_line.or(node.loc.line) {
+    match node.loc.line {
         Some(line) if node.name.is_empty() => format!("{line}:{}", node.loc.col),
         _ => format!("{keyword} {}", node.name),
     }

@@ -38,6 +38,13 @@ impl TypeScopes {
         }
     }
 
+    /// For `typeof`, whose meaning is therefore never remembered.
+    pub fn declare_variable(&mut self, name: &str, ty: &CType) {
+        if let Some(scope) = self.scopes.last_mut() {
+            scope.insert(format!("typeof {name}"), ty.clone());
+        }
+    }
+
     pub fn in_innermost(&self, name: &str) -> Option<&CType> {
         self.scopes.last()?.get(name)
     }
@@ -49,12 +56,15 @@ impl TypeScopes {
         }
         // A name that an inner scope has taken over must not hide what clang says it stands for.
         let shadowed = self.scopes.iter().filter(|scope| scope.contains_key(text)).count() > 1;
-        if let Some(ty) = self.parse(text).filter(|_| !shadowed) {
+        let is_stable = !shadowed && !text.contains("typeof");
+        if let Some(ty) = self.parse(text).filter(|_| is_stable) {
             self.memo.insert(text.clone(), ty.clone());
             return ty;
         }
         let desugared = spelling.desugared_qual_type.as_ref().and_then(|text| self.parse(text));
-        desugared.unwrap_or_else(|| CType::new(Kind::Unknown(text.clone())))
+        desugared
+            .or_else(|| self.parse(text))
+            .unwrap_or_else(|| CType::new(Kind::Unknown(text.clone())))
     }
 
     fn lookup(&self, name: &str) -> Option<CType> {
@@ -80,6 +90,16 @@ impl TypeScopes {
                 "struct" | "union" | "enum" => {
                     let (ty, rest) = self.tag(word, text)?;
                     (named, text) = (Some(ty), rest);
+                }
+                "typeof" => {
+                    let (inside, rest) = split_brackets(text.trim_start())?;
+                    let variable =
+                        self.lookup(&format!("typeof {}", inside.trim_start_matches('*')));
+                    let pointed_to = |ty: CType, _| {
+                        ty.pointee().or(ty.as_array().map(|(element, _)| element)).cloned()
+                    };
+                    let ty = variable.and_then(|ty| inside.matches('*').try_fold(ty, pointed_to));
+                    (named, text) = (Some(ty.or_else(|| self.parse(inside))?), rest);
                 }
                 // Clients call one at a time, so an atomic is an ordinary variable.
                 "_Atomic" => {
