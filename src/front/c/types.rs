@@ -173,6 +173,8 @@ impl CType {
                 Some((size.checked_mul((*length)?)?, alignment))
             }
             Kind::Record(record) => record.body.get()?.layout,
+            Kind::Exotic(name) if name == "long double" && cfg!(target_os = "linux") => scalar(16),
+            Kind::Exotic(name) if name == "_Complex double" => Some((16, 8)),
             Kind::Exotic(_) | Kind::Unknown(_) => None,
         }
     }

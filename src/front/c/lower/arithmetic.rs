@@ -21,7 +21,23 @@ impl Lowering<'_> {
                 &Expr::number(most, to),
             ));
         }
+        if let Some(reason) = self.unknown_rounding(to).filter(|_| value.as_const().is_none()) {
+            return self.unknown_number(to, &reason);
+        }
         convert(value, to)
+    }
+
+    fn unknown_rounding(&self, result: &Type) -> Option<crate::verdict::Reason> {
+        let applies = !matches!(result, Type::Bool | Type::Bits { .. })
+            && self.frame.instance.is_some()
+            && self.mentioned.contains(&crate::front::c::libc::Class::SetsRounding);
+        applies.then(|| {
+            self.reason(
+                "reads-outside-state",
+                "this depends on the rounding mode, which the library sets".into(),
+            )
+            .with_subject("the rounding mode")
+        })
     }
 
     pub(super) fn unary(&mut self, operator: Unary, value: &Expr) -> Expr {
@@ -42,6 +58,9 @@ impl Lowering<'_> {
         let ty = left.ty();
         if !matches!(ty, Type::Bits { .. } | Type::Float { .. }) {
             let result = if operator.compares() { &Type::Bool } else { ty };
+            if let Some(reason) = self.unknown_rounding(result) {
+                return self.unknown_number(result, &reason);
+            }
             let value = uncomputed(&format!("{operator:?}"), &[left, right], result);
             return if operator.compares() { convert(&value, &INT) } else { value };
         }
@@ -74,6 +93,9 @@ impl Lowering<'_> {
             if signed && !folded && (divides || !self.overflow_wraps()) {
                 self.assume(no_overflow(&op, left, right));
             }
+        }
+        if let Some(reason) = self.unknown_rounding(ty) {
+            return self.unknown_number(ty, &reason);
         }
         let result = left.binary(op, right);
         // Only a NaN, such as the sentinel `0.0 / 0.0`, is left unfolded.

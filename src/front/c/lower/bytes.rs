@@ -49,8 +49,8 @@ impl Lowering<'_> {
             _ => None,
         };
         loaded.unwrap_or_else(|| {
-            for leaf in self.stored(place.object, &place.path).1 {
-                let cell = self.read_leaf(place.object, leaf, &place.indexes);
+            for leaf in 0..self.facts.object(place.object).leaves.len() {
+                let cell = self.read_leaf(place.object, leaf, &[]);
                 self.escape_cells(&[cell]);
             }
             self.unknown_value(ty, &self.reinterpreted())
@@ -90,7 +90,7 @@ impl Lowering<'_> {
         };
         if stored.is_none() {
             self.escape_cells(cells);
-            let writes = self.expose(place.object, self.stored(place.object, &place.path).1);
+            let writes = self.expose(place.object);
             self.unmodelled(&self.reinterpreted(), writes);
         }
     }

@@ -1,8 +1,10 @@
-//! Removes the checks that a local has a value where it plainly has, and then their flags.
+//! Whether a local has a value when it is read. Most checks of that are plainly true, and are removed.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::ir::{Expr, Label, Procedure, Stmt, StmtKind, Type, Var, walk};
+use crate::source::Span;
+use crate::verdict::Reason;
 
 /// The locals that are certainly true. `None` where no path arrives.
 type Known = Option<FxHashSet<Var>>;
@@ -21,6 +23,68 @@ pub fn drop_needless_checks(procedure: &mut Procedure) {
             return;
         }
     }
+}
+
+/// A local that only a miss sets is most likely one that was meant to be `static`. Assuming its read
+/// away would prove the cache by ruling out every hit, so the read gives an unknown value instead.
+/// Where a loop or a callee sets it, a proof could not tell, and the assumption stays.
+pub fn doubt_state_dependent(procedure: &mut Procedure, flagged: &FxHashMap<Var, Var>) {
+    let tests_state = |stmt: &Stmt| matches!(&stmt.kind, StmtKind::If { condition, .. } if condition.vars().any(Var::is_global));
+    if !walk(&procedure.body).any(tests_state) {
+        return;
+    }
+    let mut doubted: FxHashSet<Var> = walk(&procedure.body)
+        .flat_map(Stmt::targets)
+        .filter(|&var| flagged.contains_key(var))
+        .cloned()
+        .collect();
+    for stmt in walk(&procedure.body) {
+        let unclear: Vec<&Var> = match &stmt.kind {
+            StmtKind::Loop { body, .. } => walk(body).flat_map(Stmt::targets).collect(),
+            StmtKind::Assign { target, value, .. } if value.as_const().is_none() => vec![target],
+            _ => Vec::new(),
+        };
+        doubted.retain(|flag| !unclear.contains(&flag));
+    }
+    doubt(&mut procedure.body, &|flag| {
+        flagged.get(flag).filter(|_| doubted.contains(flag) && !flag.is_global()).cloned()
+    });
+}
+
+fn doubt(body: &mut Vec<Stmt>, value_of: &impl Fn(&Var) -> Option<Var>) {
+    for mut stmt in std::mem::take(body) {
+        match &mut stmt.kind {
+            StmtKind::Assume(condition) => {
+                let writes: Vec<Var> = condition.vars().filter_map(value_of).collect();
+                if let Some(first) = writes.first() {
+                    let reason = uninitialised(first.name(), &stmt.span)
+                        .with_help("if it is part of the cache, make it `static`");
+                    let then = vec![Stmt::new(
+                        StmtKind::Unmodelled { reason, writes, calls_back: false },
+                        &stmt.span,
+                    )];
+                    body.push(Stmt::new(
+                        StmtKind::If { condition: condition.not(), then, otherwise: Vec::new() },
+                        &stmt.span,
+                    ));
+                    *condition =
+                        condition.substitute(|var| value_of(var).map(|_| Expr::bool(true)));
+                }
+            }
+            StmtKind::If { then, otherwise, .. } => {
+                doubt(then, value_of);
+                doubt(otherwise, value_of);
+            }
+            StmtKind::Block { body, .. } | StmtKind::Loop { body, .. } => doubt(body, value_of),
+            _ => {}
+        }
+        body.push(stmt);
+    }
+}
+
+pub fn uninitialised(name: &str, span: &Span) -> Reason {
+    Reason::new("uninitialised-read", format!("`{name}` may be read before it is written"), span)
+        .with_subject("uninitialised memory")
 }
 
 fn is_flag(var: &Var) -> bool {

@@ -27,6 +27,8 @@ struct Signature {
     parameters: Vec<Var>,
     results: Vec<Var>,
     outputs: Vec<Output>,
+    /// What is written through such a pointer is part of the outcome too.
+    has_untracked_input: bool,
 }
 
 impl Lowering<'_> {
@@ -210,7 +212,13 @@ impl Lowering<'_> {
                 0,
             );
         }
-        for (position, _) in function.parameters().iter().enumerate() {
+        let clobbers =
+            self.instance().and_then(|instance| self.facts.instances[instance.0].clobbers.clone());
+        if let Some(reason) = clobbers.filter(|_| signature.has_untracked_input) {
+            let unknown = self.unknown_number(&Type::Bool, &reason);
+            self.output(signature, Output::new(None, String::new(), Seen::Hidden), unknown);
+        }
+        for position in 0..function.arity {
             let client = self.facts.find(&Origin::Client { function: id, parameter: position });
             if let Some(object) = client.filter(|&object| self.facts.has(object, Trait::Written)) {
                 self.observe_memory(signature, object, position);
@@ -365,6 +373,7 @@ impl Signature {
     /// A pointer inside what a client passes is null or not tracked.
     fn input(&mut self, parameter: &mut Parameter, leaf: Leaf) -> Cell {
         let is_pointer = leaf.ty.pointee().is_some();
+        self.has_untracked_input |= is_pointer || leaf.in_union;
         let sort = nested(if is_pointer { TAG } else { leaf.ty.sort() }, leaf.lengths.len());
         let var = Var::local(format!("{}{}", parameter.name, leaf.path.replace("[]", "")), sort);
         let number =

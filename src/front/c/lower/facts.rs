@@ -47,6 +47,8 @@ pub enum Trait {
     Filled,
     /// No allocation is used once the same call has made another.
     Single,
+    /// Older allocations are freed, which must not count as freeing the newest.
+    NeverShrinks,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

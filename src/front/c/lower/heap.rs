@@ -103,7 +103,11 @@ impl Lowering<'_> {
     fn capacity(&self, object: ObjectId, bytes: &Expr) -> Expr {
         let element = self.stored(object, &[super::objects::Step::Element; 2]).0;
         match element.size().filter(|&size| size > 0) {
-            Some(size) => divide(bytes, size).0,
+            // A struct may have more after it than whole structs.
+            Some(size) => {
+                let (whole, rest) = divide(bytes, size);
+                add(&whole, &convert(&convert(&rest, &crate::ir::Type::Bool), &INDEX))
+            }
             None => less(&index(0), bytes).ite(&index(i64::MAX as u64), &index(0)),
         }
     }
@@ -121,6 +125,9 @@ impl Lowering<'_> {
                 }
                 continue;
             };
+            if self.facts.has(place.object, Trait::NeverShrinks) && *bytes == index(0) {
+                continue;
+            }
             let capacity = self.capacity(place.object, bytes);
             self.when(test, |this| {
                 this.write_slot(place.object, Slot::Capacity, &place.indexes[..1], &capacity)

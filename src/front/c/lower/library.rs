@@ -103,7 +103,7 @@ impl Lowering<'_> {
                         .any(|leaf| leaf.ty.pointee().is_some());
                 for object in self.facts.objects_of(&pointer.to) {
                     if !self.facts.object(object).is_constant() {
-                        writes.extend(self.expose_object(object));
+                        writes.extend(self.expose(object));
                     }
                 }
             }
@@ -167,6 +167,9 @@ impl Lowering<'_> {
                 (Some(pointer), Some(pointee)) if pointee.is_number() => {
                     outputs.push(self.dereference(pointer, pointee))
                 }
+                (Some(pointer), Some(pointee)) if name.starts_with("strto") => {
+                    outputs.push(self.dereference(pointer, pointee))
+                }
                 _ => inputs.push(call.number(position)?),
             }
         }
@@ -177,15 +180,15 @@ impl Lowering<'_> {
             inputs = inputs.iter().map(|input| self.pin(input)).collect();
         }
         for (position, output) in outputs.iter().enumerate() {
-            self.store(
-                output,
-                &[Cell::Number(native::library(
-                    name,
-                    position + 1,
-                    inputs.clone(),
-                    &output.ty.sort(),
-                ))],
-            );
+            let number = |sort: &Type| native::library(name, position + 1, inputs.clone(), sort);
+            // The end of a parsed number is a position in the text.
+            let cell = match output.ty.pointee() {
+                Some(pointee) => {
+                    Cell::Pointer(self.advance(call.pointer(0)?, pointee, &number(&super::INDEX)))
+                }
+                None => Cell::Number(number(&output.ty.sort())),
+            };
+            self.store(output, &[cell]);
         }
         if call.result.is_void() {
             return Some(Vec::new());

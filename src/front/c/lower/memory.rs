@@ -26,19 +26,17 @@ impl Lowering<'_> {
     pub(super) fn memory_call(&mut self, name: &str, call: &Call) -> Option<Cells> {
         let bytes = convert(&call.number(call.args.len().checked_sub(1)?)?, &INDEX);
         if let "memcmp" | "bcmp" = name {
-            let order = self.compare(
-                call.pointer(0)?,
-                call.pointer(1)?,
-                &bytes,
-                call.usage == Use::Truth || name == "bcmp",
-            );
+            let (left, right) =
+                (self.spanning(call.pointer(0)?, &bytes), self.spanning(call.pointer(1)?, &bytes));
+            let order =
+                self.compare(&left, &right, &bytes, call.usage == Use::Truth || name == "bcmp");
             return call
                 .result
                 .is_integer()
                 .then(|| vec![Cell::Number(convert(&order, &call.result.sort()))]);
         }
         let (mut target, bytes) =
-            (call.pointer(usize::from(name == "bcopy"))?.clone(), self.pin(&bytes));
+            (self.spanning(call.pointer(usize::from(name == "bcopy"))?, &bytes), self.pin(&bytes));
         self.pin_pointer(&mut target);
         for object in self.facts.objects_of(&target.to) {
             self.facts.mark(object, Trait::Filled);
@@ -47,7 +45,7 @@ impl Lowering<'_> {
             "memset" => self.fill(&target, &call.number(1)?, &bytes),
             "bzero" | "explicit_bzero" => self.fill(&target, &Expr::zero(&INT), &bytes),
             _ => {
-                let mut source = call.pointer(usize::from(name != "bcopy"))?.clone();
+                let mut source = self.spanning(call.pointer(usize::from(name != "bcopy"))?, &bytes);
                 self.pin_pointer(&mut source);
                 if !self.copy_from_text(&target, &source, &bytes) {
                     self.copy(&target, &source, &bytes, name != "memcpy");
@@ -59,6 +57,31 @@ impl Lowering<'_> {
         } else {
             call.result.pointee().map(|_| vec![Cell::Pointer(target)])
         }
+    }
+
+    /// Real code clears or copies several fields at once, starting from an array among them.
+    fn spanning(&mut self, pointer: &Pointer, bytes: &Expr) -> Pointer {
+        let leaves_array = |place: &super::place::Place| {
+            let mut sizes = self
+                .same_address(place)
+                .into_iter()
+                .map(|near| self.stored(near.object, &near.path).0.size());
+            let array = place
+                .is_element()
+                .then(|| self.stored(place.object, &place.path[..place.path.len() - 1]).0.size())
+                .flatten();
+            place.path.len() > 1
+                && array.is_some()
+                && constant(bytes) > array
+                && !sizes.any(|size| size == constant(bytes))
+        };
+        let leaves = self
+            .pointed_at(pointer)
+            .places
+            .iter()
+            .filter_map(|(_, place)| place.as_ref())
+            .any(leaves_array);
+        if leaves { self.unconfined(pointer) } else { pointer.clone() }
     }
 
     pub(super) fn pin_pointer(&mut self, pointer: &mut Pointer) {

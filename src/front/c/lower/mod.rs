@@ -38,7 +38,7 @@ use super::interface::Entry;
 use super::libc::{self, Class};
 use super::link::{FunctionId, Linked};
 use super::syntax::{ExpressionKind, Part};
-use crate::ir::{Expr, Global, ProcId, Procedure, Program};
+use crate::ir::{Expr, Global, ProcId, Procedure, Program, Var};
 use crate::source::Source;
 use crate::verdict::Reason;
 
@@ -70,6 +70,8 @@ struct Lowering<'a> {
     /// What this round has built. A procedure is `None` while it is being lowered.
     globals: IndexMap<(ObjectId, Slot), Global>,
     procedures: IndexMap<InstanceId, Option<Procedure>>,
+    /// For the flag that says whether a local number has a value, that number.
+    flagged: FxHashMap<Var, Var>,
     frame: Frame,
     /// Why the function being lowered cannot be modelled after all.
     obstacle: Option<Reason>,
@@ -104,6 +106,7 @@ pub fn lower(
         globals: IndexMap::new(),
         procedures: IndexMap::new(),
         frame: Frame::new(&Source::new("", "").span(0..0)),
+        flagged: FxHashMap::default(),
         obstacle: None,
         returned: Expr::bool(true),
     };
@@ -123,6 +126,7 @@ impl Lowering<'_> {
     /// The program, if lowering it taught nothing new.
     fn round(&mut self, also: &[FunctionId]) -> Option<(Program, Lowered)> {
         self.globals.clear();
+        self.flagged.clear();
         self.procedures.clear();
         self.facts.changed = false;
         let objects = self.facts.objects.len();
@@ -148,7 +152,10 @@ impl Lowering<'_> {
         let stand_ins = self.stand_ins(&entries);
         let mut procedures: Vec<Procedure> =
             self.procedures.drain(..).filter_map(|(_, procedure)| procedure).collect();
-        procedures.iter_mut().for_each(definite::drop_needless_checks);
+        for procedure in &mut procedures {
+            definite::drop_needless_checks(procedure);
+            definite::doubt_state_dependent(procedure, &self.flagged);
+        }
         for function in called {
             procedures[entries[&function].procedure.0].public = true;
         }
@@ -182,11 +189,17 @@ impl Lowering<'_> {
     fn find_single_allocations(&mut self, program: &Program, lowered: &Lowered) -> bool {
         let entries: Vec<ProcId> = lowered.entries.values().map(|entry| entry.procedure).collect();
         for (&(object, slot), global) in &self.globals {
-            if slot == Slot::Count
-                && !self.facts.escaped.contains(&object)
-                && single::only_newest_is_used(program, &entries, &global.var)
-            {
+            if slot != Slot::Count || self.facts.escaped.contains(&object) {
+                continue;
+            }
+            let capacity = self.globals.get(&(object, Slot::Capacity)).map(|global| &global.var);
+            let is_single =
+                |ignored| single::only_newest_is_used(program, &entries, &global.var, ignored);
+            if is_single(capacity) {
                 self.facts.mark(object, Trait::Single);
+                if !is_single(None) {
+                    self.facts.mark(object, Trait::NeverShrinks);
+                }
             }
         }
         self.facts.changed

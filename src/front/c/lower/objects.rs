@@ -177,6 +177,7 @@ pub fn leaves(ty: &CType) -> Vec<Leaf> {
                 let named = move |leaf: Leaf| Leaf {
                     path: format!("{dot}{}{}", field.name, leaf.path),
                     bits: leaf.bits.or(field.bits),
+                    ty: leaf.ty.within(&field.ty),
                     ..leaf
                 };
                 leaves(&field.ty).into_iter().map(named)

@@ -300,7 +300,8 @@ impl Lowering<'_> {
             Origin::Hidden(_) if object.ty.volatile => ("belongs to the C library", None),
             _ if ty.volatile
                 || object.ty.volatile
-                || ty.fields().iter().any(|field| field.ty.volatile) =>
+                || ty.is_aggregate()
+                    && super::objects::leaves(ty).iter().any(|leaf| leaf.ty.volatile) =>
             {
                 ("is volatile", None)
             }
@@ -324,6 +325,9 @@ impl Lowering<'_> {
         }
         let (is_heap, name) = (object.is_heap(), object.name.clone());
         let mut defined = self.read_slot(place.object, Slot::Defined(leaves.start), &place.indexes);
+        if let (Some(flag), [Cell::Number(value)]) = (defined.as_var(), &cells[..]) {
+            self.flagged.extend(value.as_var().map(|value| (flag.clone(), value.clone())));
+        }
         if is_heap {
             let cleared = self.read_slot(place.object, Slot::Cleared, &place.indexes[..1]);
             defined = less(&place.indexes[1], &cleared).or(&defined);
@@ -334,11 +338,8 @@ impl Lowering<'_> {
             && !self.facts.has(place.object, Trait::Filled)
             && matches!(cells[..], [Cell::Number(_)])
         {
-            let reason = self
-                .reason("uninitialised-read", format!("`{name}` may be read before it is written"));
-            let reason = reason
-                .with_help("clear new memory with `calloc` or `memset`")
-                .with_subject("uninitialised memory");
+            let reason = super::definite::uninitialised(&name, &self.frame.span)
+                .with_help("clear new memory with `calloc` or `memset`");
             let ty = self.stored(place.object, &place.path).0;
             let (body, garbage) = self.aside(|this| this.unknown_value(&ty, &reason));
             cells = self

@@ -15,17 +15,24 @@ impl Lowering<'_> {
         if *count == index(0) {
             return pointer.clone();
         }
-        let before = self.dereference(pointer, pointee);
-        let after = before.clone().map(pointee, |mut place| {
+        let before = self.pointed_at(pointer);
+        // A pointer to a struct that is cast to the type of its first member may walk over all of it.
+        let viewed = |place: Place| {
+            let seen = self.view(place.clone(), pointee)?;
+            if seen.path.len() > place.path.len() { self.as_bytes(place) } else { Some(seen) }
+        };
+        let after = before.clone().map(pointee, |place| {
+            let mut place = viewed(place)?;
             if let Some(position) = place.is_element().then(|| place.indexes.last_mut()).flatten() {
                 *position = add(position, count);
                 return Some(place);
             }
             // From a field, only the whole object bounds where the pointer may go.
             let from_field = matches!(place.path.last(), Some(super::objects::Step::Field(_)));
-            let is_array =
-                self.stored(place.object, &place.path).0.is_aggregate() && place.raw.is_some();
-            let bytes = if from_field && !is_array { self.as_object_bytes(place)? } else { place };
+            let is_array = self.stored(place.object, &place.path).0.as_array().is_some()
+                && place.raw.is_some();
+            let whole = (from_field && !is_array).then(|| self.as_object_bytes(place.clone()));
+            let bytes = whole.unwrap_or(Some(place))?;
             Some(bytes.shifted(&multiply(count, pointee.size()?)))
         });
         self.escape_lost(&before, &after);

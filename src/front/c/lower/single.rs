@@ -28,6 +28,7 @@ struct Used;
 struct Analysis<'a> {
     program: &'a Program,
     count: &'a Var,
+    freed: Option<&'a Var>,
     variables: IndexSet<Var>,
     /// The globals between calls.
     resting: State,
@@ -46,11 +47,17 @@ struct Exits {
     allocates: bool,
 }
 
-/// `count` is the variable that numbers the allocations.
-pub fn only_newest_is_used(program: &Program, entries: &[ProcId], count: &Var) -> bool {
+/// `count` is the variable that numbers the allocations. Setting a cell of `freed` to zero is no use.
+pub fn only_newest_is_used(
+    program: &Program,
+    entries: &[ProcId],
+    count: &Var,
+    freed: Option<&Var>,
+) -> bool {
     let mut analysis = Analysis {
         program,
         count,
+        freed,
         variables: IndexSet::new(),
         resting: State::new(),
         summaries: FxHashMap::default(),
@@ -139,6 +146,8 @@ impl Analysis<'_> {
                 exits.allocates = true;
                 grow_old(&mut state);
             }
+            StmtKind::Assign { target, value, .. }
+                if Some(target) == self.freed && *value == Expr::zero(value.ty()) => {}
             StmtKind::Assign { target, indexes, value } => {
                 indexes.iter().try_for_each(|position| self.usable(position, &state))?;
                 let kept =

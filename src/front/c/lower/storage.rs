@@ -403,27 +403,21 @@ impl Lowering<'_> {
         }
     }
 
-    /// Prepares for unknown values to be stored in these leaves, and gives their variables.
-    pub(super) fn expose(&mut self, object: ObjectId, leaves: Range<usize>) -> Vec<Var> {
+    /// Prepares for unknown values to be stored in the object, and gives its variables.
+    pub(super) fn expose(&mut self, object: ObjectId) -> Vec<Var> {
+        let leaves = 0..self.facts.object(object).leaves.len();
         self.note_write(object);
         self.note_repointed(object, leaves.clone());
-        for leaf in leaves.clone() {
+        for leaf in leaves {
             if self.facts.object(object).leaves[leaf].ty.pointee().is_some() {
                 let location = self.location(self.instance(), object, leaf);
                 self.facts.escape(&self.facts.points_to(location));
                 self.facts.widen(location, &PointsTo::anything());
             }
         }
-        let slots = self.slots(self.instance(), object, leaves);
-        slots.into_iter().map(|slot| self.variable(object, slot)).collect()
-    }
-
-    pub(super) fn expose_object(&mut self, object: ObjectId) -> Vec<Var> {
-        let mut variables = self.expose(object, 0..self.facts.object(object).leaves.len());
-        if self.facts.object(object).is_heap() {
-            variables.push(self.variable(object, Slot::Capacity));
-        }
-        variables
+        let capacity = self.facts.object(object).is_heap().then_some(Slot::Capacity);
+        let slots = self.all_slots(self.instance(), object).into_iter().chain(capacity);
+        slots.map(|slot| self.variable(object, slot)).collect()
     }
 
     /// The variables of every escaped object that this procedure can see and that passes `wanted`.
@@ -449,7 +443,7 @@ impl Lowering<'_> {
                 self.is_visible(id) && !self.facts.object(id).is_constant() && wanted(self, id)
             })
             .collect();
-        objects.into_iter().flat_map(|object| self.expose_object(object)).collect()
+        objects.into_iter().flat_map(|object| self.expose(object)).collect()
     }
 
     /// A write through a pointer that is not tracked.

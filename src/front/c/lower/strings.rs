@@ -230,6 +230,9 @@ impl Lowering<'_> {
             let text = shadow.unwrap_or_else(|| native::text(&array, offset));
             if !bounded {
                 let end = add(offset, &this.length(&text));
+                if this.facts.object(place.object).is_client() {
+                    this.assume(array.select(&end).equals(&Expr::zero(array.select(&end).ty())));
+                }
                 place.indexes.splice(outer.len().., [end]);
             }
             this.check_bounds(&place);

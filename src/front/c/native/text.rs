@@ -93,6 +93,13 @@ pub fn function(name: &str) -> Option<Compute> {
     fn c_string(args: &[Value]) -> Option<std::ffi::CString> {
         std::ffi::CString::new(bytes_of(args.first()?)).ok()
     }
+    fn parsed(args: &[Value]) -> Option<(i64, usize)> {
+        let (text, mut end) = (c_string(args)?, std::ptr::null_mut());
+        let base = args.get(1)?.as_int()?.to_i32().filter(|base| matches!(base, 0 | 2..=36))?;
+        // SAFETY: the string is terminated, and `end` is a place for a pointer.
+        let number = unsafe { libc::strtoll(text.as_ptr(), &raw mut end, base) };
+        Some((number, end.addr() - text.as_ptr().addr()))
+    }
     Some(match name {
         "strcmp" | "strcoll" => |args| difference(bytes_of(args.first()?), bytes_of(args.get(1)?)),
         "strcasecmp" => |args| {
@@ -112,17 +119,15 @@ pub fn function(name: &str) -> Option<Compute> {
             let (whole, part) = (bytes_of(args.first()?), bytes_of(args.get(1)?));
             found((0..=whole.len()).find(|&start| whole[start..].starts_with(&part)))
         },
-        // SAFETY: each reads a terminated string, and a null end pointer is allowed.
+        // SAFETY: each reads a terminated string.
         "atoi" => |args| Some(Value::int(unsafe { libc::atoi(c_string(args)?.as_ptr()) })),
         "atol" | "atoll" => {
             |args| Some(Value::int(unsafe { libc::atol(c_string(args)?.as_ptr()) }))
         }
-        "strtol" | "strtoll" => |args| {
-            let base = args.get(1)?.as_int()?.to_i32()?;
-            Some(Value::int(unsafe {
-                libc::strtol(c_string(args)?.as_ptr(), std::ptr::null_mut(), base)
-            }))
-        },
+        "strtol" | "strtoll" => |args| parsed(args).map(|(number, _)| Value::int(number)),
+        "strtol.1" | "strtoll.1" | "strtoul.1" | "strtoull.1" => {
+            |args| parsed(args).map(|(_, end)| Value::int(end))
+        }
         "atof" | "strtod" => |args| {
             let number = unsafe { libc::atof(c_string(args)?.as_ptr()) };
             (!number.is_nan()).then(|| Value::Float(number.to_bits()))

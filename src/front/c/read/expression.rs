@@ -193,15 +193,11 @@ impl<'a> Reader<'a> {
                 let known =
                     if node.name == "sizeof" { measured.size() } else { measured.alignment() };
                 let variable_length = measured.as_array().is_some();
-                let symbolic = || {
-                    (!variable_length)
-                        .then(|| E::Symbolic(format!("{} at {span:?} {}", node.name, node.id)))
-                };
+                let symbolic =
+                    || (!variable_length).then(|| E::Symbolic(self.unique_name(&node.name)));
                 typed(known.map(|size| E::Integer(size.into())).or_else(symbolic)?, ty)
             }
-            ("OffsetOfExpr", []) => {
-                typed(E::Symbolic(format!("offsetof at {span:?} {}", node.id)), ty)
-            }
+            ("OffsetOfExpr", []) => typed(E::Symbolic(self.unique_name("offsetof")), ty),
             ("GenericSelectionExpr", choices) => {
                 let chosen = choices.iter().find(|choice| choice.selected)?;
                 Some(self.expression(chosen.inner.last()?))

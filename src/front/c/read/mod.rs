@@ -42,6 +42,7 @@ pub fn unit(index: usize, invocation: Invocation) -> Result<Unit, InputError> {
         constructors: FxHashSet::default(),
         names: FxHashSet::default(),
         statics: IndexMap::new(),
+        unknown_constants: 0,
         body: Body::default(),
     };
     let mut functions = Vec::new();
@@ -73,6 +74,7 @@ struct Reader<'a> {
     constructors: FxHashSet<&'a str>,
     names: FxHashSet<String>,
     statics: IndexMap<Arc<str>, Static>,
+    unknown_constants: usize,
     body: Body,
 }
 
@@ -281,6 +283,12 @@ impl<'a> Reader<'a> {
             self.declared.insert(&node.id, Declared::Tag(ty.clone()));
             self.types.define(tag_key(node, "enum"), ty);
         }
+    }
+
+    /// For a constant whose value is not known.
+    fn unique_name(&mut self, stem: &str) -> String {
+        self.unknown_constants += 1;
+        format!("{stem}#{}.{}", self.unit, self.unknown_constants)
     }
 
     fn symbol(&self, name: &str) -> Symbol {
