@@ -84,12 +84,13 @@ impl Inquiry<'_> {
             stages.extend([Stage::Hits, Stage::Everything, Stage::Exact, Stage::Modular]);
         }
         let (early, late) = stages.split_at(stages.partition_point(|&stage| stage <= Stage::Hits));
-        let may_go_on = self.prove(&mut prover, model, early)?;
+        let too_large = self.target.language.too_large_to_prove();
+        let may_go_on = too_large.is_none() && self.prove(&mut prover, model, early)?;
         if self.finding.verdict.is_proof() {
             return Ok(());
         }
         let refuter = Refuter::new(library, target);
-        if let Some(found) = refuter.by_running(&mut prover, may_go_on)?
+        if let Some(found) = refuter.by_running(&mut prover, may_go_on || too_large.is_some())?
             && self.judge(found)
         {
             return Ok(());
@@ -98,6 +99,10 @@ impl Inquiry<'_> {
             && let Some(found) = refuter.replay(histories, &mut prover)?
             && self.judge(found)
         {
+            return Ok(());
+        }
+        if let Some(reason) = too_large {
+            self.finding.reason.get_or_insert(reason);
             return Ok(());
         }
         if may_go_on {

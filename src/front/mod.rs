@@ -100,6 +100,11 @@ pub trait Language: Send + Sync {
         reason
     }
 
+    /// Why no proof should be tried. Histories are still run.
+    fn too_large_to_prove(&self) -> Option<Reason> {
+        None
+    }
+
     /// Two histories that may disagree, from a search that knows the language's values.
     fn suggestion(&self) -> Option<[Vec<Call>; 2]> {
         None

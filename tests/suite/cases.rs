@@ -26,6 +26,11 @@ fn boogie() {
     check_folder("boogie");
 }
 
+#[test]
+fn c() {
+    check_folder("c");
+}
+
 fn check_folder(language: &str) {
     let walk = ignore::Walk::new(repository().join("tests/cases").join(language));
     let mut files: Vec<PathBuf> = walk.map(|entry| entry.unwrap().into_path()).collect();

@@ -1,5 +1,7 @@
 //! Tests that drive the `obspure` binary. They share one executable, since each costs a link.
 
+mod c_differential;
+mod c_projects;
 mod cases;
 mod command_line;
 mod declarations;

@@ -9,6 +9,10 @@ use crate::front::{Call, Counterexample, Execution, Judgement, Language};
 use crate::ir::{StmtKind, Value, walk};
 use crate::verdict::{EmittedFile, Reason, Witness};
 
+/// Past these, a proof seldom ends in time, and a few such targets would hold up a whole scan.
+const MAX_SCANNED_VARIABLES: usize = 24;
+const MAX_SCANNED_STATEMENTS: usize = 800;
+
 impl Language for Checked {
     fn judge(&self, found: &Counterexample) -> Judgement {
         match self.witness(found) {
@@ -27,6 +31,22 @@ impl Language for Checked {
                 )
             }
         }
+    }
+
+    fn too_large_to_prove(&self) -> Option<Reason> {
+        let (model, function) = (&self.library.model, self.library.linked.function(self.function));
+        let (state, writers) = model.cone(&model.influences(self.entry().procedure));
+        let touches_state = |procedure| !model.effects(procedure).writes.is_clear();
+        let called = self
+            .library
+            .called_from(writers.into_iter().chain([self.entry().procedure]), touches_state);
+        let statements: usize =
+            called.iter().map(|&procedure| walk(&model.program[procedure].body).count()).sum();
+        let variables = state.count_ones(..);
+        (!self.is_named && (variables > MAX_SCANNED_VARIABLES || statements > MAX_SCANNED_STATEMENTS)).then(|| {
+     let message = format!("`{}` depends on {variables} variables and {statements} statements, more than a scan tries to prove", function.name());
+     Reason::new("too-large", message, &function.span).with_help("name it with `--function` to try").with_subject("size")
+  })
     }
 
     fn suggestion(&self) -> Option<[Vec<Call>; 2]> {

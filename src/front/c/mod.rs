@@ -68,6 +68,8 @@ struct CLibrary {
 struct Checked {
     library: Arc<CLibrary>,
     function: FunctionId,
+    /// The user asked for it by name.
+    is_named: bool,
 }
 
 impl Project {
@@ -109,7 +111,14 @@ impl Project {
         wanted.sort();
         Ok(wanted
             .into_iter()
-            .map(|function| Checked { library: library.clone(), function }.into_target())
+            .map(|function| {
+                Checked {
+                    library: library.clone(),
+                    function,
+                    is_named: !self.selection.functions.is_empty(),
+                }
+                .into_target()
+            })
             .collect())
     }
 

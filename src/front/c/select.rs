@@ -44,6 +44,18 @@ impl CLibrary {
         for stmt in &statements {
             let StmtKind::Assign { target, value, .. } = &stmt.kind else { continue };
             if self.model.global_index(target).is_some_and(|global| self.lowered.is_state[global]) {
+                // `return ++count` keeps the new value in a local first.
+                let source = statements.iter().find_map(|other| match &other.kind {
+                    StmtKind::Assign { target, value: source, .. }
+                        if !target.is_global()
+                            && value.as_var() == Some(target)
+                            && matches!(source.op(), Op::Add | Op::Sub) =>
+                    {
+                        Some(source)
+                    }
+                    _ => None,
+                });
+                let value = source.unwrap_or(value);
                 let is_update = target.ty().as_map().is_none()
                     && *value.op() != Op::Ite
                     && value.vars().any(|var| var == target);

@@ -15,6 +15,9 @@ use crate::verdict::Reason;
 /// Larger arrays and structs are not taken apart.
 pub const MAX_RAW_BYTES: u64 = 256;
 
+/// Nor is a larger struct read a byte at a time.
+const MAX_WALKED_BYTES: u64 = 64;
+
 /// A stored number that holds all the bytes that are wanted.
 struct Piece {
     place: Place,
@@ -24,7 +27,11 @@ struct Piece {
 
 impl Lowering<'_> {
     pub(super) fn load_raw(&mut self, place: &Place, ty: &CType, needs_value: bool) -> Cells {
+        if let Some(whole) = self.only_instance(place, ty) {
+            return self.load_place(&whole, needs_value);
+        }
         let loaded = match (ty.kind(), ty.size().filter(|&size| size <= MAX_RAW_BYTES)) {
+            _ if ty.size() != Some(1) && self.is_anywhere_in_struct(place) => None,
             (Kind::Record(_), Some(_)) if ty.is_union() => {
                 union_storage(ty).map(|words| self.load_raw(place, &words, false))
             }
@@ -50,15 +57,22 @@ impl Lowering<'_> {
         };
         loaded.unwrap_or_else(|| {
             for leaf in 0..self.facts.object(place.object).leaves.len() {
-                let cell = self.read_leaf(place.object, leaf, &[]);
-                self.escape_cells(&[cell]);
+                self.facts.escape(&self.facts.points_to(self.location(
+                    self.instance(),
+                    place.object,
+                    leaf,
+                )));
             }
             self.unknown_value(ty, &self.reinterpreted())
         })
     }
 
     pub(super) fn store_raw(&mut self, place: &Place, ty: &CType, cells: &[Cell]) {
+        if let Some(whole) = self.only_instance(place, ty) {
+            return self.store_place(&whole, cells);
+        }
         let stored = match (ty.kind(), ty.size().filter(|&size| size <= MAX_RAW_BYTES), cells) {
+            _ if self.is_anywhere_in_struct(place) => None,
             (_, Some(size), [Cell::Number(value)]) if ty.is_number() => {
                 self.store_bits(place, size, value)
             }
@@ -95,6 +109,15 @@ impl Lowering<'_> {
         }
     }
 
+    /// A variable that is indexed like an array has only one element.
+    fn only_instance(&mut self, place: &Place, ty: &CType) -> Option<Place> {
+        let is_whole = place.path.is_empty()
+            && ty.as_array().is_none()
+            && self.facts.object(place.object).ty.stored_like(ty);
+        self.assume(place.raw.as_ref().filter(|_| is_whole)?.equals(&index(0)));
+        Some(Place::whole(place.object))
+    }
+
     fn reinterpreted(&self) -> Reason {
         self.unsupported("padding, a pointer or a large object that is used as another type")
     }
@@ -129,11 +152,17 @@ impl Lowering<'_> {
         )
     }
 
+    /// Whether only running the code can tell which field of a struct the place is in.
+    fn is_anywhere_in_struct(&self, place: &Place) -> bool {
+        self.innermost(place, 1)
+            .is_some_and(|(_, ty, offset)| ty.is_aggregate() && offset.as_const().is_none())
+    }
+
     /// A byte of a struct at an offset that is only known when the code runs.
     fn load_any_byte(&mut self, place: &Place, needs_value: bool) -> Option<Expr> {
         let (outer, ty, offset) = self.innermost(place, 1)?;
         let size =
-            ty.size().filter(|&size| size <= MAX_RAW_BYTES && offset.as_const().is_none())?;
+            ty.size().filter(|&size| size <= MAX_WALKED_BYTES && offset.as_const().is_none())?;
         self.assume(within(&offset, &index(size)));
         let mut branches = Vec::new();
         for position in (0..size).map(index) {

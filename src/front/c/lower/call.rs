@@ -16,6 +16,10 @@ use crate::verdict::Reason;
 
 /// Past this many specialisations of a function, its pointer arguments are no longer tracked.
 const MAX_INSTANCES: usize = 200;
+/// The same for one that is lent large structs, once the library has so many instances.
+const MAX_COSTLY_INSTANCES: usize = 1;
+const MAX_CHEAP_LEAVES: usize = 12;
+const LARGE_LIBRARY: usize = 200;
 /// The same for a recursion that keeps reaching the locals of more and more of its callers.
 const MAX_GENERATIONS: usize = 3;
 
@@ -219,6 +223,9 @@ impl Lowering<'_> {
                 }
             }
         }
+        if let Some(caller) = self.instance() {
+            self.facts.instances[caller.0].callees.insert(instance);
+        }
         let callee = self.procedure(instance);
         let returned: Vec<((ObjectId, Slot), Var)> = self
             .result_slots(instance)
@@ -312,8 +319,13 @@ impl Lowering<'_> {
             wanted.cloned().or_else(|| self.facts.instances[self.instance()?.0].allocates.clone());
         let mut key = self.instance_for(function, args, context);
         let crowded = || {
-            self.facts.instances.keys().filter(|known| known.function == function).count()
-                > MAX_INSTANCES
+            let leaves: usize =
+                key.borrowed.iter().map(|&object| self.facts.object(object).leaves.len()).sum();
+            let is_costly = leaves > MAX_CHEAP_LEAVES && self.facts.instances.len() > LARGE_LIBRARY;
+            let count =
+                self.facts.instances.keys().filter(|known| known.function == function).count();
+            let for_client = self.instance().is_some_and(|caller| self.key(caller).entry);
+            !for_client && count > if is_costly { MAX_COSTLY_INSTANCES } else { MAX_INSTANCES }
         };
         if !self.facts.instances.contains_key(&key)
             && (crowded() || self.generation(function, &key.borrowed) >= MAX_GENERATIONS)
@@ -393,6 +405,23 @@ impl Lowering<'_> {
             return ProcId(known);
         }
         let id = ProcId(self.procedures.insert_full(instance, None).0);
+        if self.only_unsettled && self.facts.instances[instance.0].settled_at.is_some() {
+            for callee in self.facts.instances[instance.0].callees.clone() {
+                self.procedure(callee);
+            }
+            if self.facts.instances[instance.0].settled_at == Some(self.facts.version(instance)) {
+                return id;
+            }
+        }
+        self.facts.instances[instance.0].callees.clear();
+        let revisions = self.facts.total_revisions;
+        self.procedures[id.0] = Some(self.define(instance));
+        self.facts.instances[instance.0].settled_at =
+            (revisions == self.facts.total_revisions).then(|| self.facts.version(instance));
+        id
+    }
+
+    fn define(&mut self, instance: InstanceId) -> Procedure {
         let key = self.key(instance).clone();
         let function = self.linked.function(key.function);
         let generation = self.generation(key.function, &key.borrowed);
@@ -447,15 +476,6 @@ impl Lowering<'_> {
         body.append(&mut self.frame.body);
         (self.frame, self.obstacle) = outer;
         let (name, span) = (function.name().to_owned(), function.span.clone());
-        self.procedures[id.0] = Some(Procedure {
-            name,
-            span,
-            public: false,
-            parameters,
-            results,
-            receiver: None,
-            body,
-        });
-        id
+        Procedure { name, span, public: false, parameters, results, receiver: None, body }
     }
 }

@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 
 use indexmap::{IndexMap, IndexSet};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::objects::{Object, ObjectId, Origin, PointsTo, Shape, ShapeId, Site, Step};
 use crate::front::c::link::FunctionId;
@@ -22,6 +22,15 @@ pub struct Facts {
     /// Code outside the model may call these.
     pub escaped_functions: IndexSet<Symbol>,
     pub changed: bool,
+    /// How often the facts about each instance's locals, or about an object, were revised.
+    revisions: FxHashMap<Subject, usize>,
+    pub total_revisions: usize,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Subject {
+    Instance(InstanceId),
+    Object(ObjectId),
 }
 
 /// A leaf. That of a local object holds different pointers in each instance.
@@ -74,6 +83,9 @@ pub struct Summary {
     pub accesses: Accesses,
     /// Why it may write any object that has escaped.
     pub clobbers: Option<Reason>,
+    pub callees: IndexSet<InstanceId>,
+    /// Its `Facts::version` when it was last lowered without a revision.
+    pub settled_at: Option<usize>,
 }
 
 #[derive(Clone, Default)]
@@ -103,6 +115,8 @@ impl Facts {
             escaped: BTreeSet::new(),
             escaped_functions: IndexSet::new(),
             changed: false,
+            revisions: FxHashMap::default(),
+            total_revisions: 0,
         }
     }
 
@@ -170,7 +184,39 @@ impl Facts {
     }
 
     pub fn widen(&mut self, location: Location, to: &PointsTo) {
-        self.changed |= self.points_to.entry(location).or_default().absorb(to);
+        let known = self.points_to.entry(location).or_default();
+        let was_empty = known.shapes.is_empty();
+        if known.absorb(to) {
+            self.changed = true;
+            if !was_empty {
+                self.revise(location.0.map_or(Subject::Object(location.1), Subject::Instance));
+            }
+        }
+    }
+
+    fn revise(&mut self, subject: Subject) {
+        *self.revisions.entry(subject).or_default() += 1;
+        self.total_revisions += 1;
+    }
+
+    /// Grows when most of the facts that an instance rests on do. It only saves work, so may miss some.
+    pub fn version(&self, id: InstanceId) -> usize {
+        let revisions = |subject| self.revisions.get(&subject).copied().unwrap_or(0);
+        let of_instance = |id: InstanceId| {
+            let Summary { accesses, clobbers, .. } = &self.instances[id.0];
+            let escapes = clobbers.as_ref().map_or(0, |_| 1 + self.escaped.len());
+            revisions(Subject::Instance(id))
+                + accesses.reads.len()
+                + accesses.writes.len()
+                + escapes
+        };
+        let summary = &self.instances[id.0];
+        let objects = summary
+            .accesses
+            .reads
+            .union(&summary.accesses.writes)
+            .map(|&object| revisions(Subject::Object(object)));
+        summary.callees.iter().copied().chain([id]).map(of_instance).chain(objects).sum()
     }
 
     pub fn has(&self, object: ObjectId, property: Trait) -> bool {
@@ -178,7 +224,10 @@ impl Facts {
     }
 
     pub fn mark(&mut self, object: ObjectId, property: Trait) {
-        self.changed |= self.traits.insert((object, property));
+        if self.traits.insert((object, property)) {
+            self.changed = true;
+            self.revise(Subject::Object(object));
+        }
     }
 
     /// Whether the object's first index is always zero, and so is left out of its variables.

@@ -42,8 +42,7 @@ use crate::ir::{Expr, Global, ProcId, Procedure, Program, Var};
 use crate::source::Source;
 use crate::verdict::Reason;
 
-/// Real libraries settle in under ten.
-const MAX_ROUNDS: usize = 100;
+const MAX_ROUNDS: usize = 200;
 
 pub struct Lowered {
     pub entries: IndexMap<FunctionId, Entry>,
@@ -72,6 +71,8 @@ struct Lowering<'a> {
     procedures: IndexMap<InstanceId, Option<Procedure>>,
     /// For the flag that says whether a local number has a value, that number.
     flagged: FxHashMap<Var, Var>,
+    /// This round only looks for facts, and passes over the instances that have no new ones.
+    only_unsettled: bool,
     frame: Frame,
     /// Why the function being lowered cannot be modelled after all.
     obstacle: Option<Reason>,
@@ -107,6 +108,7 @@ pub fn lower(
         procedures: IndexMap::new(),
         frame: Frame::new(&Source::new("", "").span(0..0)),
         flagged: FxHashMap::default(),
+        only_unsettled: false,
         obstacle: None,
         returned: Expr::bool(true),
     };
@@ -123,7 +125,7 @@ pub fn lower(
 }
 
 impl Lowering<'_> {
-    /// The program, if lowering it taught nothing new.
+    /// The program, if lowering all of it taught nothing new.
     fn round(&mut self, also: &[FunctionId]) -> Option<(Program, Lowered)> {
         self.globals.clear();
         self.flagged.clear();
@@ -145,7 +147,8 @@ impl Lowering<'_> {
         }
         self.facts.spread_escapes();
         // Unknown code that was lowered before an object was found may write it too.
-        if self.facts.changed || self.facts.objects.len() > objects {
+        let learnt = self.facts.changed || self.facts.objects.len() > objects;
+        if std::mem::replace(&mut self.only_unsettled, learnt) || learnt {
             return None;
         }
         let sources = self.procedures.keys().map(|&instance| self.key(instance).function).collect();

@@ -221,8 +221,8 @@ impl Lowering<'_> {
                 this.dispatch(value, exit, &segments, from_start);
             }
         });
-        for position in 0..looped {
-            self.extend(&mut body, &segments[position], labels.get(position + 1));
+        for (position, segment) in segments[..looped].iter().enumerate() {
+            self.extend(&mut body, segment, labels.get(position + 1));
         }
         self.frame.body.extend(body);
         if looped == count {
