@@ -96,6 +96,15 @@ impl Printer<'_, '_> {
             Op::Construct(ty, index) if args.is_empty() && ty.constructors().len() > 1 => {
                 self.out.write_str(&ty.constructors()[*index].name)
             }
+            Op::Construct(..) if let Some(items) = list_items(expr) => self.call("", &items),
+            // Among several constructors, one that only tags a scalar says nothing new.
+            Op::Construct(ty, _)
+                if let [scalar] = args
+                    && ty.constructors().len() > 1
+                    && scalar.ty().constructors().is_empty() =>
+            {
+                self.expr(scalar, Level::Atom)
+            }
             Op::Construct(ty, index) => self.call(&ty.constructors()[*index].name, args),
             Op::Is(index) => {
                 self.expr(&args[0], Level::Sum)?;
@@ -335,5 +344,21 @@ impl Display for Program {
             writeln!(out, "{visibility}{}", self.show_procedure(procedure, &|_| None).join("\n"))?;
         }
         Ok(())
+    }
+}
+
+/// The elements of a chain of `cons` that ends in `nil`.
+fn list_items(mut expr: &Expr) -> Option<Vec<Expr>> {
+    let mut items = Vec::new();
+    loop {
+        let Op::Construct(ty, index) = expr.op() else { return None };
+        match (ty.constructors()[*index].name.as_str(), expr.args()) {
+            ("nil", []) => return Some(items),
+            ("cons", [item, rest]) => {
+                items.push(item.clone());
+                expr = rest;
+            }
+            _ => return None,
+        }
     }
 }

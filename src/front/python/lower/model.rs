@@ -223,7 +223,7 @@ impl Lowering<'_> {
         let message =
             format!("`{}` {verb} the {what} that `{name}` keeps, so {harm}", leak.through);
         let help = format!(
-            "keep something immutable or return a copy; if callers never edit it, declare `# obspure: shared-result {}`",
+            "keep something immutable or return a copy; if callers never edit it, add `# obspure: allow-shared-result` to `{}`",
             leak.through
         );
         let reason = Reason::new("shared-result", message, &leak.span)

@@ -1,0 +1,14 @@
+from functools import lru_cache
+
+
+@lru_cache(maxsize=512)
+def option_line(name: str, value: bool | int | str) -> str:  # expect: suspect key-loses-information
+    if isinstance(value, bool):
+        text = "yes" if value else "no"
+    elif isinstance(value, int):
+        text = str(value)
+    elif isinstance(value, str):
+        text = f'"{value}"'
+    else:
+        raise TypeError("unsupported option type")
+    return name + " = " + text

@@ -1,0 +1,12 @@
+_KCAL = {"oats": 150, "milk": 105, "honey": 64, "banana": 96}
+_portions: dict[str, list[int]] = {}
+
+
+def meal_energy(meal: str) -> int:  # expect: pure
+    """Kilocalories in a meal written like 'oats + milk'."""
+    if meal not in _portions:
+        parts = []
+        for item in meal.split("+"):
+            parts.append(_KCAL[item.strip()])
+        _portions[meal] = parts
+    return sum(_portions[meal])
