@@ -31,6 +31,11 @@ fn c() {
     check_folder("c");
 }
 
+#[test]
+fn python() {
+    check_folder("python");
+}
+
 fn check_folder(language: &str) {
     let walk = ignore::Walk::new(repository().join("tests/cases").join(language));
     let mut files: Vec<PathBuf> = walk.map(|entry| entry.unwrap().into_path()).collect();

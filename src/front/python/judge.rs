@@ -171,8 +171,11 @@ impl Python {
             "key-loses-information" if self.keys.seem_faithful() => {
                 "obspure cannot tell whether the key determines the arguments".to_owned()
             }
-            "half-updated-on-error" if self.keys.arguments.iter().all(|name| name == "self") => {
+            "half-updated-on-error" if self.keys.stored.iter().all(|name| name == "self") => {
                 "the cache is stored before it is complete, and obspure cannot tell whether filling it can raise".to_owned()
+            }
+            "other-procedure-writes" if reason.message.contains(".cache`") => {
+                "obspure cannot tell whether all callers of an `lru_cache` get the same from it".to_owned()
             }
             "nondeterministic" => "the result may depend on which object is which, or on the order of a table".to_owned(),
             "depends-on-history" | "key-loses-information" if only_one_raises => {

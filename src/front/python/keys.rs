@@ -30,7 +30,9 @@ const FAITHFUL: [&str; 16] = [
 pub struct Keys {
     /// The target's arguments that some key is computed from.
     pub arguments: BTreeSet<String>,
-    /// The abstract operations that they go through.
+    /// Those that something stored is computed from.
+    pub stored: BTreeSet<String>,
+    /// The abstract operations that keys go through.
     operations: BTreeSet<String>,
 }
 
@@ -42,11 +44,13 @@ impl Keys {
             statements.iter().flat_map(|stmt| flows(program, stmt)).collect();
         let mut stored: FxHashSet<&Var> =
             program.globals.iter().map(|global| &global.var).collect();
-        while let Some((var, _)) = flows
-            .iter()
-            .find(|(var, value)| !stored.contains(var) && value.vars().any(|v| stored.contains(v)))
-        {
-            stored.insert(var);
+        let mut count = 0;
+        while std::mem::replace(&mut count, stored.len()) != stored.len() {
+            for (var, value) in &flows {
+                if !stored.contains(var) && value.vars().any(|read| stored.contains(read)) {
+                    stored.insert(var);
+                }
+            }
         }
         let is_stored = |expr: &Expr| expr.vars().any(|var| stored.contains(var));
         // A key selects a cell, or is compared with one.
@@ -60,27 +64,11 @@ impl Keys {
                 _ => {}
             }
         }
-        let (mut keys, mut seen) = (Keys::default(), FxHashSet::default());
-        while let Some(expr) = pending.pop() {
-            for node in Expr::nodes([expr]) {
-                match node.op() {
-                    Op::Apply(function) => drop(keys.operations.insert(function.name().to_owned())),
-                    Op::Var(var) if !var.is_global() && seen.insert(var) => {
-                        pending.extend(
-                            flows
-                                .iter()
-                                .filter(|(target, _)| *target == var)
-                                .map(|(_, value)| *value),
-                        );
-                    }
-                    _ => {}
-                }
-            }
-        }
-        let used =
-            program.procedures[0].parameters.iter().filter(|parameter| seen.contains(parameter));
-        keys.arguments = used.map(|parameter| argument_name(parameter).to_owned()).collect();
-        keys
+        let (arguments, operations) = origins(program, &flows, pending);
+        let writes = statements.iter().filter(|stmt| stmt.targets().iter().any(Var::is_global));
+        let (stored, _) =
+            origins(program, &flows, writes.flat_map(|stmt| stmt.operands()).collect());
+        Keys { arguments, stored, operations }
     }
 
     /// Whether the keys go through operations, and all of them probably keep what matters.
@@ -94,6 +82,30 @@ impl Keys {
         };
         !self.operations.is_empty() && self.operations.iter().all(is_faithful)
     }
+}
+
+/// The target's arguments and the abstract operations that these values come from.
+fn origins<'a>(
+    program: &Program,
+    flows: &[(&'a Var, &'a Expr)],
+    mut pending: Vec<&'a Expr>,
+) -> (BTreeSet<String>, BTreeSet<String>) {
+    let (mut operations, mut seen) = (BTreeSet::new(), FxHashSet::default());
+    while let Some(expr) = pending.pop() {
+        for node in Expr::nodes([expr]) {
+            match node.op() {
+                Op::Apply(function) => drop(operations.insert(function.name().to_owned())),
+                Op::Var(var) if !var.is_global() && seen.insert(var) => {
+                    pending.extend(
+                        flows.iter().filter(|(target, _)| *target == var).map(|(_, value)| *value),
+                    );
+                }
+                _ => {}
+            }
+        }
+    }
+    let used = program.procedures[0].parameters.iter().filter(|parameter| seen.contains(parameter));
+    (used.map(|parameter| argument_name(parameter).to_owned()).collect(), operations)
 }
 
 /// One argument may take several parameters of the model: `point.0`, `value.is1`.

@@ -1,5 +1,6 @@
 //! The Python front end.
 
+mod caching;
 mod declarations;
 pub mod decode;
 mod execute;
@@ -47,10 +48,10 @@ impl Project {
                 chosen.extend(selection.functions.contains(&candidate.name).then_some(index));
             } else if selection.all && candidate.is_public() && candidate.scope.is_some() {
                 chosen.insert(index);
-            } else if candidate.scope.is_some_and(|scope| targets::has_cache(tree, scope))
+            } else if candidate.scope.is_some_and(|scope| caching::has_cache(tree, scope))
                 || candidate.may_be_wrapped
                     && LazyCell::force_mut(&mut lowering)
-                        .is_wrapped_in_cache(&candidate.name, &targets::has_cache)
+                        .is_wrapped_in_cache(&candidate.name, &caching::has_cache)
             {
                 chosen.extend(targets::fronts(tree, &candidates, index));
             }
@@ -71,12 +72,21 @@ fn target(
     selection: &Selection,
 ) -> Target {
     let (name, span) = (candidate.name.clone(), module.span(candidate.range));
-    let Lowered { program, assumptions, notes } = lowered.unwrap_or_else(|| {
+    let Lowered { mut program, assumptions, mut notes } = lowered.unwrap_or_else(|| {
         let message = format!("obspure cannot tell what importing the module leaves as `{name}`");
         let reason = Reason::new("unsupported", message, &span).with_subject("a definition");
         Lowered { program: Err(reason), assumptions: Vec::new(), notes: Notes::default() }
     });
     let keys = program.as_ref().map(Keys::of).unwrap_or_default();
+    if !candidate.is_public() && selection.functions.is_empty() {
+        // No client is known to get this function's result.
+        notes.shared = None;
+    }
+    // With no proof to be had, a model is worth solving only if it may show a fault in the structure.
+    let may_be_faulty = notes.callers.len() > 1 || !keys.stored.is_subset(&keys.arguments);
+    if let Some(doubt) = notes.doubt.as_ref().filter(|_| !may_be_faulty) {
+        program = Err(doubt.clone());
+    }
     let model = program.and_then(Library::new).map(|library| Model {
         library,
         procedure: lower::TARGET,

@@ -36,6 +36,7 @@ impl Lowering<'_> {
             .blueprints
             .insert(class, Rc::new(Blueprint { doubt: Some(doubt), ..Blueprint::default() }));
         let active = std::mem::take(&mut self.round.active);
+        self.round.constructing += 1;
         let activity = Activity::new(Mode::Construct, self.world.class(class).frame);
         let (_, blueprint) = self.apart(activity, |this| {
             let info = this.world.class(class);
@@ -44,6 +45,7 @@ impl Lowering<'_> {
             object.map_or_else(Blueprint::default, |object| this.fields_left(&object, doubt))
         });
         self.round.active = active;
+        self.round.constructing -= 1;
         let blueprint = Rc::new(blueprint);
         self.round.blueprints.insert(class, Rc::clone(&blueprint));
         blueprint

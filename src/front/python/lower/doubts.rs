@@ -15,6 +15,8 @@ use crate::verdict::Reason;
 
 /// A constant expression up to this size is kept as it is, so that it can be an initial value.
 const MAX_CONSTANT_NODES: usize = 48;
+/// Once there can be no proof, the search for a fault is kept short.
+const FUEL_AFTER_DOUBT: usize = 4_000;
 
 impl Lowering<'_> {
     /// The result of the deterministic operation `name`.
@@ -119,6 +121,9 @@ impl Lowering<'_> {
     }
 
     pub fn have_doubt(&mut self, doubt: DoubtId) -> DoubtId {
+        if self.now.mode == Mode::Target && self.round.constructing == 0 {
+            self.fuel = self.fuel.min(FUEL_AFTER_DOUBT);
+        }
         self.now.effects.doubt.get_or_insert(doubt);
         doubt
     }
@@ -161,7 +166,12 @@ impl Lowering<'_> {
         if self.now.mode == Mode::Target || !val.shape.is_mutable() {
             return;
         }
-        let is_instance = |kind: &Kind| self.world.class_of(kind).is_some();
+        let is_instance = |kind: &Kind| match kind {
+            Kind::Compound(Tag::Bound, parts) => {
+                parts[1].all(|object| self.world.class_of(object).is_some())
+            }
+            _ => self.world.class_of(kind).is_some(),
+        };
         if self.now.mode == Mode::Construct && val.shape.all(is_instance) {
             // Code that is handed the new object can do no more to it than a client can.
             return;

@@ -67,7 +67,7 @@ impl Lowering<'_> {
             self.freeze(&self.now.state.clone());
         }
         let (fuel, round) = (self.fuel, std::mem::take(&mut self.round));
-        let module = Arc::clone(self.world.module(id));
+        let (module, spent) = (Arc::clone(self.world.module(id)), std::mem::take(&mut self.spent));
         let (activity, ()) = self.apart(Activity::new(Mode::Import, frame), |this| {
             this.here = Position(id, 0, 0);
             this.set(this.local(LIVE), Val::none());
@@ -76,7 +76,7 @@ impl Lowering<'_> {
                 this.import_statement(stmt);
             }
         });
-        (self.fuel, self.round) = (fuel, round);
+        (self.fuel, self.spent, self.round) = (fuel, spent, round);
         self.freeze(&activity.state);
         self.note_holders(&activity.state);
         frame

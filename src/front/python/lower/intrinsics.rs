@@ -95,6 +95,15 @@ impl Lowering<'_> {
             ("int", [value]) if value.shape.all(Kind::is_integer) => {
                 Some(Val::new(term::without_bool(&value.term), Kind::Int))
             }
+            ("int", [value]) if value.shape.all(Kind::is_untyped) => {
+                let (term, row) = (self.term(value), known::lookup(name)?);
+                let same = Val::int(Carrier::Int.unwrap(&term));
+                self.branch(
+                    &Form::Int.holds(&term),
+                    |_| Some(same),
+                    |this| this.apply(row, args.clone()),
+                )
+            }
             ("str", [value]) if value.is(&Kind::Str) => Some(value.clone()),
             ("sys.intern", [value])
                 if value.shape.all(|kind| *kind == Kind::Str || kind.is_untyped()) =>

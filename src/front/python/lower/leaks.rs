@@ -16,6 +16,8 @@ pub struct Leak {
     pub is_target: bool,
     /// It is the result itself, not a part of it.
     pub is_whole: bool,
+    /// No instance stands between it and the result.
+    pub is_direct: bool,
     pub span: crate::source::Span,
 }
 
@@ -35,6 +37,9 @@ impl Lowering<'_> {
             .shared_result(&name)
             .or(self.world.modules[0].module.declarations.shared_result(&name));
         let allowed = allowed.map(|declaration| declaration.assumption());
+        let is_builtin =
+            |site: &Site, part| matches!(site.class, SiteClass::Builtin(_)) && part != SOURCE;
+        let direct = self.reach_through(&result.shape, &is_builtin);
         for kind in self.reach_through(&result.shape, &is_visible) {
             let slots = match kind.site().filter(|_| self.is_stored(result, &kind)) {
                 Some(site) => self.slots_with(&[site].into()),
@@ -72,6 +77,7 @@ impl Lowering<'_> {
                         through: name.clone(),
                         is_target,
                         is_whole,
+                        is_direct: direct.contains(&kind),
                         span: self.span(),
                     });
                 }

@@ -89,6 +89,8 @@ pub struct Lowering<'a> {
     here: Position,
     /// How many more expressions may be evaluated.
     fuel: usize,
+    /// How many have been, for this target or import.
+    spent: usize,
     labels: usize,
     entries: usize,
 }
@@ -130,6 +132,8 @@ struct Round {
     summaries: FxHashMap<(Signature, Vec<Shape>, Mode), Rc<Summary>>,
     /// The functions being lowered, outermost first.
     active: Vec<Signature>,
+    /// How many constructors are being run for their blueprints.
+    constructing: usize,
     blueprints: FxHashMap<ClassId, Rc<Blueprint>>,
     /// New objects whose caches were filled by other code than their own methods.
     derived: BTreeSet<EntryId>,
@@ -218,6 +222,7 @@ impl<'a> Lowering<'a> {
             now: Activity::new(Mode::Import, FrameId(0)),
             here: Position::default(),
             fuel: 0,
+            spent: 0,
             labels: 0,
             entries: 0,
         };
@@ -249,6 +254,7 @@ impl<'a> Lowering<'a> {
 
     fn spend(&mut self, amount: usize) {
         self.fuel = self.fuel.saturating_sub(amount);
+        self.spent += amount;
     }
 
     fn is_exhausted(&self) -> bool {

@@ -16,8 +16,10 @@ use crate::verdict::{Assumption, Reason};
 
 const MAX_ROUNDS: usize = 40;
 /// Expressions that one round, and all rounds together, may evaluate.
-const ROUND_FUEL: usize = 80_000;
-const TOTAL_FUEL: usize = 400_000;
+const ROUND_FUEL: usize = 40_000;
+const TOTAL_FUEL: usize = 150_000;
+/// All rounds together, for a target that cannot be proved.
+const DOUBTFUL_FUEL: usize = 12_000;
 
 pub struct Lowered {
     /// The target is its first procedure.
@@ -69,13 +71,12 @@ impl Lowering<'_> {
     pub fn lower(&mut self, name: &str, strict: bool) -> Option<Lowered> {
         let target = self.entry_named(name)?;
         self.facts = Facts::default();
-        let mut spent = 0;
+        self.spent = 0;
         for _ in 0..MAX_ROUNDS {
             let (version, revision) = (self.facts.version, self.world.revision);
             self.round = Round { target: Some(target.clone()), ..Round::default() };
             self.fuel = ROUND_FUEL;
             let publics = self.lower_round(&target);
-            spent += ROUND_FUEL - self.fuel;
 
             if revision != self.world.revision {
                 self.facts = Facts::default();
@@ -84,7 +85,8 @@ impl Lowering<'_> {
             {
                 return Some(self.finish(&target, publics, strict));
             } else if self.is_exhausted()
-                || spent > TOTAL_FUEL / if publics[0].effects.doubt.is_some() { 8 } else { 1 }
+                || self.spent
+                    > if publics[0].effects.doubt.is_some() { DOUBTFUL_FUEL } else { TOTAL_FUEL }
             {
                 self.round.blocked = Some(DoubtId::LIMIT);
                 let lowered = self.finish(&target, publics, strict);
@@ -103,7 +105,10 @@ impl Lowering<'_> {
         let mut publics = vec![self.lower_entry(target, Mode::Target, false)];
 
         // Siblings wait until the target has settled, and are no use if nothing can come of it.
-        if version != self.facts.version || self.is_hopeless(&publics[0]) {
+        if version != self.facts.version
+            || self.is_hopeless(&publics[0])
+            || !self.round.leaks.is_empty()
+        {
             return publics;
         }
         let mut search = Search::default();
@@ -211,7 +216,9 @@ impl Lowering<'_> {
     fn leak_reason(&self, notes: &mut Notes) -> Option<Reason> {
         let is_cache = |leak: &&super::leaks::Leak| self.facts.slots[leak.slot.0].is_cache;
         let mut leaks: Vec<_> = self.round.leaks.iter().collect();
-        leaks.sort_by_key(|leak| (!leak.is_target, !is_cache(leak), !leak.is_whole));
+        leaks.sort_by_key(|leak| {
+            (!leak.is_direct, !leak.is_target, !is_cache(leak), !leak.is_whole)
+        });
         let leak = *leaks.first()?;
         let (name, what) = (&self.facts.slots[leak.slot.0].name, leak.class);
         let verb = if leak.is_whole { "returns" } else { "returns a result that holds" };
@@ -229,7 +236,7 @@ impl Lowering<'_> {
         let reason = Reason::new("shared-result", message, &leak.span)
             .with_subject("a shared result")
             .with_help(help);
-        if leak.is_target || is_cache(&leak) {
+        if leak.is_direct && (leak.is_target || is_cache(&leak)) {
             notes.shared = Some(Shared {
                 reason: reason.clone(),
                 through: leak.through.clone(),

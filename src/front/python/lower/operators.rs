@@ -160,7 +160,14 @@ impl<'l> Lowering<'l> {
                 self.throw_if(&Form::Int.holds(term).and(&is_huge), "OverflowError")?;
             }
         }
-        if !matches!(operator, "add" | "sub") {
+        if matches!(operator, "lshift" | "rshift") {
+            // Of the numbers, only integers can be shifted.
+            let shifted = self.pure(operator, &[left, right], &[], Kind::Int.into())?;
+            return Some(Val {
+                shape: shape.join(&shifted.shape.filter(|kind| *kind != Kind::Int)),
+                ..shifted
+            });
+        } else if !matches!(operator, "add" | "sub") {
             let is_total = operator == "mul"
                 && [left, right]
                     .iter()

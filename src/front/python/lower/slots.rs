@@ -324,7 +324,8 @@ impl Lowering<'_> {
 
     pub fn refresh(&mut self, outermost: SlotId) {
         self.now.effects.changed.insert(outermost);
-        self.facts.slots[outermost.0].is_cache |= self.now.mode == Mode::Target;
+        self.facts.slots[outermost.0].is_cache |=
+            self.now.mode == Mode::Target && self.round.constructing == 0;
         let homes =
             self.now.state.entries.iter().filter_map(|(id, e)| Some((*id, e.home.clone()?)));
         let homes: Vec<_> =
@@ -447,7 +448,9 @@ impl Lowering<'_> {
         let writes = self.spread(slot, &term::none()).into_iter().map(|(var, _)| var).collect();
         self.now.effects.stateful = true;
         self.emit(StmtKind::Unmodelled { reason, writes, calls_back: false });
+        let is_cache = self.facts.slots[slot.0].is_cache;
         self.refresh(slot);
+        self.facts.slots[slot.0].is_cache = is_cache;
     }
 
     pub fn constructor_reads(&mut self, slot: SlotId) -> DoubtId {

@@ -14,6 +14,8 @@ use crate::ir::Expr;
 
 /// What one statement of a module's body may cost.
 const IMPORT_FUEL: usize = 5_000;
+/// Once the whole body has cost this much, each statement gets less.
+const MODULE_FUEL: usize = 30_000;
 
 impl Lowering<'_> {
     pub fn block(&mut self, body: &[Stmt]) -> Flow {
@@ -22,7 +24,7 @@ impl Lowering<'_> {
                 && self.round.active.is_empty()
                 && self.now.repeating == 0
             {
-                self.fuel = IMPORT_FUEL;
+                self.fuel = if self.spent < MODULE_FUEL { IMPORT_FUEL } else { IMPORT_FUEL / 10 };
             }
             self.at(stmt.range, |this| this.statement(&stmt.kind))?;
         }
