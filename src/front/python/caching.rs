@@ -181,6 +181,16 @@ impl<'a> Uses<'a> {
                     (Some("append" | "extend" | "add" | "update"), [value], None) => {
                         self.flows(value, callee)
                     }
+                    (Some("update"), [value], Some(place)) if is_conditional => {
+                        self.store(place, value, true, true)
+                    }
+                    // A cache that is an object is asked for a key, and then given the key and a value.
+                    (Some(method), [_, value], Some(place))
+                        if !matches!(method, "get" | "pop" | "insert")
+                            && self.was_loaded(&place) =>
+                    {
+                        self.store(place, value, is_conditional, true);
+                    }
                     (Some("setattr" | "__setattr__"), [object, name, value], _) => {
                         self.attribute(object, name)
                             .into_iter()
@@ -191,6 +201,13 @@ impl<'a> Uses<'a> {
             }
             _ => {}
         }
+    }
+
+    fn was_loaded(&self, place: &String) -> bool {
+        let looks_up = |source: &&Expr| {
+            matches!(source.kind, ExprKind::Call(..)) && self.place(source).as_ref() == Some(place)
+        };
+        self.tested.contains(place) && self.sources.values().flatten().any(looks_up)
     }
 
     fn test(&mut self, test: &Expr) {

@@ -74,6 +74,7 @@ impl Python {
         let mut reason = self.in_source_terms(counterexample.reason.clone());
         let cache =
             self.notes.state.iter().find(|name| reason.message.contains(&format!("`{name}`")));
+        let cache = cache.or(self.notes.state.first().filter(|_| self.notes.state.len() == 1));
         let cache = cache.map_or("the cache".to_owned(), |name| format!("`{name}`"));
         let omitted = self.omitted_arguments(counterexample);
         let (code, message, help) = match reason.code {
@@ -155,8 +156,12 @@ impl Python {
         let is_structural = matches!(reason.code, "key-omits-argument" | "stale-after-setter");
         let doubt =
             callers.iter().find_map(|caller| caller.doubt.clone()).or(self.notes.doubt.clone());
-        let only_one_raises =
-            raises(&counterexample.outcome_a) != raises(&counterexample.outcome_b);
+        // If the shorter history raises, it is the computation that does, and a hit hides that.
+        let [shorter, longer] = match counterexample.a.len() <= counterexample.b.len() {
+            true => [&counterexample.outcome_a, &counterexample.outcome_b],
+            false => [&counterexample.outcome_b, &counterexample.outcome_a],
+        };
+        let upkeep_raises = raises(longer) && !raises(shorter);
         let why = match reason.code {
             _ if doubt.is_some() && !is_structural => return doubt,
             _ if let Some(caller) = callers.iter().find(|caller| caller.is_speculative) => {
@@ -178,7 +183,7 @@ impl Python {
                 "obspure cannot tell whether all callers of an `lru_cache` get the same from it".to_owned()
             }
             "nondeterministic" => "the result may depend on which object is which, or on the order of a table".to_owned(),
-            "depends-on-history" | "key-loses-information" if only_one_raises => {
+            "depends-on-history" | "key-loses-information" if upkeep_raises => {
                 "obspure cannot tell whether the upkeep of the cache can raise".to_owned()
             }
             _ => return None,

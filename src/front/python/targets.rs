@@ -41,7 +41,7 @@ pub fn candidates(tree: &Tree) -> Vec<Candidate> {
             continue;
         } else if scope.kind != ScopeKind::Function {
             all.extend(
-                syntax::walk(&scope.body).filter_map(|stmt| assigned_function(tree, scope, stmt)),
+                syntax::walk(&scope.body).flat_map(|stmt| assigned_functions(tree, scope, stmt)),
             );
         } else if !scope.name.starts_with('<')
             && !scope
@@ -70,29 +70,49 @@ pub fn candidates(tree: &Tree) -> Vec<Candidate> {
     distinct.into_values().collect()
 }
 
-fn assigned_function(tree: &Tree, scope: &Scope, stmt: &Stmt) -> Option<Candidate> {
-    let StmtKind::Assign(targets, Expr { kind: ExprKind::Call(_, arguments), .. }) = &stmt.kind
+/// Names that get the result of a call that is given a function, or that makes one.
+fn assigned_functions(tree: &Tree, scope: &Scope, stmt: &Stmt) -> Vec<Candidate> {
+    let StmtKind::Assign(targets, Expr { kind: ExprKind::Call(callee, arguments), .. }) =
+        &stmt.kind
     else {
-        return None;
+        return Vec::new();
     };
-    let [Expr { kind: ExprKind::Name(name), range }] = &targets[..] else { return None };
-    let is_function = match arguments.positional.first()?.kind {
-        ExprKind::Function(inner) => tree.scopes[inner].name.starts_with('<'),
-        ExprKind::Name(given) => tree.mentions(given).iter().any(|mention| {
-            mention.usage == Usage::Bind
-                && tree
-                    .scopes
-                    .iter()
-                    .any(|def| def.range == mention.range && def.kind == ScopeKind::Function)
-        }),
-        _ => false,
+    let definition = |expr: &Expr| match expr.kind {
+        ExprKind::Function(inner) if tree.scopes[inner].name.starts_with('<') => Some(inner),
+        ExprKind::Name(name) => {
+            tree.scopes.iter().position(|def| def.name == name && def.kind == ScopeKind::Function)
+        }
+        _ => None,
     };
-    let name = if scope.parent.is_some() {
-        format!("{}.{name}", scope.qualified)
-    } else {
-        (*name).to_owned()
+    let has_inner = |outer: usize| {
+        tree.scopes.iter().any(|def| def.parent == Some(outer) && def.kind == ScopeKind::Function)
     };
-    is_function.then_some(Candidate { name, range: *range, scope: None, may_be_wrapped: true })
+    let is_decorated =
+        |expr: &Expr| matches!(expr.kind, ExprKind::Function(_) | ExprKind::Class(..));
+    let given = arguments.positional.first();
+    if given.and_then(definition).is_none()
+        && (!definition(callee).is_some_and(has_inner)
+            || given.is_some_and(|given| given.nodes().any(is_decorated)))
+    {
+        return Vec::new();
+    }
+    let names = targets.iter().flat_map(|target| {
+        if let ExprKind::Tuple(all) = &target.kind {
+            &all[..]
+        } else {
+            std::slice::from_ref(target)
+        }
+    });
+    let candidate = |target: &Expr| {
+        let ExprKind::Name(name) = target.kind else { return None };
+        let name = if scope.parent.is_some() {
+            format!("{}.{name}", scope.qualified)
+        } else {
+            name.to_owned()
+        };
+        Some(Candidate { name, range: target.range, scope: None, may_be_wrapped: true })
+    };
+    names.filter_map(candidate).collect()
 }
 
 impl Candidate {

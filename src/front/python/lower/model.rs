@@ -9,7 +9,7 @@ use super::slots::{Initial, Root};
 use super::state::{Key, Owner};
 use super::world::{DoubtId, ScopeId, SlotId};
 use super::{Facts, Lowering, Mode, Round, tidy};
-use crate::front::python::syntax::{Name, Passing};
+use crate::front::python::syntax::{self, Name, Passing};
 use crate::front::python::term::{self, PYTHON};
 use crate::ir::{Expr, Global, ProcId, Procedure, Program, Setting, Stmt, StmtKind, Type, Var};
 use crate::verdict::{Assumption, Reason};
@@ -202,9 +202,9 @@ impl Lowering<'_> {
     fn vacuity(&self, target: &Entry, public: &Public) -> Option<Reason> {
         let written = self.written_as(target);
         let raises = |scope| {
-            crate::front::python::syntax::walk(&self.world.scope(scope).body).last().is_some_and(
-                |last| matches!(last.kind, crate::front::python::syntax::StmtKind::Raise(_)),
-            )
+            syntax::walk(&self.world.scope(scope).body)
+                .last()
+                .is_some_and(|last| matches!(last.kind, syntax::StmtKind::Raise(_)))
         };
         let message = "every call of this function fails, as far as obspure can see";
         (!public.returns && !written.is_some_and(raises)).then(|| {
@@ -281,7 +281,7 @@ impl Lowering<'_> {
     pub fn is_wrapped_in_cache(
         &mut self,
         name: &str,
-        has_cache: &dyn Fn(&crate::front::python::syntax::Tree, usize) -> bool,
+        has_cache: &dyn Fn(&syntax::Tree, usize) -> bool,
     ) -> bool {
         let key = match self.entry_named(name) {
             Some(Entry::Global(key)) => key,
@@ -289,9 +289,6 @@ impl Lowering<'_> {
             _ => return false,
         };
         let judge = |ScopeId(module, scope)| has_cache(&self.world.module(module).tree, scope);
-        let values = |owner: Owner| {
-            self.world.attributes_of(&owner).map(|(_, val)| val.shape.clone()).collect::<Vec<_>>()
-        };
         let mut pending: Vec<Shape> =
             self.world.statics.get(&key).map(|val| val.shape.clone()).into_iter().collect();
         let mut seen = BTreeSet::new();
@@ -306,7 +303,14 @@ impl Lowering<'_> {
                         if judge(scope) {
                             return true;
                         }
-                        pending.extend(values(Owner::Frame(frame)));
+                        let used = &self.world.scope(scope).free;
+                        let closed = self
+                            .world
+                            .attributes_of(&Owner::Frame(frame))
+                            .filter(|(key, _)| used.contains(key.1))
+                            .map(|(_, val)| val.shape.clone())
+                            .collect::<Vec<_>>();
+                        pending.extend(closed);
                     }
                     Kind::Singleton(_) if let Some(class) = self.world.class_of(kind) => {
                         let hook = |name| {
@@ -338,8 +342,8 @@ impl Lowering<'_> {
 }
 
 /// A descriptor without `__set__` that does so is not asked again.
-fn stores_on_instance(getter: &crate::front::python::syntax::Scope) -> bool {
-    let exprs = crate::front::python::syntax::walk(&getter.body).flat_map(|stmt| stmt.parts().0);
+fn stores_on_instance(getter: &syntax::Scope) -> bool {
+    let exprs = syntax::walk(&getter.body).flat_map(|stmt| stmt.parts().0);
     exprs.flat_map(|expr| expr.nodes()).any(|node| {
         matches!(node.last_name(), Some("setattr" | "__dict__" | "vars" | "__setattr__"))
     })
