@@ -275,7 +275,7 @@ impl<'a> Uses<'a> {
         };
         // An empty container that no loop goes on to fill is there for callers to fill.
         let is_computed = match value.kind {
-            ExprKind::Constant(_) => false,
+            ExprKind::Constant(_) | ExprKind::Attribute(..) => false,
             ExprKind::Name(name) => self.sources.get(name).is_some_and(|sources| {
                 sources.iter().any(|source| {
                     self.place(source).as_ref() != Some(place)
@@ -290,7 +290,10 @@ impl<'a> Uses<'a> {
                 && matches!(other.value.kind, ExprKind::Constant(_))
         };
         let reads_itself = |operand: &Expr| self.place(operand).as_ref() == Some(place);
+        let is_counted =
+            |node: &Expr| self.place(node).is_some_and(|read| self.counted.contains(&read));
         let moves_on = self.counted.iter().any(|counted| self.tested.contains(counted))
+            || self.stores.iter().any(|store| is_counted(store.value))
             || matches!(value.kind, ExprKind::Binary(..) | ExprKind::Subscript(..))
                 && value.nodes().any(reads_itself);
         is_computed

@@ -170,7 +170,10 @@ impl Python {
             _ if let Some(name) = &self.notes.open_start => {
                 format!("obspure cannot relate what the constructor puts in `{name}` to what is put there later")
             }
-            "key-loses-information" if let Some(example) = self.notes.coarse_key => {
+            "half-updated-on-error" if raises(&counterexample.outcome_a) && raises(&counterexample.outcome_b) => {
+                "obspure cannot tell whether a repeated call raises the same exception".to_owned()
+            }
+            "key-loses-information" | "stale-after-setter" if let Some(example) = self.notes.coarse_key && (reason.code != "stale-after-setter" || self.keys.has_state) => {
                 format!("{example} are one key, and obspure cannot tell whether they give the same result")
             }
             "key-loses-information" if self.keys.seem_faithful() => {
@@ -181,6 +184,9 @@ impl Python {
             }
             "other-procedure-writes" if reason.message.contains(".cache`") => {
                 "obspure cannot tell whether all callers of an `lru_cache` get the same from it".to_owned()
+            }
+            "initial-value-used" if let Some(name) = &self.notes.unspelled_start => {
+                format!("obspure cannot tell what `{name}` holds at the start")
             }
             "nondeterministic" => "the result may depend on which object is which, or on the order of a table".to_owned(),
             "depends-on-history" | "key-loses-information" if upkeep_raises => {

@@ -32,6 +32,8 @@ pub struct Keys {
     pub arguments: BTreeSet<String>,
     /// Those that something stored is computed from.
     pub stored: BTreeSet<String>,
+    /// Some key is computed from the state, as when it includes a setting.
+    pub has_state: bool,
     /// The abstract operations that keys go through.
     operations: BTreeSet<String>,
 }
@@ -64,11 +66,12 @@ impl Keys {
                 _ => {}
             }
         }
+        let has_state = pending.iter().any(|key| is_stored(key));
         let (arguments, operations) = origins(program, &flows, pending);
         let writes = statements.iter().filter(|stmt| stmt.targets().iter().any(Var::is_global));
         let (stored, _) =
             origins(program, &flows, writes.flat_map(|stmt| stmt.operands()).collect());
-        Keys { arguments, stored, operations }
+        Keys { arguments, stored, has_state, operations }
     }
 
     /// Whether the keys go through operations, and all of them probably keep what matters.

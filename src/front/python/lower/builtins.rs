@@ -364,7 +364,7 @@ impl Lowering<'_> {
                 let start = operands.get(1).map(|start| start.shape.clone()).unwrap_or_default();
                 self.binary_shape("add", &pool, &pool.with(Kind::Int)).with(Kind::Int).join(&start)
             }
-            "next" if self.has_instance(operands[0]) => {
+            "next" if operands.first().is_some_and(|first| self.has_instance(first)) => {
                 return self.operate(operands[0], "__next__", Vec::new());
             }
             _ => self.result_shape(row, &pool, &operands),

@@ -39,6 +39,8 @@ pub struct Notes {
     pub coarse_key: Option<&'static str>,
     /// A cache whose first value is not known.
     pub open_start: Option<String>,
+    /// A table whose first entries are not known one by one.
+    pub unspelled_start: Option<String>,
     pub shared: Option<Shared>,
     /// Why there can be no proof.
     pub doubt: Option<Reason>,
@@ -260,6 +262,11 @@ impl Lowering<'_> {
                 .then(|| Setting { name: slot.name.clone(), per_object: is_field && per_object });
             let start = if let Initial::Term(term) = &slot.initial { Some(term) } else { None };
             notes.state.push(slot.name.clone());
+            let is_spelled =
+                |term: &Expr| term::spelled(term).is_some() || term::is_scalar(term).is_true();
+            if slot.table.is_some() && !start.is_some_and(is_spelled) {
+                notes.unspelled_start = Some(slot.name.clone());
+            }
             if start.is_none() && slot.is_cache {
                 notes.open_start = Some(slot.name.clone());
             }

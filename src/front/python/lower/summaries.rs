@@ -35,6 +35,8 @@ pub struct Signature {
 #[derive(Clone, Default, PartialEq)]
 pub struct Summary {
     procedure: usize,
+    /// For each input, whether the callee finds the object in the state by itself.
+    by_reference: Vec<bool>,
     result: Shape,
     effects: Effects,
     /// Sites that it stores in the state.
@@ -278,6 +280,7 @@ impl Lowering<'_> {
             effects,
             published: activity.state.published,
             returns_closure,
+            by_reference: shapes.iter().map(|shape| self.single_site(shape).is_some()).collect(),
         }
     }
 
@@ -289,6 +292,14 @@ impl Lowering<'_> {
             signature.keywords.iter().fold(function, |name, keyword| format!("{name} {keyword}="));
         let mut outcome = None;
         if effects.stateful {
+            // A snapshot of such an object would make equal calls look different.
+            for ((arg, input), _) in
+                args.iter_mut().zip(inputs).zip(&summary.by_reference).filter(|(_, is)| **is)
+            {
+                let is_scalar =
+                    term::is_scalar(&input.term).and(&Expr::bool(input.shape.any(Kind::is_scalar)));
+                *arg = is_scalar.ite(&input.term, &term::boxed("reference", term::none()));
+            }
             outcome = Some(self.call_procedure(summary, &args));
             args = vec![self.havoc_unseen()];
         } else if self.now.mode == Mode::Sibling && (effects.chooses || effects.doubt.is_some()) {
