@@ -275,7 +275,8 @@ impl<'a> Uses<'a> {
         };
         // An empty container that no loop goes on to fill is there for callers to fill.
         let is_computed = match value.kind {
-            ExprKind::Constant(_) | ExprKind::Attribute(..) => false,
+            ExprKind::Constant(_) => false,
+            ExprKind::Attribute(..) => value.nodes().any(|node| node.last_name().is_none()),
             ExprKind::Name(name) => self.sources.get(name).is_some_and(|sources| {
                 sources.iter().any(|source| {
                     self.place(source).as_ref() != Some(place)
