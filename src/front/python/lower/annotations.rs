@@ -49,7 +49,12 @@ impl Lowering<'_> {
                 let is_number = |kind: &Kind| matches!(kind, Kind::Value("float" | "complex"));
                 let may_mix = self.reach(&elements).iter().any(is_number)
                     || elements.has(&Kind::Bool) && elements.has(&Kind::Int);
-                return if may_mix { Kind::ANY } else { Kind::Plain }.into();
+                if !may_mix {
+                    return Kind::Plain.into();
+                }
+                return self
+                    .argument_container("tuple", &elements, &elements, depth)
+                    .with(Kind::Plain);
             }
             Some("Any") if depth > 0 => return Kind::Plain.into(),
             Some("object" | "Any" | "Hashable" | "Number" | "Real" | "Complex") => {
