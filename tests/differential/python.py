@@ -61,8 +61,8 @@ def check(modules: dict[int, Module], binary: Path, execute: bool) -> dict[int, 
     with tempfile.TemporaryDirectory() as folder:
         for seed, module in modules.items():
             Path(folder, f"m{seed}.py").write_text(module.source)
-        command = [str(binary), "check", ".", "--format=json", "--timeout=4"]
-        command += ["--execute"] * execute
+        command = [str(binary), "check", ".", "--format=json"]
+        command += ["--execute", "--timeout=20"] if execute else ["--timeout=4"]
         command += [f"--function={name}" for name in {each.target for each in modules.values()}]
         done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
     report = json.loads(done.stdout or "{}")
