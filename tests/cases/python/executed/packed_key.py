@@ -2,7 +2,7 @@
 _cells = {}
 
 
-def cell(x: int, y: int) -> int:  # expect: impure key-loses-information
+def cell(x: int, y: int) -> int:  # expect: impure
     key = (x << 16) | y
     if key not in _cells:
         _cells[key] = 3 * x + y

@@ -44,7 +44,7 @@ def explain(witness: Witness, client: Client, judge: Judge) -> Explanation:
                 f"`{step.text}` {outcome.text} and leaves the cache half updated",
                 "compute the value first, and store it and its key only afterwards",
             )
-    if len(extras) == 1 and extras[0].text in client.calls.keys() - {last.text}:
+    if len(extras) == 1 and extras[0].text != last.text and not extras[0].text.startswith("for "):
         confused = _confused_keys(witness, extras[0], client, judge)
         if confused:
             return confused
