@@ -20,6 +20,7 @@ pub fn has_cache(tree: &Tree, scope: usize) -> bool {
         tested: FxHashSet::default(),
         counted: FxHashSet::default(),
         stores: Vec::new(),
+        loops: 0,
         may_have_returned: scope.name == "__missing__",
     };
     uses.block(&scope.body, false);
@@ -39,6 +40,8 @@ struct Store<'a> {
     was_tested: bool,
     /// It adds to a container.
     is_keyed: bool,
+    /// It stands in a loop.
+    is_repeated: bool,
 }
 
 /// What a function does with places that outlive it. A place is a dotted path, without subscripts.
@@ -54,6 +57,7 @@ struct Uses<'a> {
     counted: FxHashSet<String>,
     stores: Vec<Store<'a>>,
     may_have_returned: bool,
+    loops: usize,
 }
 
 impl<'a> Uses<'a> {
@@ -88,7 +92,10 @@ impl<'a> Uses<'a> {
                 _ => {}
             }
             let branches = !matches!(stmt.kind, StmtKind::With { .. } | StmtKind::Finally { .. });
+            let is_loop = matches!(stmt.kind, StmtKind::For { .. } | StmtKind::While { .. });
+            self.loops += usize::from(is_loop);
             blocks.into_iter().for_each(|block| self.block(block, is_conditional || branches));
+            self.loops -= usize::from(is_loop);
         }
     }
 
@@ -129,7 +136,13 @@ impl<'a> Uses<'a> {
         let chooses = matches!(value.kind, ExprKind::Or(_) | ExprKind::If(_));
         let is_variable = matches!(value.kind, ExprKind::Name(_));
         if is_conditional || self.may_have_returned || chooses || is_variable && was_tested {
-            self.stores.push(Store { place, value, was_tested, is_keyed });
+            self.stores.push(Store {
+                place,
+                value,
+                was_tested,
+                is_keyed,
+                is_repeated: self.loops > 0,
+            });
         } else if !is_variable {
             self.counted.insert(place);
         }
@@ -267,23 +280,14 @@ impl<'a> Uses<'a> {
         Some(format!("{}.{name}", self.place(object)?))
     }
 
-    fn is_cached(&self, &Store { ref place, value, is_keyed, .. }: &Store<'a>) -> bool {
-        let is_empty = |expr: &Expr| {
-            let is_display =
-                matches!(expr.kind, ExprKind::List(_) | ExprKind::Dict(_) | ExprKind::Set(_));
-            is_display && expr.operands().is_empty()
-        };
-        // An empty container that no loop goes on to fill is there for callers to fill.
+    fn is_cached(&self, store: &Store<'a>) -> bool {
+        let &Store { ref place, value, is_keyed, .. } = store;
         let is_computed = match value.kind {
-            ExprKind::Constant(_) => false,
-            ExprKind::Attribute(..) => value.nodes().any(|node| node.last_name().is_none()),
             ExprKind::Name(name) => self.sources.get(name).is_some_and(|sources| {
-                sources.iter().any(|source| {
-                    self.place(source).as_ref() != Some(place)
-                        && (!is_empty(source) || self.scope.has_loop)
-                })
+                let is_new = |source: &Expr| self.place(source).as_ref() != Some(place);
+                sources.iter().any(|source| is_new(source) && self.is_computed(source, store))
             }),
-            _ => !is_empty(value) || self.scope.has_loop,
+            _ => self.is_computed(value, store),
         };
         let is_reset = |other: &Store| {
             other.place == *place
@@ -303,6 +307,21 @@ impl<'a> Uses<'a> {
             && !self.counted.contains(place)
             && !self.allocates(place, value)
             && self.is_returned(place, value)
+    }
+
+    fn is_computed(&self, value: &Expr, store: &Store) -> bool {
+        let is_constant = |operand: &&Expr| matches!(operand.kind, ExprKind::Constant(_));
+        match value.kind {
+            ExprKind::Constant(_) => false,
+            ExprKind::Attribute(..) => value.nodes().any(|node| node.last_name().is_none()),
+            // An empty container that no loop goes on to fill is there for callers to fill.
+            ExprKind::List(_) | ExprKind::Dict(_) | ExprKind::Set(_) => match &value.operands()[..]
+            {
+                [] => self.scope.has_loop && !store.is_repeated,
+                items => !store.is_keyed || !items.iter().all(is_constant),
+            },
+            _ => true,
+        }
     }
 
     /// Whether the value is a number handed out in turn.

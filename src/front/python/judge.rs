@@ -189,7 +189,7 @@ impl Python {
                 format!("obspure cannot tell what `{name}` holds at the start")
             }
             "nondeterministic" => "the result may depend on which object is which, or on the order of a table".to_owned(),
-            "depends-on-history" | "key-loses-information" if upkeep_raises => {
+            "depends-on-history" | "key-loses-information" | "half-updated-on-error" if upkeep_raises => {
                 "obspure cannot tell whether the upkeep of the cache can raise".to_owned()
             }
             _ => return None,

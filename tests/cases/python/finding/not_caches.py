@@ -49,3 +49,22 @@ class Reader:
         if self._at < len(self._text):
             self._at = self._at + size
         return self._text[: self._at]
+
+
+class Groups:
+    def __init__(self):
+        self.count, self._numbers, self._tree = 0, {}, {}
+
+    def open(self, name):  # expect: no-target
+        number = self.count
+        if name not in self._numbers:
+            self._numbers[name] = number
+        return number
+
+    def branch(self, path):  # expect: no-target
+        node = self._tree
+        for name in path:
+            if name not in node:
+                node[name] = {}
+            node = node[name]
+        return node
