@@ -76,7 +76,7 @@ int last_error(void) // expect: unknown reads-outside-state
     return errno;
 }
 
-int assembly(int n) // expect: unknown unsupported-construct
+int assembly(int n) // expect: unknown unsupported
 {
     __asm__("" : "+r"(n));
     return n;
@@ -135,7 +135,7 @@ unsigned through_callback(void) // expect: not-proved
     return comparisons;
 }
 
-int jumps_into_a_loop(int n) // expect: unknown unsupported-construct
+int jumps_into_a_loop(int n) // expect: unknown unsupported
 {
     static int seen;
     if (n)
@@ -148,7 +148,7 @@ int jumps_into_a_loop(int n) // expect: unknown unsupported-construct
     return seen;
 }
 
-int long_jump(int n) // expect: unknown unsupported-construct
+int long_jump(int n) // expect: unknown unsupported
 {
     static jmp_buf start;
     static int seen;

@@ -177,8 +177,7 @@ impl Lowering<'_> {
     }
 
     pub(super) fn unsupported(&self, what: &str) -> Reason {
-        self.reason("unsupported-construct", format!("obspure does not model {what}"))
-            .with_subject(what)
+        self.reason("unsupported", format!("obspure does not model {what}")).with_subject(what)
     }
 
     pub(super) fn untracked(&self) -> Reason {
