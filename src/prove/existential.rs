@@ -4,7 +4,8 @@ use indexmap::IndexSet;
 
 use super::check::{definitions, every_place};
 use super::plan::named_in;
-use super::{Claim, Encoding, Lemma, Proof, Prover};
+use super::prover::{Question, Reply};
+use super::{Claim, Depth, Encoding, Lemma, Proof, Prover};
 use crate::ir::{Expr, Function, Op, Var};
 use crate::smt::{Answer, Arithmetic, Interruption, Query, is_always_abstract};
 use crate::verdict::Reason;
@@ -22,7 +23,14 @@ impl Prover<'_, '_> {
         let unknown = |code, message: &str| {
             Ok(Err(Reason::new(code, message, span).with_help("try --method witness")))
         };
-        let Some(assertions) = self.existential_formula(encoding, lemmas) else {
+        let conjuncts = self.existential_formula(encoding, lemmas);
+        if let Some(conjuncts) = &conjuncts
+            && let Some(query) = self.try_first_results(encoding, conjuncts)?
+        {
+            let queries = vec![("existential-instance".to_owned(), query, "unsat")];
+            return Ok(Ok(Proof { lemmas: lemmas.to_vec(), queries }));
+        }
+        let Some(assertions) = conjuncts.and_then(|conjuncts| self.closed(&conjuncts)) else {
             let message = "the existential approach cannot quantify over the uninterpreted functions \
                            that this code needs, such as those for its loops";
             return unknown("method-not-applicable", message);
@@ -45,9 +53,7 @@ impl Prover<'_, '_> {
         }
     }
 
-    /// `∀x. vc ∧ (post ⇒ r = p(n))`, a conjunct at a time.
-    ///
-    /// Whatever stays free is the solver's to choose, so only the procedures' symbols may.
+    /// `vc ∧ (post ⇒ r = p(n))`, a conjunct at a time.
     fn existential_formula(&self, encoding: &Encoding, lemmas: &[Lemma]) -> Option<Vec<Expr>> {
         let obligations =
             every_place(encoding).flat_map(|trace| self.obligations(encoding, trace, lemmas));
@@ -60,6 +66,36 @@ impl Prover<'_, '_> {
                 );
             }
         }
+        Some(conjuncts)
+    }
+
+    /// Solvers seldom find a function over the integers. Without recursion there is an obvious one to
+    /// try: what a call returns from the initial state. If it fits, the query is that which showed so.
+    fn try_first_results(&mut self, encoding: &Encoding, conjuncts: &[Expr]) -> Result<Option<Query>, Interruption> {
+        let (trace, target) = (&encoding.traces[0], encoding.plan.policy.target);
+        let by_claim = definitions(encoding, &[]);
+        let Some([(_, site)]) = by_claim.get(&Claim::Pure(target)).map(Vec::as_slice) else { return Ok(None) };
+        let Some(key) = site.key.iter().map(|part| part.as_var().cloned()).collect::<Option<Vec<Var>>>() else { return Ok(None) };
+        let origin = |var: &Var| trace.notes.origins.get(&var.expr()).filter(|_| !key.contains(var));
+        let first_result = site.value.substitute(|var| Some(self.library.initial(origin(var)?)));
+        let names_procedure = Expr::nodes([&first_result]).into_iter().any(|node| named_in(node).is_some());
+        let is_recursive = encoding.traces.iter().any(|trace| encoding.plan.is_summarised(trace.procedure) && self.library.is_recursive(trace.procedure));
+        if names_procedure || is_recursive || first_result.mentions(|var| !var.is_global() && !key.contains(var)) {
+            return Ok(None);
+        }
+        let instance = |node: &Expr, args: &[Expr]| (named_in(node) == Some(target)).then(|| first_result.instance(&key, args));
+        let cases = conjuncts.iter().map(|conjunct| conjunct.rewrite(instance).not()).collect();
+        let bindings = encoding.traces.iter().flat_map(|trace| trace.notes.bindings.iter().cloned()).collect();
+        self.depth = Depth::Quantified;
+        Ok(match self.ask(encoding, &Question::new(cases, bindings))? {
+            Reply::Impossible(query) => Some(query),
+            Reply::Possible(..) | Reply::Undecided => None,
+        })
+    }
+
+    /// Each conjunct for all values of its variables. Whatever stays free is the solver's to choose,
+    /// so only the procedures' symbols may.
+    fn closed(&self, conjuncts: &[Expr]) -> Option<Vec<Expr>> {
         let axioms = Expr::all(self.library.program.axioms.clone());
         let conjuncts: Vec<Expr> =
             conjuncts.iter().map(|conjunct| axioms.implies(conjunct)).collect();
