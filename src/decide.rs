@@ -81,7 +81,7 @@ impl Inquiry<'_> {
         let is_supplied = !library.program.invariant.is_empty() || !self.options.infer;
         stages.extend(is_supplied.then_some(Stage::Supplied));
         if self.options.infer && !(is_supplied && self.options.method == Method::Existential) {
-            stages.extend([Stage::Hits, Stage::Everything, Stage::Exact, Stage::Modular]);
+            stages.extend(Stage::INFERRED);
         }
         let (early, late) = stages.split_at(stages.partition_point(|&stage| stage <= Stage::Hits));
         let too_large = self.target.language.too_large_to_prove();

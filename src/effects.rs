@@ -16,7 +16,7 @@ pub struct Library {
     effects: Vec<Effects>,
     recursive: Vec<bool>,
     global_index: FxHashMap<Var, usize>,
-    /// For each global, the public procedures that can write it.
+    /// For each global, the public procedures that write it, themselves or through private ones.
     public_writers: Vec<Vec<ProcId>>,
     written: FixedBitSet,
     /// The written globals that are read other than to update themselves.
@@ -95,15 +95,12 @@ impl Library {
 
     fn find_public_writers(&mut self, stand_ins: &FxHashMap<ProcId, ProcId>) {
         for id in self.program.procedure_ids().filter(|&id| self.program[id].public) {
-            let writes = if stand_ins.is_empty() {
-                self.effects(id).writes.clone()
-            } else {
-                self.own_writes(id, stand_ins)
-            };
+            let writes = self.own_writes(id, stand_ins);
             writes.ones().for_each(|global| self.public_writers[global].push(id));
         }
     }
 
+    /// Leaves out what it writes by calling public procedures: a client could do that as well.
     fn own_writes(&self, id: ProcId, stand_ins: &FxHashMap<ProcId, ProcId>) -> FixedBitSet {
         let (mut writes, mut seen, mut pending) =
             (FixedBitSet::new(), BTreeSet::from([id]), vec![id]);
@@ -116,7 +113,12 @@ impl Library {
             writes.extend(
                 walk(body).flat_map(Stmt::targets).filter_map(|var| self.global_index(var)),
             );
-            pending.extend(callees(body).filter(|&callee| seen.insert(callee)));
+            let is_private_writer = |&callee: &ProcId| {
+                !self.program[callee].public && !self.effects(callee).writes.is_clear()
+            };
+            pending.extend(
+                callees(body).filter(is_private_writer).filter(|&callee| seen.insert(callee)),
+            );
         }
         writes
     }

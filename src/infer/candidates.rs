@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::view::View;
 use super::{facts, hits, slots, tables};
+use crate::effects::Library;
 use crate::ir::{Expr, Op, ProcId, Type, Var, walk};
 use crate::prove::{Encoding, Lemma, Scope, Trace};
 
@@ -51,15 +52,16 @@ pub fn propose(encoding: &Encoding, breadth: Breadth) -> Vec<Lemma> {
 fn helper_traces(encoding: &Encoding) -> Vec<Trace> {
     let (plan, library) = (&encoding.plan, encoding.plan.library);
     let checked = plan.checked();
-    let keeps_cache = |id: ProcId| {
-        let mut written = walk(&library.program[id].body).flat_map(|stmt| stmt.targets());
-        !checked.contains(&id) && library.keeps_state(id) && written.any(Var::is_global)
-    };
-    plan.reachable()
+    let helpers = plan
+        .reachable()
         .into_iter()
-        .filter(|&id| keeps_cache(id))
-        .filter_map(|id| encoding.trace(id).ok())
-        .collect()
+        .filter(|id| !checked.contains(id) && has_own_cache(library, *id));
+    helpers.filter_map(|id| encoding.trace(id).ok()).collect()
+}
+
+pub fn has_own_cache(library: &Library, id: ProcId) -> bool {
+    let mut written = walk(&library.program[id].body).flat_map(|stmt| stmt.targets());
+    library.keeps_state(id) && written.any(Var::is_global)
 }
 
 impl Candidates {
@@ -136,6 +138,20 @@ pub fn solve(equation: &Expr) -> Option<(Var, Expr)> {
         let var = unknown.as_var().filter(|var| !var.is_global())?;
         (!value.mentions(|other| other == var)).then(|| (var.clone(), value.clone()))
     })
+}
+
+/// The integer in an index: the index itself, or what a tagged value such as Python's holds.
+pub fn number_in(index: &Expr) -> Option<&Expr> {
+    let inner = match (index.op(), index.args()) {
+        (Op::Construct(..), [inner]) => inner,
+        _ => index,
+    };
+    inner.ty().is_integer().then_some(inner)
+}
+
+/// An index of the same form as `like`, for another number.
+pub fn index_like(like: &Expr, number: &Expr) -> Expr {
+    if like.ty().is_integer() { number.clone() } else { like.with_args(vec![number.clone()]) }
 }
 
 pub fn plus(term: &Expr, offset: i32) -> Expr {

@@ -26,7 +26,7 @@ struct Miss {
 /// Takes each test of the cache on the way to a store as the miss, and its negation as the hit.
 pub fn from_miss_paths(view: &View, breadth: Breadth, candidates: &mut Candidates) {
     let stores: Vec<(&Store, Vec<Miss>)> =
-        view.stores().map(|store| (store, misses(view, store))).collect();
+        view.stores().map(|store| (store, misses(view, store, breadth))).collect();
     let rewordings = if breadth == Breadth::Wide { rewordings(view) } else { Vec::new() };
     for (store, misses) in &stores {
         if view.is_chosen(&store.value)
@@ -105,7 +105,7 @@ fn stored_value(view: &View, store: &Store, breadth: Breadth) -> Expr {
     if result.ty() == value.ty() { result } else { value }
 }
 
-fn misses(view: &View, store: &Store) -> Vec<Miss> {
+fn misses(view: &View, store: &Store, breadth: Breadth) -> Vec<Miss> {
     let tests = view.tests(&store.path);
     let colds = |tests: &[Test]| {
         tests
@@ -120,7 +120,21 @@ fn misses(view: &View, store: &Store) -> Vec<Miss> {
         before: [view.preconditions(&store.path), colds(&tests[..position])].concat(),
         after: colds(&tests[position + 1..]),
     };
-    tests.iter().enumerate().filter(|(_, test)| test.reads_cache).map(miss).collect()
+    // The miss of an outer cache says little about an inner one.
+    let innermost = tests.iter().rposition(|test| test.reads_cache);
+    let companions = view.stores().filter(|other| other.path.continues(&store.path));
+    let is_about_store = |test: &Test| {
+        companions.clone().any(|other| test.current.mentions(|var| *var == other.global))
+    };
+    let is_likely = |position, test| {
+        breadth == Breadth::Wide || Some(position) == innermost || is_about_store(test)
+    };
+    tests
+        .iter()
+        .enumerate()
+        .filter(|&(position, test)| test.reads_cache && is_likely(position, test))
+        .map(miss)
+        .collect()
 }
 
 /// Whether the store adds to its own cell.

@@ -2,7 +2,7 @@
 
 use indexmap::IndexSet;
 
-use super::candidates::{plus, within};
+use super::candidates::{index_like, number_in, plus, within};
 use super::tables::{frontiers, is_table};
 use super::view::View;
 use crate::ir::{Expr, Op, Var};
@@ -124,11 +124,8 @@ fn about_counters(run: &LoopRun) -> Vec<Expr> {
 /// What the cells behind the index that `store` writes hold, and that those ahead are untouched.
 fn about_filling(view: &View, run: &LoopRun, store: &Store) -> Vec<Expr> {
     let plan = &view.encoding.plan;
-    let Some((written, outer)) =
-        store.indexes.split_last().filter(|(index, _)| index.ty().is_integer())
-    else {
-        return Vec::new();
-    };
+    let Some((like, outer)) = store.indexes.split_last() else { return Vec::new() };
+    let Some(written) = number_in(like) else { return Vec::new() };
     let moves = |carried: &&Carried| {
         counts_up(carried).is_some() && written.mentions(|var| *var == carried.head)
     };
@@ -142,16 +139,16 @@ fn about_filling(view: &View, run: &LoopRun, store: &Store) -> Vec<Expr> {
     };
     let bound = Var::local("k", written.ty().clone());
     let (index, first) = (bound.expr(), at(written, &counter.start));
-    let row = table.head.expr().cell(outer);
+    let (row, key) = (table.head.expr().cell(outer), index_like(like, &index));
     let every = |range: Expr, value: &Expr| {
-        Expr::forall(vec![bound.clone()], range.implies(&row.select(&index).equals(value)))
+        Expr::forall(vec![bound.clone()], range.implies(&row.select(&key).equals(value)))
     };
     let done = match counts_up(counter) {
         Some(true) => within(&first, &index, written),
         _ => written.binary(Op::Lt, &index).and(&index.binary(Op::Le, &first)),
     };
 
-    let mut formulas = vec![every(done.not(), &table.start.cell(outer).select(&index))];
+    let mut formulas = vec![every(done.not(), &table.start.cell(outer).select(&key))];
     let is_plain_index = without_conversions(written) == &counter.head.expr();
     let value = at(&store.value, &index.unary(Op::Convert(counter.var.ty().clone())));
     if (is_plain_index || value == store.value)
@@ -161,8 +158,7 @@ fn about_filling(view: &View, run: &LoopRun, store: &Store) -> Vec<Expr> {
         formulas.push(every(done.clone(), &value));
     }
     if is_table(plan, &store.global) && store.value.ty().as_map().is_none() {
-        let entry =
-            plan.table_entry(&store.global, &[outer, std::slice::from_ref(&index)].concat());
+        let entry = plan.table_entry(&store.global, &[outer, std::slice::from_ref(&key)].concat());
         let entry = run.head.of_globals(&entry, plan.library);
         formulas.push(every(done, &entry));
         for (_, start) in frontiers(view, &store.global, outer) {
@@ -174,9 +170,9 @@ fn about_filling(view: &View, run: &LoopRun, store: &Store) -> Vec<Expr> {
         for local in
             run.carried.iter().filter(|c| c.var.ty() == entry.ty() && counts_up(c).is_none())
         {
-            formulas.extend(
-                [-1, -2].map(|back| local.head.expr().equals(&row.select(&plus(written, back)))),
-            );
+            formulas.extend([-1, -2].map(|back| {
+                local.head.expr().equals(&row.select(&index_like(like, &plus(written, back))))
+            }));
         }
     }
     formulas

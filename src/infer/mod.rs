@@ -24,6 +24,8 @@ use candidates::Breadth;
 
 /// For this many, the solver is as quick as sampling states.
 const FEW_CANDIDATES: usize = 8;
+/// From this many inlined caches on, their candidates get in each other's way.
+const MANY_CACHES: usize = 3;
 /// The size of all the queries that one stage may make for inference, in nodes.
 const BUDGET: usize = 300_000;
 
@@ -32,6 +34,8 @@ const BUDGET: usize = 300_000;
 pub enum Stage {
     /// The supplied invariant, and what its loops need.
     Supplied,
+    /// `Hits`, for caches that call caches: each is proved by itself.
+    Layers,
     /// What each hit test promises about what is stored when it fails.
     Hits,
     /// Also slots, tables, small facts, and loops that use the cache.
@@ -40,6 +44,11 @@ pub enum Stage {
     Exact,
     /// The same with each callee that keeps state proved by itself.
     Modular,
+}
+
+impl Stage {
+    pub const INFERRED: [Stage; 5] =
+        [Stage::Layers, Stage::Hits, Stage::Everything, Stage::Exact, Stage::Modular];
 }
 
 pub struct Proved<'a> {
@@ -101,17 +110,17 @@ fn attempt_with<'a>(
     stage: Stage,
 ) -> Attempt<'a> {
     let mut policy = Policy::new(target, settings);
-    policy.claim_steps = stage != Stage::Hits;
+    policy.claim_steps = !matches!(stage, Stage::Layers | Stage::Hits);
     match stage {
         Stage::Exact => policy.inline_stateless *= 20,
-        Stage::Modular => policy.inline_stateful = 0,
+        Stage::Layers | Stage::Modular => policy.inline_stateful = 0,
         Stage::Supplied | Stage::Hits | Stage::Everything => {}
     }
     prover.budget = if stage == Stage::Supplied { usize::MAX } else { BUDGET };
     prover.depth = match stage {
         Stage::Supplied => Depth::Quantified,
         Stage::Exact => Depth::Exact,
-        Stage::Hits | Stage::Everything | Stage::Modular => Depth::Quick,
+        Stage::Layers | Stage::Hits | Stage::Everything | Stage::Modular => Depth::Quick,
     };
     loop {
         let encoding = match encode(prover, &mut policy, stage) {
@@ -127,7 +136,7 @@ fn attempt_with<'a>(
             && stage != Stage::Supplied
             && let Some(reason) = prover.decisive_choice(&encoding, &lemmas)?
         {
-            return Ok(Err(Unproved { reason, is_final: true }));
+            return Ok(Err(Unproved { reason, is_final: stage != Stage::Layers }));
         } else if !broken.is_empty() {
             policy.abandoned.extend(broken);
             continue;
@@ -171,7 +180,7 @@ fn inductive_lemmas(
     let mut lemmas = Lemma::supplied(&encoding.plan);
     if stage != Stage::Supplied {
         lemmas.iter_mut().for_each(|lemma| lemma.supplied = None);
-        let breadth = if stage == Stage::Hits { Breadth::Narrow } else { Breadth::Wide };
+        let breadth = if stage <= Stage::Hits { Breadth::Narrow } else { Breadth::Wide };
         lemmas.extend(candidates::propose(encoding, breadth));
         if lemmas.len() > FEW_CANDIDATES {
             samples::discard_false(&encoding.plan, &mut lemmas);
@@ -188,17 +197,22 @@ fn inductive_lemmas(
     houdini::inductive(prover, encoding, lemmas)
 }
 
-/// Whether `stage` can do anything that `Stage::Everything` could not.
+/// Whether `stage` can do anything that the stages around it cannot.
 pub fn is_worth_trying(library: &Library, target: ProcId, stage: Stage) -> bool {
-    if stage <= Stage::Everything {
+    if matches!(stage, Stage::Supplied | Stage::Hits | Stage::Everything) {
         return true;
     }
     let plan = Plan::new(library, Policy::new(target, Vec::new()));
     let reachable = plan.reachable();
-    if stage == Stage::Modular {
-        let is_cache =
-            |id: ProcId| library.keeps_state(id) && !library.program[id].results.is_empty();
-        return reachable.iter().any(|&id| id != target && is_cache(id) && !plan.is_summarised(id));
+    let is_inlined_cache = |&&id: &&ProcId| {
+        let has_result = !library.program[id].results.is_empty();
+        id != target && has_result && library.keeps_state(id) && !plan.is_summarised(id)
+    };
+    let caches = reachable.iter().filter(is_inlined_cache);
+    if stage == Stage::Layers {
+        return caches.filter(|&&id| candidates::has_own_cache(library, id)).count() >= MANY_CACHES;
+    } else if stage == Stage::Modular {
+        return caches.count() > 0;
     }
     let statements = || reachable.iter().flat_map(|&id| walk(&library.program[id].body));
     let is_collapsed = |&id: &ProcId| {

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use super::{Stage, attempt, iteration};
+use super::{Stage, attempt, is_worth_trying, iteration};
 use crate::front::Model;
 use crate::prove::{Encoding, Lemma, Policy, Prover, Scope};
 use crate::smt::{Interruption, Solver};
@@ -51,7 +51,9 @@ fn tell(
             }
         }
     }
-    for stage in [Stage::Hits, Stage::Everything, Stage::Exact, Stage::Modular] {
+    for stage in
+        Stage::INFERRED.into_iter().filter(|&stage| is_worth_trying(library, target, stage))
+    {
         if let Ok(proved) = attempt(&mut prover, target, stage)? {
             lines.push(format!("invariant that held: {}", proved.invariant()));
             return Ok(());

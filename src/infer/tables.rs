@@ -3,7 +3,7 @@
 
 use indexmap::IndexSet;
 
-use super::candidates::{Candidates, plus, within};
+use super::candidates::{Candidates, index_like, number_in, plus, within};
 use super::loops::limits;
 use super::view::View;
 use crate::ir::{Expr, Op, Var};
@@ -45,7 +45,13 @@ pub fn propose(views: &[View], candidates: &mut Candidates) {
 
 fn for_store(view: &View, store: &Store, candidates: &mut Candidates) {
     let (plan, table) = (&view.encoding.plan, &store.global);
-    let indexes = candidates.indexes(table);
+    let mut indexes = candidates.indexes(table);
+    let last = store.indexes.get(indexes.len() - 1);
+    let position =
+        last.and_then(number_in).map(|number| candidates.variable("k", number.ty()).expr());
+    if let (Some(like), Some(position), Some(index)) = (last, &position, indexes.last_mut()) {
+        *index = index_like(like, position);
+    }
     let (cell, initial) = (table.expr().cell(&indexes), plan.library.initial(table).cell(&indexes));
     let (is_true, is_initial) =
         (cell.equals(&plan.table_entry(table, &indexes)), cell.equals(&initial));
@@ -70,17 +76,19 @@ fn for_store(view: &View, store: &Store, candidates: &mut Candidates) {
         candidates.add_at_exit(view, &Expr::all(arguments.collect::<Vec<_>>()).implies(&holds));
     }
 
-    let Some((index, outer)) = indexes.split_last().filter(|(index, _)| index.ty().is_integer())
-    else {
-        return;
+    let (Some(index), Some((like, outer))) = (&position, indexes.split_last()) else { return };
+    let is_same_kind = match store.value.op() {
+        Op::Construct(_, constructor) => cell.unary(Op::Is(*constructor)),
+        _ => Expr::bool(true),
     };
     let as_index = |term: &Expr| term.unary(Op::Convert(index.ty().clone()));
     for (frontier, start) in frontiers(view, table, outer) {
         for offset in [0, 1] {
             let (low, high) = (plus(&as_index(&start), offset), plus(&as_index(&frontier), offset));
             candidates.add(&[within(&low, index, &high)], &is_true);
+            candidates.add(&[within(&low, index, &high)], &is_same_kind);
             candidates.add(&[index.binary(Op::Lt, &low)], &is_initial);
-            let latest = table.expr().cell(outer).select(&plus(&high, -1));
+            let latest = table.expr().cell(outer).select(&index_like(like, &plus(&high, -1)));
             for scalar in view
                 .stores()
                 .map(|other| other.global.expr())
@@ -93,7 +101,7 @@ fn for_store(view: &View, store: &Store, candidates: &mut Candidates) {
 
     // A loop that fills a fixed range, once or after each change of settings.
     let Some((run, written)) =
-        store.in_loop.map(|run| &view.trace.loops[run]).zip(store.indexes.last())
+        store.in_loop.map(|run| &view.trace.loops[run]).zip(last.and_then(number_in))
     else {
         return;
     };

@@ -71,21 +71,42 @@ impl Prover<'_, '_> {
 
     /// Solvers seldom find a function over the integers. Without recursion there is an obvious one to
     /// try: what a call returns from the initial state. If it fits, the query is that which showed so.
-    fn try_first_results(&mut self, encoding: &Encoding, conjuncts: &[Expr]) -> Result<Option<Query>, Interruption> {
+    fn try_first_results(
+        &mut self,
+        encoding: &Encoding,
+        conjuncts: &[Expr],
+    ) -> Result<Option<Query>, Interruption> {
         let (trace, target) = (&encoding.traces[0], encoding.plan.policy.target);
         let by_claim = definitions(encoding, &[]);
-        let Some([(_, site)]) = by_claim.get(&Claim::Pure(target)).map(Vec::as_slice) else { return Ok(None) };
-        let Some(key) = site.key.iter().map(|part| part.as_var().cloned()).collect::<Option<Vec<Var>>>() else { return Ok(None) };
-        let origin = |var: &Var| trace.notes.origins.get(&var.expr()).filter(|_| !key.contains(var));
+        let Some([(_, site)]) = by_claim.get(&Claim::Pure(target)).map(Vec::as_slice) else {
+            return Ok(None);
+        };
+        let Some(key) =
+            site.key.iter().map(|part| part.as_var().cloned()).collect::<Option<Vec<Var>>>()
+        else {
+            return Ok(None);
+        };
+        let origin =
+            |var: &Var| trace.notes.origins.get(&var.expr()).filter(|_| !key.contains(var));
         let first_result = site.value.substitute(|var| Some(self.library.initial(origin(var)?)));
-        let names_procedure = Expr::nodes([&first_result]).into_iter().any(|node| named_in(node).is_some());
-        let is_recursive = encoding.traces.iter().any(|trace| encoding.plan.is_summarised(trace.procedure) && self.library.is_recursive(trace.procedure));
-        if names_procedure || is_recursive || first_result.mentions(|var| !var.is_global() && !key.contains(var)) {
+        let names_procedure =
+            Expr::nodes([&first_result]).into_iter().any(|node| named_in(node).is_some());
+        let is_recursive = encoding.traces.iter().any(|trace| {
+            encoding.plan.is_summarised(trace.procedure)
+                && self.library.is_recursive(trace.procedure)
+        });
+        if names_procedure
+            || is_recursive
+            || first_result.mentions(|var| !var.is_global() && !key.contains(var))
+        {
             return Ok(None);
         }
-        let instance = |node: &Expr, args: &[Expr]| (named_in(node) == Some(target)).then(|| first_result.instance(&key, args));
+        let instance = |node: &Expr, args: &[Expr]| {
+            (named_in(node) == Some(target)).then(|| first_result.instance(&key, args))
+        };
         let cases = conjuncts.iter().map(|conjunct| conjunct.rewrite(instance).not()).collect();
-        let bindings = encoding.traces.iter().flat_map(|trace| trace.notes.bindings.iter().cloned()).collect();
+        let bindings =
+            encoding.traces.iter().flat_map(|trace| trace.notes.bindings.iter().cloned()).collect();
         self.depth = Depth::Quantified;
         Ok(match self.ask(encoding, &Question::new(cases, bindings))? {
             Reply::Impossible(query) => Some(query),
