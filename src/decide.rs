@@ -83,7 +83,11 @@ impl Inquiry<'_> {
         if self.options.infer && !(is_supplied && self.options.method == Method::Existential) {
             stages.extend(Stage::INFERRED);
         }
-        let (early, late) = stages.split_at(stages.partition_point(|&stage| stage <= Stage::Hits));
+        let is_layered =
+            self.options.infer && infer::is_worth_trying(library, target, Stage::Layers);
+        let first_inferred = if is_layered { Stage::Layers } else { Stage::Hits };
+        let (early, late) =
+            stages.split_at(stages.partition_point(|&stage| stage <= first_inferred));
         let too_large = self.target.language.too_large_to_prove();
         let may_go_on = too_large.is_none() && self.prove(&mut prover, model, early)?;
         if self.finding.verdict.is_proof() {

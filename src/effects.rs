@@ -208,7 +208,7 @@ impl Library {
     }
 
     pub fn global_index(&self, var: &Var) -> Option<usize> {
-        self.global_index.get(var).copied()
+        var.is_global().then(|| self.global_index.get(var).copied()).flatten()
     }
 
     pub fn globals<'a>(&'a self, set: &'a FixedBitSet) -> impl Iterator<Item = &'a Global> {

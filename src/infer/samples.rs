@@ -12,6 +12,7 @@ use crate::prove::{Lemma, Plan, Scope, pack};
 const WALKS: usize = 6;
 const CALLS_PER_WALK: usize = 6;
 const FUEL_PER_CALL: u64 = 3000;
+const FUEL_FOR_CANDIDATES: u64 = 600_000;
 /// How many of the pool's values each argument and bound variable ranges over.
 const VALUES: usize = 7;
 const MAX_ASSIGNMENTS: usize = 50;
@@ -55,7 +56,8 @@ pub fn discard_false(plan: &Plan, lemmas: &mut Vec<Lemma>) {
             samples.after(&State::default(), Call { procedure: id, args });
         }
     }
-    lemmas.retain(|lemma| lemma.scope != Scope::Invariant || !samples.refute(&lemma.formula));
+    let fuel = FUEL_FOR_CANDIDATES / lemmas.len().max(1) as u64;
+    lemmas.retain(|lemma| lemma.scope != Scope::Invariant || !samples.refute(&lemma.formula, fuel));
 }
 
 impl Samples<'_, '_> {
@@ -77,7 +79,7 @@ impl Samples<'_, '_> {
         Some(state)
     }
 
-    fn refute(&self, formula: &Expr) -> bool {
+    fn refute(&self, formula: &Expr, mut fuel: u64) -> bool {
         let (bound, body) = match formula.op() {
             Op::Forall(bound) => (bound.as_slice(), &formula.args()[0]),
             _ => (&[][..], formula),
@@ -85,11 +87,14 @@ impl Samples<'_, '_> {
         let library = self.plan.library;
         let (span, assignments) =
             (&library.program[self.plan.policy.target].span, self.assignments(bound));
-        self.states.iter().any(|state| {
+        // The latest states have the most in them.
+        self.states.iter().rev().any(|state| {
             let mut state = state.clone();
             assignments.iter().any(|values| {
-                let mut machine = Machine::new(library, &self.world, &mut state, FUEL_PER_CALL);
-                matches!(machine.value_with(bound, values, body, span), Ok(Value::Bool(false)))
+                let mut machine = Machine::new(library, &self.world, &mut state, fuel);
+                let value = machine.value_with(bound, values, body, span);
+                fuel = machine.fuel;
+                matches!(value, Ok(Value::Bool(false)))
             })
         })
     }

@@ -3,9 +3,10 @@
 use fastrand::Rng;
 
 /// Plausible invariants, most of them false of any one library.
-const INVARIANTS: [&str; 6] = [
+const INVARIANTS: [&str; 7] = [
     "g == 0",
-    "g == 0 && h == 1",
+    "g == 0 && h == 1 && (forall k :: m[k] == 0)",
+    "g == 0 && h == 1 && (forall k :: m[k] == 0)",
     "g == 0 || g == f(h)",
     "h >= 1",
     "forall k :: m[k] == 0",
@@ -24,7 +25,7 @@ struct Writer<'r> {
 
 pub fn library(random: &mut Rng) -> String {
     let mut text = "int g := 0;\nint h := 1;\nint m[] := 0;\ninput int rate := 2;\n".to_owned();
-    if random.u8(..3) == 0 {
+    if random.bool() {
         text += &format!("invariant {};\n", pick(random, &INVARIANTS));
     }
     let state = [(); 2].map(|()| pick(random, &["g", "g", "h", "m[n]", "m[n % 2]", "m[0]"]));
@@ -60,7 +61,12 @@ impl Writer<'_> {
     fn statement(&mut self, depth: usize) -> String {
         let target = pick(self.random, &["x", "y", "g", "h", "m[n]", self.state[0], self.state[1]]);
         match self.random.u8(..if depth == 0 { 7 } else { 10 }) {
-            0..5 => format!("{target} := {};", self.expression(2)),
+            4 => {
+                let (state, argument) =
+                    (pick(self.random, &self.state), pick(self.random, &["n - 1", "0"]));
+                format!("y := {}({argument}); {state} := {state} + y;", self.callees[0])
+            }
+            0..4 => format!("{target} := {};", self.expression(2)),
             5..7 => format!(
                 "{target} := {}({});",
                 pick(self.random, self.callees),
