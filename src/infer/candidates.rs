@@ -1,5 +1,7 @@
 //! Collects candidate lemmas, and turns "these imply that" into a closed, readable formula.
 
+use std::time::Instant;
+
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
@@ -24,10 +26,14 @@ pub struct Candidates {
     bound: FxHashMap<(String, Type), Var>,
 }
 
-pub fn propose(encoding: &Encoding, breadth: Breadth) -> Vec<Lemma> {
+pub fn propose(encoding: &Encoding, breadth: Breadth, deadline: Instant) -> Vec<Lemma> {
     let helpers = helper_traces(encoding);
-    let views: Vec<View> =
-        encoding.traces.iter().chain(&helpers).map(|trace| View::new(encoding, trace)).collect();
+    let views: Vec<View> = encoding
+        .traces
+        .iter()
+        .chain(&helpers)
+        .map(|trace| View::new(encoding, trace, deadline))
+        .collect();
     let mut candidates = Candidates::default();
     facts::never_written(&views, &mut candidates);
     for view in &views {

@@ -37,7 +37,7 @@ pub fn from_miss_paths(view: &View, breadth: Breadth, candidates: &mut Candidate
         }
         let cell = view.cell(&store.global, &store.indexes);
         let holds_value = cell.equals(&stored_value(view, store, breadth));
-        for miss in misses {
+        for miss in misses.iter().take_while(|_| view.has_time()) {
             let hit = [miss.before.clone(), vec![miss.hit.clone()]].concat();
             let alike =
                 stores.iter().flat_map(|(_, misses)| misses).filter(|other| other.hit == miss.hit);
@@ -190,7 +190,7 @@ pub fn from_hit_paths(view: &View, candidates: &mut Candidates) {
         })
         .collect();
     let mut seen = IndexSet::new();
-    for read in &view.trace.notes.reads {
+    for read in view.trace.notes.reads.iter().take_while(|_| view.has_time()) {
         let cell = view.cell(&read.global, &read.indexes);
         let (tests, arguments): (Vec<Test>, Vec<Test>) =
             view.tests(&read.path).into_iter().partition(|test| test.reads_cache);

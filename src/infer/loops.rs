@@ -1,5 +1,7 @@
 //! Candidates for the heads of loops that touch state.
 
+use std::time::Instant;
+
 use indexmap::IndexSet;
 
 use super::candidates::{index_like, number_in, plus, within};
@@ -9,10 +11,10 @@ use crate::ir::{Expr, Op, Var};
 use crate::prove::{Carried, Encoding, Lemma, LoopRun, Scope, Store};
 
 /// `invariant` may be broken inside a loop, so each conjunct is a candidate of its own there.
-pub fn propose(encoding: &Encoding, invariant: &[Lemma]) -> Vec<Lemma> {
+pub fn propose(encoding: &Encoding, invariant: &[Lemma], deadline: Instant) -> Vec<Lemma> {
     let (plan, mut lemmas) = (&encoding.plan, Vec::new());
     for trace in &encoding.traces {
-        let view = View::new(encoding, trace);
+        let view = View::new(encoding, trace, deadline);
         for (index, run) in trace.loops.iter().enumerate().filter(|(_, run)| run.touches_state) {
             let changes = |var: &Var| run.carried.iter().any(|carried| carried.var == *var);
             let affected = invariant

@@ -164,7 +164,7 @@ fn encode<'a>(
     if stage < Stage::Everything || !policy.tables.is_empty() {
         return Ok(encoding);
     }
-    policy.tables = tables::find(&encoding);
+    policy.tables = tables::find(&encoding, prover.deadline);
     if policy.tables.is_empty() {
         Ok(encoding)
     } else {
@@ -181,7 +181,7 @@ fn inductive_lemmas(
     if stage != Stage::Supplied {
         lemmas.iter_mut().for_each(|lemma| lemma.supplied = None);
         let breadth = if stage <= Stage::Hits { Breadth::Narrow } else { Breadth::Wide };
-        lemmas.extend(candidates::propose(encoding, breadth));
+        lemmas.extend(candidates::propose(encoding, breadth, prover.deadline));
         if lemmas.len() > FEW_CANDIDATES {
             samples::discard_false(&encoding.plan, &mut lemmas);
         }
@@ -193,7 +193,7 @@ fn inductive_lemmas(
         lemmas.extend(Lemma::new(limit, Scope::Invariant, &encoding.plan));
     }
     houdini::weed(prover, encoding, None, &mut lemmas)?;
-    lemmas.extend(loops::propose(encoding, &lemmas));
+    lemmas.extend(loops::propose(encoding, &lemmas, prover.deadline));
     houdini::inductive(prover, encoding, lemmas)
 }
 

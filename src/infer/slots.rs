@@ -15,7 +15,7 @@ pub fn from_companions(view: &View, views: &[View], breadth: Breadth, candidates
         .stores()
         .filter(|store| !view.is_chosen(&store.value) && !is_count(view, store))
         .collect();
-    for store in &stores {
+    for store in stores.iter().take_while(|_| view.has_time()) {
         let tests = view.tests(&store.path);
         if breadth == Breadth::Narrow && tests.iter().any(|test| test.reads_cache) {
             continue;

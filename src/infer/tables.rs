@@ -1,6 +1,8 @@
 //! Candidates for tables that a loop fills, or whose entries come from earlier entries. They say
 //! which cells hold their true value, a function of the index that a `Claim::Table` defines.
 
+use std::time::Instant;
+
 use indexmap::IndexSet;
 
 use super::candidates::{Candidates, index_like, number_in, plus, within};
@@ -9,10 +11,10 @@ use super::view::View;
 use crate::ir::{Expr, Op, Var};
 use crate::prove::{Claim, Encoding, Plan, Store};
 
-pub fn find(encoding: &Encoding) -> IndexSet<Var> {
+pub fn find(encoding: &Encoding, deadline: Instant) -> IndexSet<Var> {
     let mut tables = IndexSet::new();
     for trace in &encoding.traces {
-        let view = View::new(encoding, trace);
+        let view = View::new(encoding, trace, deadline);
         let is_entry =
             |store: &&Store| !store.indexes.is_empty() && store.value.as_const().is_none();
         let is_derived = |store: &&Store| {

@@ -1,5 +1,7 @@
 //! Restates the terms of a trace over the globals, so that they can stand in an invariant.
 
+use std::time::Instant;
+
 use rustc_hash::FxHashMap;
 
 use crate::ir::{Expr, Var};
@@ -14,6 +16,8 @@ pub struct View<'v, 'a> {
     pub trace: &'v Trace,
     /// For each global that the procedure writes, its value before anything is cached.
     cold_values: FxHashMap<Var, Expr>,
+    /// After it, the view shows no stores and no tests, which ends every search for candidates.
+    deadline: Instant,
 }
 
 /// One conjunct of a path.
@@ -25,12 +29,16 @@ pub struct Test {
 }
 
 impl<'v, 'a> View<'v, 'a> {
-    pub fn new(encoding: &'v Encoding<'a>, trace: &'v Trace) -> View<'v, 'a> {
+    pub fn new(encoding: &'v Encoding<'a>, trace: &'v Trace, deadline: Instant) -> View<'v, 'a> {
         let library = encoding.plan.library;
         let written = library.globals(&library.effects(trace.procedure).writes);
         let cold_values =
             written.map(|global| (global.var.clone(), cold_value(encoding, &global.var))).collect();
-        View { encoding, trace, cold_values }
+        View { encoding, trace, cold_values, deadline }
+    }
+
+    pub fn has_time(&self) -> bool {
+        Instant::now() < self.deadline
     }
 
     /// The stores to state that the proof follows.
@@ -39,7 +47,8 @@ impl<'v, 'a> View<'v, 'a> {
         let is_tracked = |store: &&Store| {
             plan.library.global_index(&store.global).is_some_and(|g| plan.tracked.contains(g))
         };
-        self.trace.notes.stores.iter().filter(is_tracked).take(MAX_STORES)
+        let most = if self.has_time() { MAX_STORES } else { 0 };
+        self.trace.notes.stores.iter().filter(is_tracked).take(most)
     }
 
     /// `term` with each version of a global taken for its value now.
@@ -93,7 +102,11 @@ impl<'v, 'a> View<'v, 'a> {
             cold: self.cold(&term),
             reads_cache: self.reads_cache(&term),
         };
-        conjuncts.filter(|term| !self.is_chosen(term)).map(test).collect()
+        conjuncts
+            .take_while(|_| self.has_time())
+            .filter(|term| !self.is_chosen(term))
+            .map(test)
+            .collect()
     }
 
     /// What the program assumes of the arguments of every call that takes `path`, hit or miss.
@@ -113,6 +126,7 @@ impl<'v, 'a> View<'v, 'a> {
             .notes
             .assumed
             .iter()
+            .take_while(|_| self.has_time())
             .filter(applies)
             .map(|(_, condition)| self.current(condition))
             .collect()

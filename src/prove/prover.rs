@@ -89,6 +89,9 @@ impl<'a, 's> Prover<'a, 's> {
             if depth > self.depth || self.budget == 0 {
                 break;
             }
+            if Instant::now() >= self.deadline {
+                return Err(Interruption::OutOfTime);
+            }
             let (query, cases) = self.query(encoding, question, depth);
             let is_exact_now = depth == Depth::Exact
                 && Expr::nodes(&query.assertions).into_iter().any(is_hard_arithmetic);

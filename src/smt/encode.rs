@@ -66,7 +66,11 @@ pub fn script(query: &Query) -> Script {
 
 /// The nodes that mention a variable which some quantifier binds.
 pub(super) fn under_binders<'a>(nodes: &[&'a Expr]) -> FxHashSet<&'a Expr> {
-    let bound: FxHashSet<&Var> = nodes.iter().flat_map(|node| node.binders()).collect();
+    depending_on(nodes, &nodes.iter().flat_map(|node| node.binders()).collect())
+}
+
+/// Those of `nodes`, which come operands first, that mention one of `bound`.
+pub(super) fn depending_on<'a>(nodes: &[&'a Expr], bound: &FxHashSet<&Var>) -> FxHashSet<&'a Expr> {
     let mut open = FxHashSet::default();
     for &node in nodes {
         if node.as_var().is_some_and(|var| bound.contains(var))

@@ -13,6 +13,9 @@ const MAX_INSTANCES: usize = 48;
 /// The most index terms that a variable ranges over when nothing suggests better ones.
 const MAX_GUESSES: usize = 6;
 
+/// The nodes that may be matched and copied for one query. Past that, universals get no instances.
+const MAX_WORK: usize = 400_000;
+
 /// Terms worth trying together for the bound variables of these names.
 pub type Binding = Vec<(String, Expr)>;
 
@@ -34,7 +37,8 @@ pub fn instantiate(formulas: &[Expr], bindings: &[Binding], residue: Residue) ->
     if !has_quantifier(formulas) {
         return formulas.to_vec();
     }
-    let mut pass = Pass { bindings, residue, cells: None, done: FxHashMap::default() };
+    let mut pass =
+        Pass { bindings, residue, cells: None, done: FxHashMap::default(), work_left: MAX_WORK };
     let skolemized: Vec<Expr> = formulas.iter().map(|formula| pass.weaken(formula, true)).collect();
     pass.cells = Some(ground_cells(&skolemized));
     pass.done.clear();
@@ -47,6 +51,7 @@ struct Pass<'a> {
     /// The indexes in use, by their types. `None` while only existentials are being removed.
     cells: Option<IndexMap<Vec<Type>, IndexSet<Vec<Expr>>>>,
     done: FxHashMap<(Expr, bool), Expr>,
+    work_left: usize,
 }
 
 impl Pass<'_> {
@@ -79,26 +84,23 @@ impl Pass<'_> {
     }
 
     /// Terms for `bound`: from the bindings, and from matching the body's indexes against those in use.
-    fn choose(&self, bound: &[Var], body: &Expr) -> IndexSet<Vec<Expr>> {
-        let nothing: Assignment = vec![None; bound.len()];
-        let mut partial = IndexSet::from([nothing.clone()]);
-        let patterns: IndexSet<Vec<Expr>> =
-            Expr::nodes([body]).into_iter().filter_map(indexes).collect();
+    fn choose(&mut self, bound: &[Var], body: &Expr) -> IndexSet<Vec<Expr>> {
+        let mut chosen = IndexSet::new();
+        if self.work_left == 0 {
+            return chosen;
+        }
+        let nodes = Expr::nodes([body]);
+        let open = super::encode::depending_on(&nodes, &bound.iter().collect());
+        let mut matcher = Matcher { bound, open, work_left: &mut self.work_left };
+        let mut partial = IndexSet::from([vec![None; bound.len()]]);
+        let patterns: IndexSet<Vec<Expr>> = nodes.iter().filter_map(|node| indexes(node)).collect();
         for pattern in &patterns {
             let in_use = self.cells.as_ref().and_then(|cells| cells.get(&types(pattern)));
-            for cell in in_use.into_iter().flatten() {
-                let mut assignment = nothing.clone();
-                if pattern
-                    .iter()
-                    .zip(cell)
-                    .all(|(p, term)| matches(p, term, bound, &mut assignment))
-                {
-                    partial.insert(assignment);
-                }
-            }
+            partial.extend(
+                in_use.into_iter().flatten().filter_map(|cell| matcher.assignment(pattern, cell)),
+            );
         }
-        let mut chosen = IndexSet::new();
-        for assignment in &partial {
+        for assignment in partial.iter().take(MAX_INSTANCES) {
             let completed =
                 self.bindings.iter().filter_map(|binding| complete(assignment, bound, binding));
             let completed: Vec<Vec<Expr>> = completed.collect();
@@ -108,6 +110,7 @@ impl Pass<'_> {
             chosen.extend(completed);
         }
         chosen.truncate(MAX_INSTANCES);
+        self.work_left = self.work_left.saturating_sub(nodes.len() * chosen.len());
         chosen
     }
 
@@ -146,31 +149,47 @@ fn complete(assignment: &Assignment, bound: &[Var], binding: &Binding) -> Option
         .collect()
 }
 
-/// Parts of the pattern that have no bound variable match anything: they may be equal without
-/// looking so, and a needless instance does no harm.
-fn matches(pattern: &Expr, term: &Expr, bound: &[Var], assignment: &mut Assignment) -> bool {
-    if let Some(position) = bound.iter().position(|var| Some(var) == pattern.as_var()) {
-        assignment[position].get_or_insert_with(|| term.clone());
-        return pattern.ty() == term.ty();
-    }
-    if !pattern.vars().any(|var| bound.contains(var)) {
-        return true;
-    }
-    match (pattern.op(), pattern.args()) {
-        (op, args) if op == term.op() && args.len() == term.args().len() => {
-            args.iter().zip(term.args()).all(|(p, term)| matches(p, term, bound, assignment))
+struct Matcher<'a> {
+    bound: &'a [Var],
+    /// The parts of the patterns that have a bound variable.
+    open: FxHashSet<&'a Expr>,
+    work_left: &'a mut usize,
+}
+
+impl Matcher<'_> {
+    fn assignment(&mut self, patterns: &[Expr], terms: &[Expr]) -> Option<Assignment> {
+        let mut assignment = vec![None; self.bound.len()];
+        let mut pending: Vec<(&Expr, Expr)> =
+            patterns.iter().zip(terms.iter().cloned()).rev().collect();
+        let mut seen = FxHashSet::default();
+        while let Some((pattern, term)) = pending.pop() {
+            *self.work_left = self.work_left.checked_sub(1)?;
+            // A part with no bound variable may be equal without looking so, and a needless
+            // instance does no harm.
+            if !self.open.contains(pattern) || !seen.insert(pattern) {
+                continue;
+            }
+            match (pattern.op(), pattern.args()) {
+                _ if pattern.ty() != term.ty() => return None,
+                (Op::Var(var), _) => {
+                    assignment[self.bound.iter().position(|bound| bound == var)?] = Some(term)
+                }
+                (op, args) if op == term.op() && args.len() == term.args().len() => {
+                    pending.extend(args.iter().zip(term.args().iter().cloned()).rev());
+                }
+                (Op::Add, [inner, offset]) if offset.as_const().is_some() => {
+                    pending.push((inner, term.binary(Op::Sub, offset)))
+                }
+                (Op::Sub, [inner, offset]) if offset.as_const().is_some() => {
+                    pending.push((inner, term.binary(Op::Add, offset)))
+                }
+                (Op::Convert(to), [inner]) if to.is_integer() && inner.ty().is_integer() => {
+                    pending.push((inner, term.unary(Op::Convert(inner.ty().clone()))));
+                }
+                _ => return None,
+            }
         }
-        _ if pattern.ty() != term.ty() => false,
-        (Op::Add, [inner, offset]) if offset.as_const().is_some() => {
-            matches(inner, &term.binary(Op::Sub, offset), bound, assignment)
-        }
-        (Op::Sub, [inner, offset]) if offset.as_const().is_some() => {
-            matches(inner, &term.binary(Op::Add, offset), bound, assignment)
-        }
-        (Op::Convert(to), [inner]) if to.is_integer() && inner.ty().is_integer() => {
-            matches(inner, &term.unary(Op::Convert(inner.ty().clone())), bound, assignment)
-        }
-        _ => false,
+        Some(assignment)
     }
 }
 
