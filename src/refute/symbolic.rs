@@ -15,8 +15,6 @@ use crate::smt::{
 use crate::symbolic::{Executor, Path, State};
 
 const EFFORT: u64 = 1_000_000;
-/// A guessed argument is kept this small, so that the real recursion or loop can be run.
-const MAX_GUESSED_ARGUMENT: i32 = 5000;
 
 #[derive(Clone, Copy)]
 pub struct Bounds {
@@ -26,15 +24,17 @@ pub struct Bounds {
     pub depth: usize,
     pub rounds: usize,
     /// Past the bounds, pretend that the rest is some function of its inputs, and touches no state.
-    pub guess: bool,
+    /// The arguments stay within this size, so that the real recursion or loop can be run.
+    pub guess: Option<i32>,
 }
 
-pub const DEEPENING: [Bounds; 5] = [
-    Bounds { calls: [0, 1], depth: 1, rounds: 2, guess: false },
-    Bounds { calls: [1, 2], depth: 1, rounds: 3, guess: false },
-    Bounds { calls: [0, 1], depth: 0, rounds: 0, guess: true },
-    Bounds { calls: [1, 2], depth: 0, rounds: 1, guess: true },
-    Bounds { calls: [2, 3], depth: 2, rounds: 4, guess: false },
+pub const DEEPENING: [Bounds; 6] = [
+    Bounds { calls: [0, 1], depth: 1, rounds: 2, guess: None },
+    Bounds { calls: [1, 2], depth: 1, rounds: 3, guess: None },
+    Bounds { calls: [0, 1], depth: 0, rounds: 0, guess: Some(128) },
+    Bounds { calls: [0, 1], depth: 0, rounds: 0, guess: Some(5000) },
+    Bounds { calls: [1, 2], depth: 0, rounds: 1, guess: Some(1000) },
+    Bounds { calls: [2, 3], depth: 2, rounds: 4, guess: None },
 ];
 
 /// One position in a history: the procedures that may be called there, each under its condition.
@@ -57,15 +57,17 @@ impl<'a> Refuter<'a> {
         let [Some((a, inputs_a, outcome_a)), Some((b, inputs_b, outcome_b))] = histories else {
             return Ok(None);
         };
-        if unroller.is_exhausted() || bounds.guess && !unroller.was_cut && bounds.rounds > 0 {
+        if unroller.is_exhausted() || bounds.guess.is_some() && !unroller.was_cut {
             return Ok(None);
         }
         let equal = |a: &[Expr], b: &[Expr]| Expr::all(a.iter().zip(b).map(|(a, b)| a.equals(b)));
         let mut assertions = vec![equal(&inputs_a, &inputs_b), equal(&outcome_a, &outcome_b).not()];
         assertions.extend(unroller.facts.into_iter().chain(prover.start.constraints.clone()));
         let calls = a.iter().chain(&b).flat_map(|position| &position.calls);
-        if bounds.guess {
-            assertions.extend(calls.clone().flat_map(|(_, _, args)| args).filter_map(is_small));
+        if let Some(size) = bounds.guess {
+            assertions.extend(
+                calls.clone().flat_map(|(_, _, args)| args).filter_map(|arg| is_small(arg, size)),
+            );
         }
         let assertions = instantiate(&assertions, &[], Residue::Dropped);
 
@@ -156,12 +158,12 @@ impl Position {
     }
 }
 
-fn is_small(arg: &Expr) -> Option<Expr> {
+fn is_small(arg: &Expr, size: i32) -> Option<Expr> {
     let limit = |number: i32| Expr::number(number, arg.ty());
-    let at_most = || arg.binary(Op::Le, &limit(MAX_GUESSED_ARGUMENT));
+    let at_most = || arg.binary(Op::Le, &limit(size));
     match arg.ty() {
         Type::Int | Type::Bits { signed: true, width: 16.. } => {
-            Some(limit(-MAX_GUESSED_ARGUMENT).binary(Op::Le, arg).and(&at_most()))
+            Some(limit(-size).binary(Op::Le, arg).and(&at_most()))
         }
         Type::Bits { signed: false, width: 16.. } => Some(at_most()),
         _ => None,

@@ -100,7 +100,7 @@ impl<'a> Executor<'a> for Unroller<'a> {
             return self
                 .bounds
                 .guess
-                .then(|| (state, procedure.results.iter().map(guess).collect()));
+                .map(|_| (state, procedure.results.iter().map(guess).collect()));
         }
         self.active.insert(callee, depth + 1);
         let returned = self.inline(callee, args, state);
@@ -113,7 +113,8 @@ impl<'a> Executor<'a> for Unroller<'a> {
         let mut uncertain_rounds = 0;
         for round in 0.. {
             let is_last = uncertain_rounds >= self.bounds.rounds || round >= MAX_CERTAIN_ROUNDS;
-            if is_last && self.bounds.guess {
+            if is_last && self.bounds.guess.is_some() {
+                self.was_cut = true;
                 self.skip_ahead(stmt, body, &mut state);
             }
             let flow = self.block(body, state);

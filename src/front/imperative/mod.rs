@@ -25,7 +25,7 @@ use super::{Model, Selection, Target, boogie, core};
 use crate::effects::Library;
 use crate::ir::ProcId;
 use crate::source::{Source, Span};
-use crate::verdict::InputError;
+use crate::verdict::{Assumption, InputError};
 
 pub(super) type Fallible<T> = Result<T, InputError>;
 
@@ -50,6 +50,7 @@ pub struct Lowered {
     pub library: Arc<Library>,
     /// The public procedures that have a body and return a value.
     default_targets: Vec<ProcId>,
+    assumptions: Vec<Assumption>,
 }
 
 pub fn lower(source: &Arc<Source>, dialect: Dialect, overrides: &Overrides) -> Fallible<Lowered> {
@@ -64,7 +65,14 @@ pub fn lower(source: &Arc<Source>, dialect: Dialect, overrides: &Overrides) -> F
         let declared = &module.procedures[id.0];
         declared.public && declared.body.is_some() && !declared.results.is_empty()
     });
+    let trusted =
+        module.procedures.iter().filter(|it| it.body.is_none() && !it.contract.ensures.is_empty());
+    let assumptions = trusted.map(|procedure| Assumption {
+        code: "contract",
+        message: format!("`{}`, which has no body, meets its `ensures`", procedure.name.text),
+    });
     Ok(Lowered {
+        assumptions: assumptions.collect(),
         default_targets: default_targets.collect(),
         library: Library::new(program)
             .map_err(|fault| InputError::at(&fault.span, fault.message))?,
@@ -83,7 +91,11 @@ impl Lowered {
         let target = |id: ProcId| Target {
             name: program[id].name.clone(),
             span: program[id].span.clone(),
-            model: Ok(Model { library: library(), procedure: id, assumptions: Vec::new() }),
+            model: Ok(Model {
+                library: library(),
+                procedure: id,
+                assumptions: self.assumptions.clone(),
+            }),
             language: Arc::new(history::Interpreted { library: library(), target: id }),
         };
         chosen.into_iter().map(target).collect()
