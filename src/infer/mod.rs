@@ -137,6 +137,8 @@ fn attempt_with<'a>(
             && let Some(reason) = prover.decisive_choice(&encoding, &lemmas)?
         {
             return Ok(Err(Unproved { reason, is_final: stage != Stage::Layers }));
+        } else if stage == Stage::Layers && !broken.is_empty() {
+            return Ok(Err(Unproved { reason: missing_invariant(&encoding), is_final: false }));
         } else if !broken.is_empty() {
             policy.abandoned.extend(broken);
             continue;
