@@ -1,7 +1,11 @@
 //! The values worth trying as arguments.
 
+use std::cell::RefCell;
+use std::rc::Rc;
+
 use indexmap::IndexSet;
 use num_bigint::BigInt;
+use rustc_hash::FxHashMap;
 
 use super::arbitrary;
 use crate::effects::{Library, callees};
@@ -16,6 +20,7 @@ pub struct Pool {
     /// Values that a solver suggested.
     preferred: IndexSet<(Value, Type)>,
     constants: IndexSet<(Value, Type)>,
+    by_type: RefCell<FxHashMap<Type, Rc<[Value]>>>,
 }
 
 impl Pool {
@@ -34,7 +39,11 @@ impl Pool {
         let nodes = Expr::nodes(initial.chain(exprs));
         let constants =
             nodes.iter().filter_map(|node| Some((node.as_const()?.clone(), node.ty().clone())));
-        Pool { preferred: IndexSet::new(), constants: constants.collect() }
+        Pool {
+            preferred: IndexSet::new(),
+            constants: constants.collect(),
+            by_type: RefCell::default(),
+        }
     }
 
     pub fn prefer(&mut self, call: &Call, library: &Library) {
@@ -43,10 +52,20 @@ impl Pool {
             .iter()
             .map(|parameter| parameter.ty().clone());
         self.preferred.extend(call.args.iter().cloned().zip(types));
+        self.by_type.get_mut().clear();
     }
 
     /// The likeliest first.
-    pub fn values(&self, ty: &Type) -> Vec<Value> {
+    pub fn values(&self, ty: &Type) -> Rc<[Value]> {
+        let known = self.by_type.borrow().get(ty).cloned();
+        known.unwrap_or_else(|| {
+            let values = self.gather(ty);
+            self.by_type.borrow_mut().insert(ty.clone(), Rc::clone(&values));
+            values
+        })
+    }
+
+    fn gather(&self, ty: &Type) -> Rc<[Value]> {
         let preferred =
             self.preferred.iter().filter(|(_, of)| of == ty).map(|(value, _)| value.clone());
         let mut values: IndexSet<Value> = preferred.collect();
@@ -84,11 +103,10 @@ impl Pool {
         for position in 0..MAX_PER_CONSTRUCTOR {
             for constructor in 0..ty.constructors().len() {
                 let field = |field: &Type| {
-                    let options = if field == ty {
-                        vec![arbitrary(ty, position as u64)]
-                    } else {
-                        self.values(field)
-                    };
+                    if field == ty {
+                        return arbitrary(ty, position as u64);
+                    }
+                    let options = self.values(field);
                     options[position % options.len()].clone()
                 };
                 values.push(Value::Data(

@@ -147,11 +147,11 @@ impl Refuter<'_> {
         let original = touched(history);
         let values = self.pool.values(self.library.program[self.target].parameters[index].ty());
         let changes: Vec<_> = values
-            .into_iter()
+            .iter()
             .take(KEY_TRIALS)
             .filter_map(|value| {
                 let mut changed = history.to_vec();
-                changed.last_mut()?.call.args[index] = value;
+                changed.last_mut()?.call.args[index] = value.clone();
                 touched(&changed)
             })
             .collect();

@@ -12,7 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Pair, Refuter};
 use crate::front::Call;
 use crate::interpret::{Machine, Pool, State, Step, Stop, World, arbitrary};
-use crate::ir::{ProcId, Type, Value};
+use crate::ir::{ProcId, Value};
 
 /// Each call costs at least this much, so that the search ends even if every call is refused at once.
 const CALL_FUEL: u64 = 20;
@@ -33,7 +33,6 @@ struct Explorer<'r, 'a> {
     refuter: &'r Refuter<'a>,
     world: World,
     pool: &'r Pool,
-    values: FxHashMap<Type, Rc<[Value]>>,
     fuel: u64,
     fuel_per_call: u64,
     too_costly: FxHashSet<Call>,
@@ -46,13 +45,12 @@ type Progress<T = ()> = ControlFlow<Option<[Vec<Step>; 2]>, T>;
 
 impl Refuter<'_> {
     pub(super) fn explore(&self, world: World, pool: &Pool, fuel: u64) -> Option<Pair> {
-        let (values, outcomes, too_costly) = Default::default();
+        let (outcomes, too_costly) = Default::default();
         let (random, fuel_per_call) = (Rng::with_seed(fuel), fuel / 3);
         let mut explorer = Explorer {
             refuter: self,
             world,
             pool,
-            values,
             fuel,
             fuel_per_call,
             too_costly,
@@ -216,13 +214,10 @@ impl Explorer<'_, '_> {
     }
 
     /// A call whose arguments have these ranks in the pool.
-    fn step_with(&mut self, id: ProcId, ranks: &[usize], seed: u64) -> Step {
+    fn step_with(&self, id: ProcId, ranks: &[usize], seed: u64) -> Step {
         let mut args = Vec::new();
         for (parameter, rank) in self.refuter.library.program[id].parameters.iter().zip(ranks) {
-            let values = self
-                .values
-                .entry(parameter.ty().clone())
-                .or_insert_with(|| self.pool.values(parameter.ty()).into());
+            let values = self.pool.values(parameter.ty());
             args.push(values[rank % values.len()].clone());
         }
         Step { seed, ..Step::new(Call { procedure: id, args }) }
