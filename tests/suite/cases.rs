@@ -58,6 +58,10 @@ fn check_file(file: &Path) -> Vec<String> {
     let name = file.file_name().unwrap().to_str().unwrap();
     let mut args = ["check", name, "--format=json", "--jobs=1"].map(String::from).to_vec();
     args.extend(comments(&text, "flags:").iter().flat_map(|(_, it)| shlex::split(it).unwrap()));
+    // An unoptimised build on a busy machine must reach the same verdict.
+    if !args.iter().any(|arg| arg.starts_with("--timeout")) {
+        args.push("--timeout=180".to_owned());
+    }
     let run = obspure(file.parent().unwrap(), args);
     let shown = file.strip_prefix(repository()).unwrap().display();
     if run.stdout.is_empty() {

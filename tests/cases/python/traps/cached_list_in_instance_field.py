@@ -1,4 +1,4 @@
-# flags: --all --timeout 1
+# flags: --all
 from dataclasses import dataclass
 from functools import cache
 

@@ -1,4 +1,4 @@
-# flags: --all --timeout 1
+# flags: --all
 from functools import cache
 
 
@@ -6,7 +6,7 @@ class _Adder:
     def __init__(self):
         self.seen = {}
 
-    def add(self, a, b):
+    def add(self, a, b):  # expect: not-proved
         return self.seen.setdefault(a, a + b)
 
 

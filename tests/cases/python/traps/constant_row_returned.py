@@ -1,4 +1,4 @@
-# flags: --all --timeout 1
+# flags: --all
 from functools import cache
 
 _ROWS = {"a": [1], "b": [2]}

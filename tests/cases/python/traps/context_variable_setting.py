@@ -1,4 +1,4 @@
-# flags: --all --timeout 1
+# flags: --all
 from contextvars import ContextVar
 from functools import cache
 

@@ -1,4 +1,4 @@
-# flags: --all --timeout 1
+# flags: --all
 from decimal import Decimal
 from functools import cache
 

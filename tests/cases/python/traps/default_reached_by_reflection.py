@@ -1,4 +1,4 @@
-# flags: --all --timeout 1
+# flags: --all
 def f(n: int, memo={}) -> int:  # expect: not-proved
     return memo.setdefault(n, n + 1)
 

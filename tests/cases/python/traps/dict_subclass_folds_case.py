@@ -1,4 +1,4 @@
-# flags: --all --timeout 1
+# flags: --all
 class _Folding(dict):
     def __contains__(self, key):
         return super().__contains__(key.lower())

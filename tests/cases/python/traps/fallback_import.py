@@ -1,4 +1,4 @@
-# flags: --all --timeout 1
+# flags: --all
 try:
     from time import monotonic as _scale
 except ImportError:

@@ -1,4 +1,4 @@
-# flags: --all --timeout 1
+# flags: --all
 import threading
 
 _once = threading.Lock()

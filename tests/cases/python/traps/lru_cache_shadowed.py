@@ -1,4 +1,4 @@
-# flags: --all --timeout 1
+# flags: --all
 def lru_cache(function):
     seen = {}
     return lambda n: seen.setdefault(n % 2, function(n))

@@ -1,8 +1,8 @@
-# flags: --all --timeout 1
+# flags: --all
 class _Counting(type):
     made = 0
 
-    def __call__(cls):
+    def __call__(cls):  # expect: not-proved
         _Counting.made += 1
         return _Counting.made
 

@@ -1,4 +1,4 @@
-# flags: --all --timeout 1
+# flags: --all
 _numbers = (n * n for n in range(100))
 _seen = {}
 

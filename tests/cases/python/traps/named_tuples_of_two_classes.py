@@ -1,4 +1,4 @@
-# flags: --all --timeout 1
+# flags: --all
 from functools import cache
 from typing import NamedTuple
 

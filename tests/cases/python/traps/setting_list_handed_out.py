@@ -1,9 +1,9 @@
-# flags: --all --timeout 1
+# flags: --all
 class Series:
     def __init__(self):
         self._values, self._sum = [1], None
 
-    def values(self):
+    def values(self):  # expect: not-proved
         return self._values
 
     def f(self) -> int:  # expect: not-proved

@@ -1,4 +1,4 @@
-# flags: --all --timeout 1
+# flags: --all
 def _lazy(method):
     name = "_" + method.__name__
 

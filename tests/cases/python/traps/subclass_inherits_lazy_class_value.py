@@ -1,4 +1,4 @@
-# flags: --all --timeout 1
+# flags: --all
 class Unit:
     factor = 1
     _label = None

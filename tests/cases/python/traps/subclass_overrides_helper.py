@@ -1,4 +1,4 @@
-# flags: --all --timeout 1
+# flags: --all
 class Shape:
     def __init__(self):
         self._area = None

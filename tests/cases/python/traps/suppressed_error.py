@@ -1,4 +1,4 @@
-# flags: --all --timeout 1
+# flags: --all
 from contextlib import suppress
 
 _seen = {}

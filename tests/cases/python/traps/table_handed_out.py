@@ -1,8 +1,8 @@
-# flags: --all --timeout 1
+# flags: --all
 _seen = {}
 
 
-def table():
+def table():  # expect: not-proved
     return _seen
 
 

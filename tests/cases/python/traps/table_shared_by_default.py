@@ -1,4 +1,4 @@
-# flags: --all --timeout 1
+# flags: --all
 class Tax:
     def __init__(self, percent: int, seen={}):
         self._percent, self._seen = percent, seen

@@ -1,4 +1,4 @@
-# flags: --all --timeout 1
+# flags: --all
 def _lazy(method):
     def wrapper(self):
         if not hasattr(self, "_value"):

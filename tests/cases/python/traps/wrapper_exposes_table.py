@@ -1,4 +1,4 @@
-# flags: --all --timeout 1
+# flags: --all
 def _memo(function):
     def wrapper(n):
         return wrapper.table.setdefault(n, function(n))

@@ -1,4 +1,4 @@
-# flags: --all --timeout 1
+# flags: --all
 _seen = {}
 poison = lambda n: _seen.update({n: 0})
 

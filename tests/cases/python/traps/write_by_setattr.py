@@ -1,4 +1,4 @@
-# flags: --all --timeout 1
+# flags: --all
 class Box:
     def __init__(self, side: int):
         self._side, self._volume = side, None

@@ -1,8 +1,8 @@
-# flags: --all --timeout 1
+# flags: --all
 class _Once:
     used = False
 
-    def __bool__(self):
+    def __bool__(self):  # expect: not-proved
         used, self.used = self.used, True
         return used
 

@@ -1,9 +1,9 @@
-# flags: --all --timeout 1
+# flags: --all
 class _Names:
     def __init__(self):
         self.count = 0
 
-    def __getattr__(self, name):
+    def __getattr__(self, name):  # expect: not-proved
         self.count += 1
         return self.count
 

@@ -1,8 +1,8 @@
-# flags: --all --timeout 1
+# flags: --all
 class _Total:
     n = 0
 
-    def __radd__(self, other):
+    def __radd__(self, other):  # expect: not-proved
         self.n += other
         return self.n
 

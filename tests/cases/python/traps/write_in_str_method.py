@@ -2,7 +2,7 @@
 class _Ticker:
     n = 0
 
-    def __str__(self):
+    def __str__(self):  # expect: not-proved
         self.n += 1
         return str(self.n)
 

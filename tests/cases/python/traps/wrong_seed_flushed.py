@@ -1,4 +1,4 @@
-# flags: --all --timeout 1
+# flags: --all
 _seen = {0: 1}
 
 
