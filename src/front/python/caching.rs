@@ -94,7 +94,11 @@ impl<'a> Uses<'a> {
             let branches = !matches!(stmt.kind, StmtKind::With { .. } | StmtKind::Finally { .. });
             let is_loop = matches!(stmt.kind, StmtKind::For { .. } | StmtKind::While { .. });
             self.loops += usize::from(is_loop);
-            blocks.into_iter().for_each(|block| self.block(block, is_conditional || branches));
+            for (position, block) in blocks.into_iter().enumerate() {
+                // Every call enters the body of a `try`.
+                let is_certain = position == 0 && matches!(stmt.kind, StmtKind::Try { .. });
+                self.block(block, is_conditional || branches && !is_certain);
+            }
             self.loops -= usize::from(is_loop);
         }
     }
