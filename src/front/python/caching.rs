@@ -73,6 +73,10 @@ impl<'a> Uses<'a> {
                 StmtKind::Augmented(target, _, value) => {
                     self.counted.extend(self.target(target));
                     self.flows(value, target);
+                    // Adding constants to a local is a computation too.
+                    if let ExprKind::Name(_) = target.kind {
+                        self.flows(target, target);
+                    }
                 }
                 StmtKind::If(test, ..) | StmtKind::While { test, .. } => self.test(test),
                 StmtKind::For { target, iterable, .. } => {
