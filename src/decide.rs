@@ -8,7 +8,7 @@ use crate::process::deadline_in;
 use crate::prove::{Encoding, Lemma, Policy, Proof, Prover};
 use crate::refute::Refuter;
 use crate::smt::{Interruption, Solver};
-use crate::verdict::{EmittedFile, Finding, Reason, Verdict, Witness};
+use crate::verdict::{Condition, EmittedFile, Finding, Reason, Verdict, Witness};
 
 pub struct Options {
     pub method: Method,
@@ -36,7 +36,8 @@ struct Inquiry<'t> {
 }
 
 pub fn decide(target: &Target, options: &Options, solver: &mut Solver) -> Finding {
-    let finding = Finding::new(&target.name, &target.span, Verdict::Unknown);
+    let mut finding = Finding::new(&target.name, &target.span, Verdict::Unknown);
+    finding.caches.clone_from(&target.caches);
     let mut inquiry = Inquiry { target, options, finding, hint: None };
     match &target.model {
         Ok(model) => {
@@ -44,6 +45,7 @@ pub fn decide(target: &Target, options: &Options, solver: &mut Solver) -> Findin
             if let Err(interruption) = inquiry.analyse(model, solver) {
                 inquiry.interrupted(&interruption);
             }
+            inquiry.hold_back_for(&model.conditions);
         }
         Err(reason) => inquiry.finding.reason = Some(reason.clone()),
     }
@@ -213,7 +215,20 @@ impl Inquiry<'_> {
         self.finding.verdict == Verdict::Impure
     }
 
+    /// A proof that rests on conditions is `pure-if`.
+    fn hold_back_for(&mut self, conditions: &[Condition]) {
+        let finding = &mut self.finding;
+        let Some(first) = conditions.first().filter(|_| finding.verdict.is_proof()) else { return };
+        let message = "the cache's own logic is proved; what it caches rests on something unread";
+        let reason = Reason::new("conditional", message, &finding.span);
+        finding.reason = Some(reason.with_subject(&first.subject));
+        (finding.verdict, finding.proved_if) = (Verdict::Unknown, conditions.to_vec());
+    }
+
     fn conclude(&mut self, verdict: Verdict, reason: Reason, witness: Witness) {
+        if !std::mem::take(&mut self.finding.proved_if).is_empty() {
+            (self.finding.given, self.finding.invariant) = (Vec::new(), None);
+        }
         let earlier = self.finding.reason.replace(reason);
         self.finding.notes.extend(earlier.filter(|reason| reason.code == "invariant-rejected"));
         (self.finding.verdict, self.finding.witness) = (verdict, Some(witness));

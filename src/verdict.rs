@@ -23,6 +23,10 @@ pub struct Finding {
     /// The settings of a `pure-given`.
     pub given: Vec<String>,
     pub assumptions: Vec<Assumption>,
+    /// Not empty for `pure-if`, which is an `Unknown` whose proof holds under these.
+    pub proved_if: Vec<Condition>,
+    /// The caching functions that it speaks for.
+    pub caches: Vec<Cache>,
     pub invariant: Option<String>,
     pub reason: Option<Reason>,
     pub witness: Option<Witness>,
@@ -42,6 +46,32 @@ pub struct Finding {
 pub struct Assumption {
     pub code: &'static str,
     pub message: String,
+}
+
+/// Something that a proof rests on, and that cannot be read.
+#[derive(Clone, Debug)]
+pub struct Condition {
+    pub kind: ConditionKind,
+    /// The callee, outside state, variable or cache that it is about.
+    pub subject: String,
+    pub message: String,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[allow(dead_code)]
+pub enum ConditionKind {
+    Deterministic,
+    Unchanged,
+    NotWritten,
+    OtherCache,
+}
+
+/// A function that keeps a cache.
+#[derive(Clone, Debug)]
+pub struct Cache {
+    pub function: String,
+    pub span: Span,
 }
 
 /// Why a target is not proved.
@@ -101,7 +131,23 @@ impl Verdict {
     }
 }
 
+impl ConditionKind {
+    pub fn name(self) -> &'static str {
+        match self {
+            ConditionKind::Deterministic => "deterministic",
+            ConditionKind::Unchanged => "unchanged",
+            ConditionKind::NotWritten => "not-written",
+            ConditionKind::OtherCache => "other-cache",
+        }
+    }
+}
+
 impl Finding {
+    /// As the text report spells the verdict, where `pure-if` stands apart from `unknown`.
+    pub fn label(&self) -> &'static str {
+        if self.proved_if.is_empty() { self.verdict.name() } else { "pure-if" }
+    }
+
     pub fn new(function: &str, span: &Span, verdict: Verdict) -> Finding {
         Finding {
             function: function.to_owned(),
@@ -109,6 +155,8 @@ impl Finding {
             verdict,
             given: Vec::new(),
             assumptions: Vec::new(),
+            proved_if: Vec::new(),
+            caches: Vec::new(),
             invariant: None,
             reason: None,
             witness: None,

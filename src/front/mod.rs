@@ -12,7 +12,7 @@ use std::time::Instant;
 use crate::effects::Library;
 use crate::ir::{ProcId, Value};
 use crate::source::Span;
-use crate::verdict::{Assumption, EmittedFile, Finding, Reason, Witness};
+use crate::verdict::{Assumption, Cache, Condition, EmittedFile, Finding, Reason, Witness};
 
 /// Which functions of a file to check.
 #[derive(Clone, Debug, Default)]
@@ -30,6 +30,8 @@ pub struct Target {
     pub name: String,
     /// Its name in its definition.
     pub span: Span,
+    /// The private caching functions that it uses, and itself if it keeps a cache.
+    pub caches: Vec<Cache>,
     /// Or why it could not be lowered.
     pub model: Result<Model, Reason>,
     pub language: Arc<dyn Language>,
@@ -51,6 +53,8 @@ pub struct Model {
     pub procedure: ProcId,
     /// What the lowering relies on.
     pub assumptions: Vec<Assumption>,
+    /// If there are any, a proof is only `pure-if`.
+    pub conditions: Vec<Condition>,
 }
 
 /// Two histories of the IR that end in the same call and gave different outcomes in the interpreter.

@@ -28,6 +28,8 @@ struct Target<'a> {
     verdict: &'a str,
     given: &'a [String],
     assumptions: Vec<Assumption<'a>>,
+    proved_if: Vec<Condition<'a>>,
+    caches: Vec<Cache<'a>>,
     invariant: Option<&'a str>,
     reason: Option<Reason<'a>>,
     witness: Option<Witness<'a>>,
@@ -47,6 +49,22 @@ struct Place<'a> {
 struct Assumption<'a> {
     code: &'a str,
     message: &'a str,
+}
+
+#[derive(Serialize)]
+struct Condition<'a> {
+    kind: &'a str,
+    subject: &'a str,
+    message: &'a str,
+    #[serde(flatten)]
+    place: Place<'a>,
+}
+
+#[derive(Serialize)]
+struct Cache<'a> {
+    function: &'a str,
+    #[serde(flatten)]
+    place: Place<'a>,
 }
 
 #[derive(Serialize)]
@@ -113,6 +131,10 @@ fn target(finding: &Finding) -> Target<'_> {
         assumptions: assumptions
             .map(|it| Assumption { code: it.code, message: &it.message })
             .collect(),
+        proved_if: finding.proved_if.iter().map(condition).collect(),
+        caches: (finding.caches.iter())
+            .map(|it| Cache { function: &it.function, place: place(&it.span) })
+            .collect(),
         invariant: finding.invariant.as_deref(),
         reason: finding.reason.as_ref().map(reason),
         witness: finding.witness.as_ref().map(|witness| Witness {
@@ -126,6 +148,11 @@ fn target(finding: &Finding) -> Target<'_> {
         accepted: finding.accepted,
         baselined: finding.baselined,
     }
+}
+
+fn condition(condition: &verdict::Condition) -> Condition<'_> {
+    let verdict::Condition { kind, subject, message, span } = condition;
+    Condition { kind: kind.name(), subject, message, place: place(span) }
 }
 
 fn reason(reason: &verdict::Reason) -> Reason<'_> {

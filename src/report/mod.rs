@@ -9,7 +9,7 @@ pub mod text;
 use std::path::Path;
 
 use crate::source::Span;
-use crate::verdict::{Finding, Verdict, Witness};
+use crate::verdict::{Condition, Finding, Verdict, Witness};
 
 /// With control characters escaped, so that checked code cannot drive a terminal or forge a line.
 pub fn printable(text: &str) -> String {
@@ -37,6 +37,10 @@ fn headline(finding: &Finding) -> String {
     if message.starts_with(&name) { message.to_owned() } else { format!("{name}: {message}") }
 }
 
+fn condition_line(Condition { kind, message, span, .. }: &Condition) -> String {
+    format!("{message} [{}, {}:{}]", kind.name(), span.source().path().display(), span.line())
+}
+
 /// Each history's name, steps and outcome.
 fn histories(witness: &Witness) -> [(&'static str, &[String], &str); 2] {
     [("history A", &witness.a, &witness.outcome_a), ("history B", &witness.b, &witness.outcome_b)]
@@ -52,6 +56,7 @@ fn paragraph(finding: &Finding) -> String {
         }
         lines.extend(witness.choices.iter().map(|choice| format!("where {choice}")));
     }
+    lines.extend(finding.proved_if.iter().map(|it| format!("if {}", condition_line(it))));
     let help = finding.reason.as_ref().and_then(|reason| reason.help.as_ref());
     lines.extend(help.map(|help| format!("help: {help}")));
     lines.iter().map(|line| printable(line.trim_end())).collect::<Vec<_>>().join("\n")

@@ -7,7 +7,7 @@ use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Origin, Render
 use rustc_hash::FxHashMap;
 
 use super::summary::{unknown_causes, verdict_counts};
-use super::{code, headline, histories, outcome_phrase, printable};
+use super::{code, condition_line, headline, histories, outcome_phrase, printable};
 use crate::check::Scan;
 use crate::source::Span;
 use crate::verdict::{Assumption, Finding, InputError, Reason, Verdict, Witness};
@@ -105,8 +105,7 @@ fn in_full<'a>(finding: &'a Finding, explained: &mut Explained<'a>) -> String {
         Verdict::Suspect => Level::WARNING,
         _ => Level::INFO,
     };
-    let title =
-        level.with_name(finding.verdict.name()).primary_title(printable(&headline(finding)));
+    let title = level.with_name(finding.label()).primary_title(printable(&headline(finding)));
     let mut group = Group::with_title(title.id(code(finding)));
     let (target, reason) = (&finding.span, finding.reason.as_ref());
     group = match reason.map(|reason| &reason.span).filter(|&blamed| blamed != target) {
@@ -123,6 +122,7 @@ fn in_full<'a>(finding: &'a Finding, explained: &mut Explained<'a>) -> String {
     if let Some(witness) = &finding.witness {
         footer.extend(witness_lines(finding.verdict, witness));
     }
+    footer.extend(finding.proved_if.iter().map(|it| ("if", printable(&condition_line(it)))));
     footer.extend(evidence(finding, explained));
     footer.extend(reason.and_then(|it| it.help.as_ref()).map(|help| ("help", printable(help))));
     let messages = footer.into_iter().map(|(name, text)| Level::NOTE.with_name(name).message(text));
@@ -198,10 +198,15 @@ pub fn fatal(message: &str) -> String {
 
 pub fn summary(scan: &Scan) -> String {
     let findings = &scan.findings;
+    let conditional = findings.iter().filter(|finding| !finding.proved_if.is_empty()).count();
     let mut counts = Vec::new();
     for (verdict, count) in verdict_counts(findings).into_iter().filter(|&(_, count)| count > 0) {
+        let conditional = if verdict == Verdict::Unknown { conditional } else { 0 };
+        let shares = [(conditional, "pure-if"), (count - conditional, verdict.name())];
         let style = style(verdict);
-        counts.push(format!("{style}{count} {}{style:#}", verdict.name()));
+        for (count, name) in shares.into_iter().filter(|&(count, _)| count > 0) {
+            counts.push(format!("{style}{count} {name}{style:#}"));
+        }
     }
     let (targets, files) = (counted(findings.len(), "target"), counted(scan.files.len(), "file"));
     let mut text = match counts.as_slice() {

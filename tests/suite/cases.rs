@@ -1,7 +1,8 @@
 //! Checks each file under `tests/cases` against its own comments:
 //!
 //! - `expect: VERDICT [CODE]` on the line that defines a target. `proved`, `not-proved`,
-//!   `not-impure` and `no-target` also serve as verdicts.
+//!   `not-impure` and `no-target` also serve as verdicts. `pure-if` meets neither `not-proved` nor
+//!   `unknown`, and its code is the kind of one of its conditions.
 //! - `error: TEXT` on a line that must give an input error.
 //! - `flags: ...` anywhere, for more arguments. Paths start at the file's folder.
 //!
@@ -111,6 +112,11 @@ fn meets(result: Option<&Value>, expectation: &str) -> bool {
     let Some(result) = result else { return expectation == "no-target" };
     let (expected, code) = expectation.split_once(' ').unwrap_or((expectation, ""));
     let (verdict, reason) = (result["verdict"].as_str().unwrap(), &result["reason"]["code"]);
+    let conditions = result["proved_if"].as_array().unwrap();
+    if !conditions.is_empty() {
+        let has_kind = code.is_empty() || conditions.iter().any(|it| it["kind"] == code.trim());
+        return expected == "pure-if" && has_kind || expected == "not-impure";
+    }
     let verdict_fits = match expected {
         "proved" => verdict.starts_with("pure"),
         "not-proved" => !verdict.starts_with("pure"),
@@ -125,6 +131,7 @@ fn describe(result: &Value) -> String {
     let verdict = format!("{} for {}", result["verdict"], result["function"]);
     match reason {
         Value::Null => verdict,
+        _ if reason["code"] == "conditional" => format!("{verdict}: if {}", result["proved_if"]),
         _ => format!("{verdict}: {} {} {}", reason["code"], reason["message"], result["witness"]),
     }
 }

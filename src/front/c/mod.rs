@@ -216,10 +216,12 @@ impl Checked {
             library: self.library.model.clone(),
             procedure: self.entry().procedure,
             assumptions: self.assumptions(),
+            conditions: Vec::new(),
         };
         Target {
             name: function.name().to_owned(),
             span: function.span.clone(),
+            caches: Vec::new(),
             model: Ok(model),
             language: Arc::new(self),
         }

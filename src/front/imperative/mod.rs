@@ -25,7 +25,7 @@ use super::{Model, Selection, Target, boogie, core};
 use crate::effects::Library;
 use crate::ir::ProcId;
 use crate::source::{Source, Span};
-use crate::verdict::{Assumption, InputError};
+use crate::verdict::{Assumption, Cache, InputError};
 
 pub(super) type Fallible<T> = Result<T, InputError>;
 
@@ -91,10 +91,15 @@ impl Lowered {
         let target = |id: ProcId| Target {
             name: program[id].name.clone(),
             span: program[id].span.clone(),
+            caches: Vec::from_iter((self.library.keeps_state(id)).then(|| Cache {
+                function: program[id].name.clone(),
+                span: program[id].span.clone(),
+            })),
             model: Ok(Model {
                 library: library(),
                 procedure: id,
                 assumptions: self.assumptions.clone(),
+                conditions: Vec::new(),
             }),
             language: Arc::new(history::Interpreted { library: library(), target: id }),
         };

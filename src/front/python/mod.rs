@@ -91,6 +91,7 @@ fn target(
         library,
         procedure: lower::TARGET,
         assumptions,
+        conditions: Vec::new(),
     });
     let language = Python {
         module: Arc::clone(module),
@@ -100,5 +101,5 @@ fn target(
         notes,
         keys,
     };
-    Target { name, span, model, language: Arc::new(language) }
+    Target { name, span, caches: Vec::new(), model, language: Arc::new(language) }
 }
