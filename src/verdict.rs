@@ -28,6 +28,8 @@ pub struct Finding {
     /// The caching functions that it speaks for.
     pub caches: Vec<Cache>,
     pub invariant: Option<String>,
+    /// What the existential approach showed the procedures to compute.
+    pub computes: Vec<ComputedFunction>,
     pub reason: Option<Reason>,
     pub witness: Option<Witness>,
     /// What else the user should know, such as a supplied invariant that was rejected.
@@ -46,6 +48,14 @@ pub struct Finding {
 pub struct Assumption {
     pub code: &'static str,
     pub message: String,
+}
+
+#[derive(Clone, Debug)]
+pub struct ComputedFunction {
+    /// Such as `f(n) = if n < 2 then 1 else n * f(n - 1)`.
+    pub definition: String,
+    /// What each recursive call lowers.
+    pub rank: Option<String>,
 }
 
 /// Something that a proof rests on, and that cannot be read.
@@ -158,6 +168,7 @@ impl Finding {
             proved_if: Vec::new(),
             caches: Vec::new(),
             invariant: None,
+            computes: Vec::new(),
             reason: None,
             witness: None,
             notes: Vec::new(),

@@ -12,7 +12,9 @@ use std::time::Instant;
 use crate::effects::Library;
 use crate::ir::{ProcId, Value};
 use crate::source::Span;
-use crate::verdict::{Assumption, Cache, Condition, EmittedFile, Finding, Reason, Witness};
+use crate::verdict::{
+    Assumption, Cache, Condition, EmittedFile, Finding, Reason, Verdict, Witness,
+};
 
 /// Which functions of a file to check.
 #[derive(Clone, Debug, Default)]
@@ -102,6 +104,11 @@ pub trait Language: Send + Sync {
     /// Puts the engine's reason for `unknown` in this language's terms, and says what to try.
     fn reword(&self, reason: Reason) -> Reason {
         reason
+    }
+
+    /// What else the user should know about the source, given this verdict.
+    fn notes(&self, _verdict: Verdict) -> Vec<Reason> {
+        Vec::new()
     }
 
     /// Why no proof should be tried. Histories are still run.

@@ -31,6 +31,7 @@ struct Target<'a> {
     proved_if: Vec<Condition<'a>>,
     caches: Vec<Cache<'a>>,
     invariant: Option<&'a str>,
+    computes: Vec<ComputedFunction<'a>>,
     reason: Option<Reason<'a>>,
     witness: Option<Witness<'a>>,
     notes: Vec<Reason<'a>>,
@@ -49,6 +50,12 @@ struct Place<'a> {
 struct Assumption<'a> {
     code: &'a str,
     message: &'a str,
+}
+
+#[derive(Serialize)]
+struct ComputedFunction<'a> {
+    definition: &'a str,
+    rank: Option<&'a str>,
 }
 
 #[derive(Serialize)]
@@ -136,6 +143,9 @@ fn target(finding: &Finding) -> Target<'_> {
             .map(|it| Cache { function: &it.function, place: place(&it.span) })
             .collect(),
         invariant: finding.invariant.as_deref(),
+        computes: (finding.computes.iter())
+            .map(|it| ComputedFunction { definition: &it.definition, rank: it.rank.as_deref() })
+            .collect(),
         reason: finding.reason.as_ref().map(reason),
         witness: finding.witness.as_ref().map(|witness| Witness {
             a: &witness.a,

@@ -29,7 +29,8 @@ pub fn findings<'a>(findings: impl Iterator<Item = &'a Finding>) -> String {
         let mut block =
             if brief { briefly(finding, explained) } else { in_full(finding, explained) };
         for note in finding.notes.iter().filter(|_| !finding.accepted && !finding.baselined) {
-            block += &remark(Level::NOTE, &note.message, note);
+            let level = if note.code == "invariant-ignored" { Level::WARNING } else { Level::NOTE };
+            block += &remark(level, &note.message, note);
         }
         // One-line findings stand together, and longer ones stand apart.
         if block.lines().count() > 1 {
@@ -71,6 +72,10 @@ fn evidence<'a>(
 ) -> Vec<(&'static str, String)> {
     let invariant = finding.invariant.iter().filter(|invariant| *invariant != "true");
     let mut lines: Vec<_> = invariant.map(|text| ("invariant", conjunct_lines(text))).collect();
+    for function in &finding.computes {
+        lines.push(("function", printable(&function.definition)));
+        lines.extend(function.rank.iter().map(|rank| ("rank", printable(rank))));
+    }
     let mut repeated = Vec::new();
     for Assumption { code, message } in &finding.assumptions {
         if explained.insert(code, message) == Some(message) {
