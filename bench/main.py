@@ -83,13 +83,16 @@ def boogie(bench: Bench) -> None:
 
 
 def methods(bench: Bench) -> None:
-    bench.report.table("The paper's two approaches", "Example", "Witness", "Existential", "Ratio")
+    bench.report.table(
+        "The paper's two approaches", "Example", "Witness", "Existential (< 1 s)", "Ratio"
+    )
     for library in LIBRARIES:
         common: Command = [example(library.example), "--no-infer", "--timeout=10", "--method"]
         names = ["witness", "existential"]
         times = median_seconds([bench.check(*common, name) for name in names], LONG_RUNS)
         verdicts = [bench.verdicts(*common, name)[0] for name in names]
         cells = [f"{it} in {duration(time)}" for it, time in zip(verdicts, times, strict=True)]
+        cells[1] = bench.report.bounded(cells[1], verdicts[1] == "pure" and times[1] < 1)
         bench.report.row(library.example, *cells, f"{times[1] / times[0]:.1f}")
 
 

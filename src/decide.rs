@@ -4,8 +4,9 @@ use std::time::{Duration, Instant};
 
 use crate::front::{Counterexample, Execution, Judgement, Model, Target};
 use crate::infer::{self, Proved, Stage};
+use crate::interpret::has_returned;
 use crate::process::deadline_in;
-use crate::prove::{Encoding, Lemma, Policy, Proof, Prover};
+use crate::prove::Prover;
 use crate::refute::Refuter;
 use crate::smt::{Interruption, Solver};
 use crate::verdict::{Condition, EmittedFile, Finding, Reason, Verdict, Witness};
@@ -58,6 +59,7 @@ pub fn decide(target: &Target, options: &Options, solver: &mut Solver) -> Findin
         inquiry.execute();
     }
     let mut finding = inquiry.finding;
+    finding.notes.extend(target.language.notes(finding.verdict));
     if options.emit_tests && finding.verdict == Verdict::Impure {
         finding.test =
             finding.witness.as_ref().and_then(|witness| target.language.failing_test(witness));
@@ -78,6 +80,7 @@ impl Inquiry<'_> {
                 }
             };
         self.finding.assumptions.extend(prover.start.assumptions.clone());
+        self.finding.notes.extend(prover.start.notes.clone());
 
         let mut stages = Vec::new();
         let is_supplied = !library.program.invariant.is_empty() || !self.options.infer;
@@ -151,10 +154,12 @@ impl Inquiry<'_> {
         let is_existential = self.options.method == Method::Existential;
         for &stage in stages {
             let attempt = match stage {
-                Stage::Supplied if is_existential => Ok(match unchecked(prover, model) {
-                    Ok(supplied) => supplied,
-                    Err(reason) => return Ok(self.fail(reason, stage, false)),
-                }),
+                Stage::Supplied if is_existential => {
+                    Ok(match infer::supplied(prover, model.procedure)? {
+                        Ok(supplied) => supplied,
+                        Err(reason) => return Ok(self.fail(reason, stage, false)),
+                    })
+                }
                 _ if !infer::is_worth_trying(prover.library, model.procedure, stage) => continue,
                 _ => infer::attempt(prover, model.procedure, stage)?,
             };
@@ -173,6 +178,7 @@ impl Inquiry<'_> {
                     };
             }
             self.accept(&proved);
+            self.note_vacuity(prover, model, &proved);
             return Ok(false);
         }
         Ok(true)
@@ -193,6 +199,7 @@ impl Inquiry<'_> {
         finding.given = proved.settings();
         finding.verdict = if finding.given.is_empty() { Verdict::Pure } else { Verdict::PureGiven };
         finding.invariant = Some(proved.invariant());
+        finding.computes.clone_from(&proved.proof.functions);
         (finding.reason, finding.witness) = (None, None);
         if self.options.emit_smt {
             let file = |(name, query, status): &(String, crate::smt::Query, &str)| EmittedFile {
@@ -201,6 +208,22 @@ impl Inquiry<'_> {
                 contents: query.to_smtlib(status),
             };
             finding.queries = proved.proof.queries.iter().map(file).collect();
+        }
+    }
+
+    /// One call that returns spares the solver. The proof stands whether or not the solver answers.
+    fn note_vacuity(&mut self, prover: &mut Prover, model: &Model, proved: &Proved) {
+        if prover.start.constraints.is_empty() && has_returned(&model.library, model.procedure) {
+            return;
+        }
+        if prover.never_returns(&proved.encoding, &proved.proof.lemmas) == Ok(true) {
+            let message =
+                format!("no call of `{}` can return, so this proof says nothing", self.target.name);
+            let help =
+                "look for an assumption that cannot hold, or a recursion or loop with no way out";
+            self.finding
+                .notes
+                .push(Reason::new("no-call-returns", message, &self.target.span).with_help(help));
         }
     }
 
@@ -228,6 +251,7 @@ impl Inquiry<'_> {
     fn conclude(&mut self, verdict: Verdict, reason: Reason, witness: Witness) {
         if !std::mem::take(&mut self.finding.proved_if).is_empty() {
             (self.finding.given, self.finding.invariant) = (Vec::new(), None);
+            self.finding.computes.clear();
         }
         let earlier = self.finding.reason.replace(reason);
         self.finding.notes.extend(earlier.filter(|reason| reason.code == "invariant-rejected"));
@@ -264,12 +288,4 @@ impl Inquiry<'_> {
             None => {}
         }
     }
-}
-
-/// The supplied invariant, for the existential approach to check.
-fn unchecked<'a>(prover: &Prover<'a, '_>, model: &Model) -> Result<Proved<'a>, Reason> {
-    let policy = Policy::new(model.procedure, prover.library.settings(model.procedure));
-    let encoding = Encoding::new(prover.library, policy)?;
-    let proof = Proof { lemmas: Lemma::supplied(&encoding.plan), queries: Vec::new() };
-    Ok(Proved { encoding, proof })
 }

@@ -73,6 +73,8 @@ pub struct Check {
 pub struct Explain {
     pub file: PathBuf,
     #[command(flatten)]
+    pub solving: Solving,
+    #[command(flatten)]
     pub targets: Targets,
 }
 

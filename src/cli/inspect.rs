@@ -6,8 +6,11 @@ use super::{Failure, Status, args, overrides, print, print_aside, reading};
 use crate::check::{FrontEnds, Reading};
 use crate::files::Kind;
 use crate::front::Model;
-use crate::front::imperative::{self, parse_history, show_call, show_outcome};
+use crate::front::imperative::{
+    self, parse_history, show_call, show_outcome, without_initial_value,
+};
 use crate::input;
+use crate::ir::Value;
 use crate::report::text;
 use crate::smt::{Solver, SolverProgram};
 use crate::source::Source;
@@ -15,7 +18,12 @@ use crate::verdict::InputError;
 use crate::{infer, interpret, prove};
 
 pub fn explain(args: args::Explain) -> Result<Status, Failure> {
-    describe_each(args.file, args.targets, prove::explain)
+    let infer = |model: &Model| {
+        let program = SolverProgram::locate(args.solving.solver.as_deref());
+        let program = program.map_err(|problem| format!("none can be inferred: {problem}"))?;
+        infer::inferred(model, &mut Solver::new(&program), args.solving.timeout())
+    };
+    describe_each(args.file, args.targets, |model| prove::explain(model, || infer(model)))
 }
 
 pub fn infer(args: args::Infer) -> Result<Status, Failure> {
@@ -60,6 +68,13 @@ pub fn run(args: args::Run) -> Result<Status, Failure> {
     reading.all_matched(&[])?;
     let program = &library.program;
     let calls = parse_history(program, &Source::new("history", args.history).whole())?;
+    for global in without_initial_value(&library, calls.iter().map(|call| call.procedure)) {
+        let (name, ty) = (global.var.name(), global.var.ty());
+        print_aside(&format!(
+            "note: `{name}` has no initial value, so it starts at {}; give one with `--init {name}=VALUE`\n",
+            Value::zero(ty).show(ty)
+        ));
+    }
     for (call, outcome) in calls.iter().zip(interpret::run_history(&library, &calls)) {
         let step = show_call(program, call);
         match outcome {

@@ -5,8 +5,9 @@ use std::time::Instant;
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
+use super::pending::stores_before_recursing;
 use super::view::View;
-use super::{facts, hits, slots, tables};
+use super::{facts, hits, results, slots, tables};
 use crate::effects::Library;
 use crate::ir::{Expr, Op, ProcId, Type, Var, walk};
 use crate::prove::{Encoding, Lemma, Scope, Trace};
@@ -36,7 +37,16 @@ pub fn propose(encoding: &Encoding, breadth: Breadth, deadline: Instant) -> Vec<
         .collect();
     let mut candidates = Candidates::default();
     facts::never_written(&views, &mut candidates);
-    for view in &views {
+    let policy = &encoding.plan.policy;
+    if policy.follows_rounds || policy.checks_client_calls {
+        views.iter().for_each(|view| results::propose(view, &mut candidates));
+    }
+    // No term says what a miss stores in an entry that it builds in place.
+    let is_pending = |view: &&View| {
+        policy.checks_client_calls
+            && stores_before_recursing(encoding.plan.library, view.trace.procedure)
+    };
+    for view in views.iter().filter(|view| !is_pending(view)) {
         hits::from_miss_paths(view, breadth, &mut candidates);
         slots::from_companions(view, &views, breadth, &mut candidates);
     }

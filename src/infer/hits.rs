@@ -14,12 +14,12 @@ const MAX_READS: usize = 24;
 const MAX_SPELLED_OUT: usize = 60;
 
 /// A store, and one test on its path taken as the miss.
-struct Miss {
-    hit: Expr,
+pub struct Miss {
+    pub hit: Expr,
     /// Whether the miss happens in a call that finds nothing cached.
     when_cold: Expr,
     /// What held before the hit test, and after it.
-    before: Vec<Expr>,
+    pub before: Vec<Expr>,
     after: Vec<Expr>,
 }
 
@@ -89,23 +89,14 @@ pub fn from_miss_paths(view: &View, breadth: Breadth, candidates: &mut Candidate
 /// A large computation is first tried under the procedure's own name: that is easier to read, and
 /// spares the solver from comparing two copies of it.
 fn stored_value(view: &View, store: &Store, breadth: Breadth) -> Expr {
-    let (plan, id, value) = (&view.encoding.plan, view.trace.procedure, view.cold(&store.value));
-    if breadth == Breadth::Wide
-        || !plan.is_claimed(id)
-        || Expr::nodes([&value]).len() <= MAX_SPELLED_OUT
-    {
+    let value = view.cold(&store.value);
+    if breadth == Breadth::Wide || Expr::nodes([&value]).len() <= MAX_SPELLED_OUT {
         return value;
     }
-    let args: Vec<Expr> = view.trace.parameters.iter().map(Var::expr).collect();
-    let parameters = &plan.library.program[id].parameters;
-    let result = plan.outcome(
-        id,
-        plan.inputs(id).iter().map(|input| input.instance(parameters, &args)).collect(),
-    );
-    if result.ty() == value.ty() { result } else { value }
+    view.result().filter(|result| result.ty() == value.ty()).unwrap_or(value)
 }
 
-fn misses(view: &View, store: &Store, breadth: Breadth) -> Vec<Miss> {
+pub fn misses(view: &View, store: &Store, breadth: Breadth) -> Vec<Miss> {
     let tests = view.tests(&store.path);
     let colds = |tests: &[Test]| {
         tests
@@ -204,7 +195,7 @@ pub fn from_hit_paths(view: &View, candidates: &mut Candidates) {
         }
         let mut known = view.preconditions(&read.path);
         known.extend(arguments.iter().map(|test| test.current.clone()));
-        known.extend(super::loops::counter_bounds(view, &cell));
+        known.extend(super::loops::constant_starts(view, &cell));
         let positive = tests.iter().rev().take_while(|test| !test.cold.is_true()).count().max(1);
         for count in IndexSet::from([positive, tests.len()]) {
             let hit = tests[tests.len() - count..].iter().map(|test| test.current.clone());

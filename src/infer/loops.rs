@@ -5,6 +5,7 @@ use std::time::Instant;
 use indexmap::IndexSet;
 
 use super::candidates::{index_like, number_in, plus, within};
+use super::rounds;
 use super::tables::{frontiers, is_table};
 use super::view::View;
 use crate::ir::{Expr, Op, Var};
@@ -15,7 +16,8 @@ pub fn propose(encoding: &Encoding, invariant: &[Lemma], deadline: Instant) -> V
     let (plan, mut lemmas) = (&encoding.plan, Vec::new());
     for trace in &encoding.traces {
         let view = View::new(encoding, trace, deadline);
-        for (index, run) in trace.loops.iter().enumerate().filter(|(_, run)| run.touches_state) {
+        let matters = |run: &LoopRun| run.touches_state || plan.policy.follows_rounds;
+        for (index, run) in trace.loops.iter().enumerate().filter(|(_, run)| matters(run)) {
             let changes = |var: &Var| run.carried.iter().any(|carried| carried.var == *var);
             let affected = invariant
                 .iter()
@@ -25,6 +27,9 @@ pub fn propose(encoding: &Encoding, invariant: &[Lemma], deadline: Instant) -> V
             formulas.extend(about_counters(run));
             for store in view.stores().filter(|store| store.in_loop == Some(index)) {
                 formulas.extend(about_filling(&view, run, store));
+            }
+            if plan.policy.follows_rounds {
+                formulas.extend(rounds::at_head(&view, index, invariant));
             }
             lemmas.extend(
                 formulas
@@ -84,7 +89,7 @@ pub fn limits(run: &LoopRun) -> Vec<(&Carried, Expr)> {
 }
 
 /// For each rising counter in `term`, that it is no less than the constant it starts from.
-pub fn counter_bounds(view: &View, term: &Expr) -> Vec<Expr> {
+pub fn constant_starts(view: &View, term: &Expr) -> Vec<Expr> {
     let counters = view.trace.loops.iter().flat_map(|run| &run.carried);
     let used = counters.filter(|c| {
         counts_up(c) == Some(true)
@@ -92,6 +97,16 @@ pub fn counter_bounds(view: &View, term: &Expr) -> Vec<Expr> {
             && term.mentions(|var| *var == c.head)
     });
     used.map(|counter| counter.start.binary(Op::Le, &counter.head.expr())).collect()
+}
+
+/// For each counter, that it has not passed back over its start.
+pub fn counter_bounds(view: &View) -> Vec<Expr> {
+    let bound = |counter: &Carried| {
+        let (start, head) = (&counter.start, &counter.head.expr());
+        counts_up(counter)
+            .map(|up| if up { start.binary(Op::Le, head) } else { head.binary(Op::Le, start) })
+    };
+    view.trace.loops.iter().flat_map(|run| &run.carried).filter_map(bound).collect()
 }
 
 fn about_counters(run: &LoopRun) -> Vec<Expr> {

@@ -8,12 +8,15 @@ mod houdini;
 mod iteration;
 mod loops;
 mod narrate;
+mod pending;
+mod results;
+mod rounds;
 mod samples;
 mod slots;
 mod tables;
 mod view;
 
-pub use narrate::narrate;
+pub use narrate::{inferred, narrate};
 
 use crate::effects::Library;
 use crate::ir::{Expr, Global, Meaning, Op, ProcId, Stmt, StmtKind, walk};
@@ -38,17 +41,28 @@ pub enum Stage {
     Layers,
     /// What each hit test promises about what is stored when it fails.
     Hits,
+    /// For entries that are marked, or built up, before the recursive calls.
+    Pending,
     /// Also slots, tables, small facts, and loops that use the cache.
     Everything,
-    /// The same with exact arithmetic, large callees opened, and the paper's iteration.
+    /// In terms of the procedure's own result, and of what is left of a loop's run.
+    Results,
+    /// `Everything` with exact arithmetic, large callees opened, and the paper's iteration.
     Exact,
     /// The same with each callee that keeps state proved by itself.
     Modular,
 }
 
 impl Stage {
-    pub const INFERRED: [Stage; 5] =
-        [Stage::Layers, Stage::Hits, Stage::Everything, Stage::Exact, Stage::Modular];
+    pub const INFERRED: [Stage; 7] = [
+        Stage::Layers,
+        Stage::Hits,
+        Stage::Pending,
+        Stage::Everything,
+        Stage::Results,
+        Stage::Exact,
+        Stage::Modular,
+    ];
 }
 
 pub struct Proved<'a> {
@@ -74,6 +88,20 @@ pub fn attempt<'a>(prover: &mut Prover<'a, '_>, target: ProcId, stage: Stage) ->
         return Err(failure);
     }
     Ok(attempt)
+}
+
+/// The supplied invariant, not yet checked, with the lemmas that its loops and calls keep.
+pub fn supplied<'a>(
+    prover: &mut Prover<'a, '_>,
+    target: ProcId,
+) -> Result<Result<Proved<'a>, Reason>, Interruption> {
+    let encoding =
+        match Encoding::new(prover.library, Policy::new(target, prover.library.settings(target))) {
+            Ok(encoding) => encoding,
+            Err(reason) => return Ok(Err(reason)),
+        };
+    let proof = Proof::new(&inductive_lemmas(prover, &encoding, Stage::Supplied)?, Vec::new());
+    Ok(Ok(Proved { encoding, proof }))
 }
 
 fn polish<'a>(
@@ -111,9 +139,12 @@ fn attempt_with<'a>(
 ) -> Attempt<'a> {
     let mut policy = Policy::new(target, settings);
     policy.claim_steps = !matches!(stage, Stage::Layers | Stage::Hits);
+    policy.claims_cells = matches!(stage, Stage::Pending | Stage::Results);
     match stage {
         Stage::Exact => policy.inline_stateless *= 20,
         Stage::Layers | Stage::Modular => policy.inline_stateful = 0,
+        Stage::Pending => policy.checks_client_calls = true,
+        Stage::Results => policy.follows_rounds = true,
         Stage::Supplied | Stage::Hits | Stage::Everything => {}
     }
     prover.budget = if stage == Stage::Supplied { usize::MAX } else { BUDGET };
@@ -121,6 +152,7 @@ fn attempt_with<'a>(
         Stage::Supplied => Depth::Quantified,
         Stage::Exact => Depth::Exact,
         Stage::Layers | Stage::Hits | Stage::Everything | Stage::Modular => Depth::Quick,
+        Stage::Pending | Stage::Results => Depth::Quick,
     };
     loop {
         let encoding = match encode(prover, &mut policy, stage) {
@@ -163,7 +195,8 @@ fn encode<'a>(
     stage: Stage,
 ) -> Result<Encoding<'a>, Reason> {
     let encoding = Encoding::new(prover.library, policy.clone())?;
-    if stage < Stage::Everything || !policy.tables.is_empty() {
+    let uses_tables = matches!(stage, Stage::Everything | Stage::Exact | Stage::Modular);
+    if !uses_tables || !policy.tables.is_empty() {
         return Ok(encoding);
     }
     policy.tables = tables::find(&encoding, prover.deadline);
@@ -182,12 +215,22 @@ fn inductive_lemmas(
     let mut lemmas = Lemma::supplied(&encoding.plan);
     if stage != Stage::Supplied {
         lemmas.iter_mut().for_each(|lemma| lemma.supplied = None);
-        let breadth = if stage <= Stage::Hits { Breadth::Narrow } else { Breadth::Wide };
+        let breadth = if matches!(stage, Stage::Layers | Stage::Hits | Stage::Pending) {
+            Breadth::Narrow
+        } else {
+            Breadth::Wide
+        };
         lemmas.extend(candidates::propose(encoding, breadth, prover.deadline));
         if lemmas.len() > FEW_CANDIDATES {
             samples::discard_false(&encoding.plan, &mut lemmas);
         }
     }
+    match stage {
+        Stage::Pending => lemmas.extend(pending::propose(prover, encoding)?),
+        Stage::Results => lemmas.extend(rounds::loops_stop(encoding, &lemmas)),
+        _ => {}
+    }
+    lemmas.extend(results::named_functions(encoding));
     if stage == Stage::Exact
         && has_only_scalars(&encoding.plan)
         && let Some(limit) = iteration::iterate(prover, encoding)?.limit()
@@ -217,13 +260,19 @@ pub fn is_worth_trying(library: &Library, target: ProcId, stage: Stage) -> bool 
         return caches.count() > 0;
     }
     let statements = || reachable.iter().flat_map(|&id| walk(&library.program[id].body));
+    let has_loop = || statements().any(|stmt| matches!(stmt.kind, StmtKind::Loop { .. }));
+    if stage == Stage::Pending {
+        return reachable.iter().any(|&id| pending::stores_before_recursing(library, id));
+    } else if stage == Stage::Results {
+        return has_loop() || reachable.iter().any(|&id| library.is_recursive(id));
+    }
     let is_collapsed = |&id: &ProcId| {
         plan.is_summarised(id) && plan.is_function_of_state(id) && !library.is_recursive(id)
     };
     has_only_scalars(&plan)
         || statements().count() >= LONG / 2
         || reachable.iter().any(is_collapsed)
-        || statements().any(|stmt| matches!(stmt.kind, StmtKind::Loop { .. }))
+        || has_loop()
         || Expr::nodes(statements().flat_map(Stmt::operands)).into_iter().any(is_hard_arithmetic)
 }
 
@@ -292,7 +341,7 @@ impl Proved<'_> {
                 procedure.receiver.is_none() && *settings == plan.inputs(id)[own.len()..];
             is_current.then(|| plan.outcome(id, own.to_vec()))
         };
-        let invariant = self.proof.lemmas.iter().filter(|lemma| lemma.scope == Scope::Invariant);
+        let invariant = self.proof.lemmas.iter().filter(|lemma| lemma.scope.is_between_calls());
         Expr::all(invariant.map(|lemma| lemma.formula.rewrite(without_settings))).to_string()
     }
 

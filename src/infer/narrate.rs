@@ -4,13 +4,14 @@ use std::time::{Duration, Instant};
 
 use super::{Stage, attempt, is_worth_trying, iteration};
 use crate::front::Model;
+use crate::ir::ProcId;
+use crate::process::deadline_in;
 use crate::prove::{Encoding, Lemma, Policy, Prover, Scope};
 use crate::smt::{Interruption, Solver};
 
 pub fn narrate(model: &Model, solver: &mut Solver, timeout: Duration) -> String {
     let mut lines = Vec::new();
-    if let Err(interruption) = tell(model, solver, crate::process::deadline_in(timeout), &mut lines)
-    {
+    if let Err(interruption) = tell(model, solver, deadline_in(timeout), &mut lines) {
         lines.push(format!("stopped: {interruption}"));
     }
     lines.join("\n") + "\n"
@@ -51,14 +52,30 @@ fn tell(
             }
         }
     }
+    lines.push(match first_that_holds(&mut prover, target)? {
+        Some(invariant) => format!("invariant that held: {invariant}"),
+        None => "no invariant was found that proves it pure".to_owned(),
+    });
+    Ok(())
+}
+
+/// The invariant that `check` would infer, or why there is none.
+pub fn inferred(model: &Model, solver: &mut Solver, timeout: Duration) -> Result<String, String> {
+    let stopped = |interruption: Interruption| interruption.to_string();
+    let prover = Prover::new(&model.library, model.procedure, solver, deadline_in(timeout));
+    let mut prover = prover.map_err(stopped)?.map_err(|refusal| refusal.message)?;
+    let found = first_that_holds(&mut prover, model.procedure).map_err(stopped)?;
+    found.ok_or_else(|| "none was found that proves it pure".to_owned())
+}
+
+fn first_that_holds(prover: &mut Prover, target: ProcId) -> Result<Option<String>, Interruption> {
+    let library = prover.library;
     for stage in
         Stage::INFERRED.into_iter().filter(|&stage| is_worth_trying(library, target, stage))
     {
-        if let Ok(proved) = attempt(&mut prover, target, stage)? {
-            lines.push(format!("invariant that held: {}", proved.invariant()));
-            return Ok(());
+        if let Ok(proved) = attempt(prover, target, stage)? {
+            return Ok(Some(proved.invariant()));
         }
     }
-    lines.push("no invariant was found that proves it pure".to_owned());
-    Ok(())
+    Ok(None)
 }

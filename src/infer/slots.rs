@@ -6,6 +6,7 @@ use indexmap::IndexSet;
 
 use super::candidates::{Breadth, Candidates, within};
 use super::hits::is_count;
+use super::rounds::alternatives;
 use super::view::View;
 use crate::ir::{Expr, Op, Var};
 use crate::prove::Store;
@@ -76,10 +77,16 @@ pub fn from_companions(view: &View, views: &[View], breadth: Breadth, candidates
             tests.iter().filter(|test| !test.reads_cache && !is_about_slot(&test.current));
         let was_stored = Expr::all(was_stored.map(|test| test.current.clone()).collect::<Vec<_>>());
         let preconditions = view.preconditions(&store.path);
+        let may_move = view.encoding.plan.policy.follows_rounds && view.reads_cache(&store.value);
         for guard in guards {
             let guard = [preconditions.clone(), guard].concat();
             candidates.add(&[guard.clone(), vec![was_stored.clone()]].concat(), &holds(store));
             candidates.add(&guard, &was_stored);
+            // An entry that is moved on a hit holds what some miss computed.
+            let values = alternatives(&store.value).into_iter().filter(|_| may_move);
+            for computed in values.filter(|value| !view.reads_cache(value)) {
+                candidates.add(&guard, &cell_of(store).equals(&view.cold(computed)));
+            }
         }
     }
 }

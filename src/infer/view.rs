@@ -5,8 +5,8 @@ use std::time::Instant;
 use rustc_hash::FxHashMap;
 
 use crate::ir::{Expr, Var};
-use crate::prove::{Encoding, Store, Trace};
-use crate::symbolic::Path;
+use crate::prove::{Encoding, Event, Store, Trace};
+use crate::symbolic::{Path, State};
 
 /// The most stores of one trace that candidates are drawn from.
 const MAX_STORES: usize = 60;
@@ -54,6 +54,38 @@ impl<'v, 'a> View<'v, 'a> {
     /// `term` with each version of a global taken for its value now.
     pub fn current(&self, term: &Expr) -> Expr {
         term.rewrite(|node, _| self.trace.notes.origins.get(node).map(Var::expr))
+    }
+
+    /// The state as the procedure starts.
+    pub fn entry(&self) -> &State {
+        match self.trace.events.first() {
+            Some(Event::AssumeInvariant(point)) => &point.state,
+            _ => unreachable!("a trace begins by assuming the invariant"),
+        }
+    }
+
+    /// `term` with the values that the globals have on entry taken for their values now.
+    pub fn on_entry(&self, term: &Expr) -> Expr {
+        term.substitute(|var| {
+            let global = self.trace.notes.origins.get(&var.expr())?;
+            (self.entry().read(global, self.encoding.plan.library) == var.expr())
+                .then(|| global.expr())
+        })
+    }
+
+    pub fn depends_only_on_entry(&self, term: &Expr) -> bool {
+        let is_input = |var: &Var| var.is_global() || self.trace.parameters.contains(var);
+        self.on_entry(term).free_vars().iter().all(is_input)
+    }
+
+    /// The procedure's symbol at its parameters, if a proof may use it.
+    pub fn result(&self) -> Option<Expr> {
+        let (plan, id) = (&self.encoding.plan, self.trace.procedure);
+        let args: Vec<Expr> = self.trace.parameters.iter().map(Var::expr).collect();
+        let parameters = &plan.library.program[id].parameters;
+        let inputs =
+            plan.inputs(id).iter().map(|input| input.instance(parameters, &args)).collect();
+        plan.is_claimed(id).then(|| plan.outcome(id, inputs))
     }
 
     /// What `term` would be in a call that finds nothing cached.

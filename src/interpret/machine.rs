@@ -7,7 +7,9 @@ use rustc_hash::FxHashMap;
 use super::world::{World, arbitrary};
 use crate::effects::Library;
 use crate::front::Call;
-use crate::ir::{Expr, Function, Label, Meaning, Op, ProcId, Stmt, StmtKind, Value, Var, operate};
+use crate::ir::{
+    Equation, Expr, Function, Label, Meaning, Op, ProcId, Stmt, StmtKind, Value, Var, operate,
+};
 use crate::source::Span;
 use crate::verdict::Reason;
 
@@ -153,8 +155,8 @@ impl<'a> Machine<'a> {
 
     fn block(&mut self, body: &[Stmt]) -> Result<Flow, Stop> {
         self.spend(1)?;
-        for stmt in body {
-            match self.statement(stmt)? {
+        for (position, stmt) in body.iter().enumerate() {
+            match self.statement(stmt, &body[position + 1..])? {
                 Flow::Next => {}
                 jump => return Ok(jump),
             }
@@ -162,7 +164,7 @@ impl<'a> Machine<'a> {
         Ok(Flow::Next)
     }
 
-    fn statement(&mut self, stmt: &Stmt) -> Result<Flow, Stop> {
+    fn statement(&mut self, stmt: &Stmt, later: &[Stmt]) -> Result<Flow, Stop> {
         let span = &stmt.span;
         match &stmt.kind {
             StmtKind::Assign { target, indexes, value } => {
@@ -172,6 +174,7 @@ impl<'a> Machine<'a> {
             }
             StmtKind::Havoc(target) => {
                 let value = self.choose(target);
+                let value = self.meeting_assumptions(target, value, later);
                 if let Some(log) = &mut self.log {
                     log.choices.push((target.clone(), value.clone(), span.clone()));
                 }
@@ -222,6 +225,41 @@ impl<'a> Machine<'a> {
             };
             arbitrary(target.ty(), number)
         })
+    }
+
+    /// `value`, unless the assumptions that come next rule it out and allow some value near at hand.
+    fn meeting_assumptions(&mut self, target: &Var, value: Value, later: &[Stmt]) -> Value {
+        let assumed = later.iter().map_while(|stmt| match &stmt.kind {
+            StmtKind::Assume(condition) => Some(condition),
+            _ => None,
+        });
+        let conditions: Vec<&Expr> = assumed.collect();
+        if target.is_global() || conditions.is_empty() {
+            return value;
+        }
+        let span = &later[0].span;
+        let allows = |this: &mut Self, value: &Value| {
+            this.locals.insert(target.clone(), value.clone());
+            conditions.iter().all(|condition| matches!(this.holds(condition, span), Ok(true)))
+        };
+        if allows(self, &value) {
+            return value;
+        }
+        let mut others = [0, 1].map(|number| arbitrary(target.ty(), number)).to_vec();
+        for term in Expr::nodes(conditions.iter().copied()) {
+            if term.ty() == target.ty()
+                && !term.mentions(|var| var == target)
+                && let Ok(bound) = self.evaluate(term, span)
+            {
+                let beside = bound.as_int().into_iter().flat_map(|number| [number + 1, number - 1]);
+                others.extend(
+                    [bound.clone()]
+                        .into_iter()
+                        .chain(beside.map(|it| Value::wrapped(it, target.ty()))),
+                );
+            }
+        }
+        others.into_iter().find(|other| allows(self, other)).unwrap_or(value)
     }
 
     fn write(
@@ -328,6 +366,10 @@ impl<'a> Machine<'a> {
                 let branch = if self.holds(&args[0], span)? { &args[1] } else { &args[2] };
                 self.evaluate(branch, span)
             }
+            Op::Apply(function) if function.meaning() == Meaning::Recursive => {
+                let values = self.evaluate_all(args, span)?;
+                self.unfold(expr, values, span)
+            }
             Op::Apply(function) => {
                 let values = self.evaluate_all(args, span)?;
                 if let Meaning::Native(compute) = function.meaning()
@@ -355,6 +397,22 @@ impl<'a> Machine<'a> {
                 operate(op, &values, operand).ok_or_else(|| Stop::Unspecified(span.clone()))
             }
         }
+    }
+
+    fn unfold(&mut self, applied: &Expr, args: Vec<Value>, span: &Span) -> Result<Value, Stop> {
+        let equations = &self.library.program.equations;
+        let position = Equation::position(equations, applied);
+        let equation = &equations[position.ok_or_else(|| Stop::Unspecified(span.clone()))?];
+        if self.depth == MAX_CALL_DEPTH {
+            return Err(Stop::Exhausted);
+        }
+        let frame = equation.parameters.iter().cloned().zip(args).collect();
+        let callers = std::mem::replace(&mut self.locals, frame);
+        self.depth += 1;
+        let value = self.evaluate(&equation.body, span);
+        self.depth -= 1;
+        self.locals = callers;
+        value
     }
 
     fn spend(&mut self, fuel: u64) -> Result<(), Stop> {

@@ -10,11 +10,12 @@ pub use world::{World, arbitrary};
 
 use crate::effects::Library;
 use crate::front::Call;
-use crate::ir::Value;
+use crate::ir::{ProcId, Value};
 use crate::verdict::Reason;
 
 /// The steps that `obspure run` allows one call.
 const RUN_FUEL: u64 = 50_000_000;
+const FIRST_CALL_FUEL: u64 = 2000;
 
 /// The outcome of each call from a fresh start, up to the first that has none.
 pub fn run_history(library: &Library, calls: &[Call]) -> Vec<Result<Vec<Value>, Reason>> {
@@ -42,4 +43,15 @@ pub fn run_history(library: &Library, calls: &[Call]) -> Vec<Result<Vec<Value>, 
         }
     }
     outcomes
+}
+
+/// Whether one of a few short calls returns, each from a fresh start.
+pub fn has_returned(library: &Library, procedure: ProcId) -> bool {
+    [0, 1, 2].into_iter().any(|number| {
+        let args =
+            library.program[procedure].parameters.iter().map(|it| arbitrary(it.ty(), number));
+        let step = Step::new(Call { procedure, args: args.collect() });
+        let (world, mut state) = (World::default(), State::default());
+        Machine::new(library, &world, &mut state, FIRST_CALL_FUEL).run(&step).is_ok()
+    })
 }

@@ -89,7 +89,7 @@ impl Pool {
                 );
             }
             Type::Data(_) => values.extend(self.constructed(ty)),
-            Type::Bool | Type::Opaque(_) | Type::Map(..) => {
+            Type::Bool | Type::Opaque(_) | Type::Declared(_) | Type::Map(..) => {
                 values.extend(
                     [1, 0, 2].map(|number| arbitrary(ty, number)).into_iter().chain(constants),
                 );

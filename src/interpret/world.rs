@@ -46,7 +46,7 @@ pub fn arbitrary(ty: &Type, number: u64) -> Value {
         Type::Bool => Value::Bool(number % 2 == 1),
         Type::Int | Type::Bits { .. } => Value::wrapped(number.into(), ty),
         Type::Float { .. } => Value::float(number as f64, ty),
-        Type::Opaque(_) => Value::Atom(format!("#{number}").into()),
+        Type::Opaque(_) | Type::Declared(_) => Value::Atom(format!("#{number}").into()),
         Type::Map(_, cell) => Value::filled(arbitrary(cell, number)),
         Type::Data(_) => {
             let has_room = |&index: &usize| {

@@ -103,6 +103,8 @@ pub enum Meaning {
     Abstract,
     /// Computed exactly, or `None` where it cannot be; there it is `Abstract`.
     Native(fn(&[Value]) -> Option<Value>),
+    /// Computed by its entry in `Program::equations`, which need not terminate.
+    Recursive,
     /// A procedure's result with this index, as an invariant names it.
     Result(ProcId, usize),
     /// Introduced by the prover. It never occurs in a program.
@@ -258,12 +260,29 @@ impl Expr {
         }
     }
 
+    pub fn as_function(&self) -> Option<&Function> {
+        match self.op() {
+            Op::Apply(function) => Some(function),
+            _ => None,
+        }
+    }
+
     /// The variables that this node binds, if it is a quantifier.
     pub fn binders(&self) -> &[Var] {
         match self.op() {
             Op::Forall(bound) | Op::Exists(bound) => bound,
             _ => &[],
         }
+    }
+
+    /// Whether this node compares whole maps whose number of cells is not known, or looks one up.
+    pub fn counts_cells(&self) -> bool {
+        let compared = match self.op() {
+            Op::Eq | Op::Apply(_) | Op::Construct(..) => self.args(),
+            Op::Select | Op::Store => &self.args()[1..2],
+            _ => &[],
+        };
+        compared.iter().any(|operand| operand.ty().has_declared_key())
     }
 
     pub fn is_true(&self) -> bool {
@@ -299,6 +318,22 @@ impl Expr {
 
     pub fn mentions(&self, test: impl FnMut(&Var) -> bool) -> bool {
         self.vars().any(test)
+    }
+
+    /// The variables that occur and that no quantifier in this expression binds.
+    pub fn free_vars(&self) -> Vec<Var> {
+        let nodes = Expr::nodes([self]);
+        let bound: Vec<&Var> = nodes.iter().flat_map(|node| node.binders()).collect();
+        let vars = nodes.iter().filter_map(|node| node.as_var());
+        vars.filter(|var| !bound.contains(var)).cloned().collect()
+    }
+
+    /// The function applications under `roots` that have no bound variable in them.
+    pub fn ground_applications<'a>(roots: impl IntoIterator<Item = &'a Expr>) -> Vec<&'a Expr> {
+        let nodes = Expr::nodes(roots);
+        let bound: FxHashSet<&Var> = nodes.iter().flat_map(|node| node.binders()).collect();
+        let is_ground = |node: &Expr| bound.is_empty() || !node.mentions(|var| bound.contains(var));
+        nodes.into_iter().filter(|node| node.as_function().is_some() && is_ground(node)).collect()
     }
 
     /// The formulas whose conjunction this is.

@@ -1,5 +1,6 @@
 //! The intermediate language that every front end lowers to. `interpret` defines its meaning.
 
+mod equation;
 mod evaluate;
 mod expr;
 mod print;
@@ -9,6 +10,7 @@ mod types;
 mod validate;
 mod value;
 
+pub use equation::Equation;
 pub use evaluate::operate;
 pub use expr::{Expr, Function, Meaning, Op, Var};
 pub use program::{

@@ -246,7 +246,7 @@ impl Display for Type {
                 write!(out, "{}{width}", if *signed { 'i' } else { 'u' })
             }
             Type::Float { width } => write!(out, "f{width}"),
-            Type::Opaque(name) => out.write_str(name),
+            Type::Opaque(name) | Type::Declared(name) => out.write_str(name),
             Type::Data(data) => out.write_str(&data.name),
             Type::Map(key, cell) => write!(out, "[{key}]{cell}"),
         }

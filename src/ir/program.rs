@@ -5,7 +5,7 @@
 
 use std::ops::Index;
 
-use super::{Expr, Function, Meaning, Var};
+use super::{Equation, Expr, Function, Meaning, Var};
 use crate::source::Span;
 use crate::verdict::Reason;
 
@@ -15,6 +15,8 @@ pub struct Program {
     pub procedures: Vec<Procedure>,
     /// Facts about functions and about globals that nothing writes.
     pub axioms: Vec<Expr>,
+    /// Those of the `Meaning::Recursive` functions.
+    pub equations: Vec<Equation>,
     /// The supplied invariant.
     pub invariant: Vec<Conjunct>,
     /// Globals whose unknown initial values are assumed to satisfy it.

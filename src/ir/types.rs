@@ -20,6 +20,8 @@ pub enum Type {
     },
     /// An endless supply of values that can only be compared.
     Opaque(Arc<str>),
+    /// Values that can only be compared. There is at least one, and there may be only a few.
+    Declared(Arc<str>),
     /// Tuples, records and tagged unions.
     Data(ArcIntern<DataType>),
     /// A total map. One with several indexes is a map of maps.
@@ -88,6 +90,23 @@ impl Type {
         std::iter::successors(self.as_map(), |(_, value)| value.as_map())
             .map(|(key, _)| key.clone())
             .collect()
+    }
+
+    /// Whether a `Declared` type is a part of this one, so that its size is not known.
+    pub fn has_declared(&self) -> bool {
+        let in_field = |field: &Field| matches!(field, Field::Of(ty) if ty.has_declared());
+        match self {
+            Type::Declared(_) => true,
+            Type::Map(key, cell) => key.has_declared() || cell.has_declared(),
+            Type::Data(data) => data.constructors.iter().flat_map(|it| &it.fields).any(in_field),
+            Type::Bool | Type::Int | Type::Bits { .. } | Type::Float { .. } => false,
+            Type::Opaque(_) => false,
+        }
+    }
+
+    /// Whether this is a map for which a few stores may reach every cell.
+    pub fn has_declared_key(&self) -> bool {
+        self.indexes().iter().any(Type::has_declared)
     }
 
     pub fn is_integer(&self) -> bool {

@@ -65,6 +65,7 @@ impl Value {
             Type::Int | Type::Bits { .. } => Value::int(0),
             Type::Float { .. } => Value::Float(0),
             Type::Opaque(_) => Value::Atom("".into()),
+            Type::Declared(_) => Value::Atom("#0".into()),
             Type::Data(_) => Value::Data(0, ty.fields(0).iter().map(Value::zero).collect()),
             Type::Map(_, value) => Value::filled(Value::zero(value)),
         }
@@ -72,7 +73,8 @@ impl Value {
 
     pub fn has_type(&self, ty: &Type) -> bool {
         match (self, ty) {
-            (Value::Bool(_), Type::Bool) | (Value::Atom(_), Type::Opaque(_)) => true,
+            (Value::Bool(_), Type::Bool) => true,
+            (Value::Atom(_), Type::Opaque(_) | Type::Declared(_)) => true,
             (Value::Int(number), Type::Int | Type::Bits { .. }) => {
                 Value::wrapped(number.clone(), ty) == *self
             }

@@ -14,7 +14,7 @@ struct Design {
     invariant: &'static str,
 }
 
-const DESIGNS: [Design; 10] = [
+const DESIGNS: [Design; 17] = [
     Design {
         globals: "bool ok := false ; int key := 0 ; int val := 0 ;",
         body: "if ( ok && key == n ) { return val ; } COMPUTE ; key := n ; val := v ; ok := true ; return v ;",
@@ -77,6 +77,55 @@ const DESIGNS: [Design; 10] = [
         body: "while ( top < n ) { top := top + 1 ; memo [ top ] := memo [ top - 1 ] + top ; } return memo [ n ] ;",
         clear: None,
         invariant: "top >= 0",
+    },
+    Design {
+        globals: "bool has [ ] := false ; int memo [ ] := 0 ;",
+        body: "if ( has [ n ] ) { return memo [ n ] ; } has [ n ] := true ; COMPUTE ; memo [ n ] := v ; return v ;",
+        clear: None,
+        invariant: "true",
+    },
+    Design {
+        globals: "int memo [ ] := 0 ;",
+        body: "if ( memo [ n ] != 0 ) { return memo [ n ] ; } j := 0 ; \
+               while ( j < n ) { v := f ( j ) ; memo [ n ] := memo [ n ] + v ; j := j + 1 ; } return memo [ n ] ;",
+        clear: None,
+        invariant: "true",
+    },
+    Design {
+        globals: "int top := 0 ; int val := 0 ;",
+        body: "if ( n < top ) { top := 0 ; val := 0 ; } while ( top < n ) { val := val + top ; top := top + 1 ; } return val ;",
+        clear: Some("top := 0 ; val := 0 ;"),
+        invariant: "top >= 0",
+    },
+    Design {
+        globals: "int memo [ ] := 0 ;",
+        body: "j := n ; v := 0 ; while ( j != 0 ) { if ( memo [ j ] != 0 ) { v := v + memo [ j ] ; break ; } \
+               v := v + j ; j := j - 1 ; } memo [ n ] := v ; return v ;",
+        clear: None,
+        invariant: "true",
+    },
+    Design {
+        globals: "int top := 0 ; int tag [ ] := 0 ; int memo [ ] := 0 ;",
+        body: "j := 0 ; while ( j < top && tag [ j ] != n ) { j := j + 1 ; } \
+               if ( j < top ) { v := memo [ j ] ; } else { v := n * n ; if ( top < 2 ) { top := top + 1 ; } j := top - 1 ; } \
+               while ( 0 < j ) { tag [ j ] := tag [ j - 1 ] ; memo [ j ] := memo [ j - 1 ] ; j := j - 1 ; } \
+               tag [ 0 ] := n ; memo [ 0 ] := v ; return v ;",
+        clear: Some("top := 0 ;"),
+        invariant: "top >= 0",
+    },
+    Design {
+        globals: "int memo [ ] := -1 ;",
+        body: "if ( n % 4 == 1 ) { return n ; } h := n - 1 ; if ( memo [ n ] != -1 ) { h := memo [ n ] ; } \
+               v := f ( h ) ; memo [ n ] := v ; return v ;",
+        clear: None,
+        invariant: "true",
+    },
+    // Its cache-free function does not terminate.
+    Design {
+        globals: "bool has [ ] := false ; int memo [ ] := 0 ;",
+        body: "if ( has [ n ] ) { return memo [ n ] ; } COMPUTE ; memo [ n ] := v ; has [ n ] := true ; return f ( n ) + 0 ;",
+        clear: None,
+        invariant: "true",
     },
 ];
 

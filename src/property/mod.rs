@@ -21,7 +21,7 @@ use crate::process::deadline_in;
 use crate::prove::Prover;
 use crate::smt::{Solver, SolverProgram};
 use crate::source::Source;
-use crate::verdict::{Verdict, Witness};
+use crate::verdict::{Finding, Verdict, Witness};
 
 const OPTIONS: Options = Options {
     method: Method::Witness,
@@ -32,8 +32,8 @@ const OPTIONS: Options = Options {
     emit_tests: false,
 };
 
-/// Refutation mostly ends an impure library before the later stages see it. One in this many is
-/// given to them all the same.
+/// Refutation mostly ends an impure library before the later stages see it. Of this many, a few
+/// are given to them all the same.
 const LATE_STAGE_SAMPLE: u64 = 25;
 
 #[test]
@@ -41,48 +41,95 @@ fn verdicts_agree_with_the_interpreter() {
     let setting = |name, default| std::env::var(name).map_or(default, |text| text.parse().unwrap());
     let (first, count): (u64, u64) = (setting("SEED", 0), setting("LIBRARIES", 120));
     let program = SolverProgram::locate(None).unwrap();
-    let pool = rayon::ThreadPoolBuilder::new().stack_size(STACK_BYTES).build().unwrap();
     let seeds = (first..first + count).into_par_iter();
     let results: Vec<_> =
-        pool.install(|| seeds.map_init(|| Solver::new(&program), check_seed).collect());
+        workers().install(|| seeds.map_init(|| Solver::new(&program), check_seed).collect());
 
-    let mut verdicts: BTreeMap<Verdict, u64> = BTreeMap::new();
-    results.iter().flatten().for_each(|&verdict| *verdicts.entry(verdict).or_default() += 1);
-    println!("{count} libraries from seed {first}: {verdicts:?}");
-    let failures: Vec<String> = results.into_iter().filter_map(Result::err).collect();
+    let failures: Vec<&String> =
+        results.iter().filter_map(|result| result.as_ref().err()).collect();
     assert!(failures.is_empty(), "{} wrong verdicts; the first:\n{}", failures.len(), failures[0]);
-    for verdict in [Verdict::Pure, Verdict::Impure] {
-        assert!(verdicts[&verdict] >= count / 10, "too few are {verdict:?} to test much");
+    for (position, method) in ["witness", "existential"].into_iter().enumerate() {
+        let mut verdicts: BTreeMap<Verdict, u64> = BTreeMap::new();
+        results.iter().flatten().for_each(|both| *verdicts.entry(both[position]).or_default() += 1);
+        println!("{count} libraries from seed {first}, by the {method} method: {verdicts:?}");
+        for verdict in [Verdict::Pure, Verdict::Impure] {
+            assert!(verdicts[&verdict] >= count / 10, "too few are {verdict:?} to test much");
+        }
     }
 }
 
-fn check_seed(solver: &mut Solver, seed: u64) -> Result<Verdict, String> {
+/// Plants the fault: the existential approach without its termination check.
+#[test]
+fn leaving_out_the_termination_check_is_caught() {
+    let mut solver = Solver::new(&SolverProgram::locate(None).unwrap());
+    let is_wrongly_proved = |seed: &u64| {
+        let (_, target) = generate(*seed);
+        let model = target.model.as_ref().unwrap();
+        let deadline = deadline_in(Duration::from_secs(600));
+        let mut prover =
+            Prover::new(&model.library, model.procedure, &mut solver, deadline).unwrap().unwrap();
+        let unchecked = infer::supplied(&mut prover, model.procedure).unwrap().unwrap();
+        let (encoding, lemmas) = (&unchecked.encoding, &unchecked.proof.lemmas);
+        explore::disagreement(model, &unchecked.settings()).is_some()
+            && prover
+                .check_functions(encoding, lemmas, &encoding.cache_free_functions())
+                .unwrap()
+                .is_ok()
+    };
+    let seed =
+        workers().install(|| (0..500).find(is_wrongly_proved)).expect("no library exposes it");
+    println!("seed {seed} exposes it");
+    workers().install(|| check_seed(&mut solver, seed)).unwrap();
+}
+
+fn workers() -> rayon::ThreadPool {
+    rayon::ThreadPoolBuilder::new().stack_size(STACK_BYTES).build().unwrap()
+}
+
+/// The verdicts by the witness and by the existential method.
+fn check_seed(solver: &mut Solver, seed: u64) -> Result<[Verdict; 2], String> {
     let (text, target) = generate(seed);
     let model = target.model.as_ref().unwrap();
-    let fail = |problem: String| Err(format!("seed {seed}: {problem}\n{text}"));
-    let finding = decide(&target, &OPTIONS, solver);
-    let disagreement =
-        finding.verdict.is_proof().then(|| explore::disagreement(model, &finding.given));
-    match (finding.verdict, disagreement.flatten()) {
-        (Verdict::Pure | Verdict::PureGiven, Some(histories)) => {
-            return fail(format!("proved, but {histories}"));
+    let in_context = |problem: String| format!("seed {seed}: {problem}\n{text}");
+    let by_witness = decide(&target, &OPTIONS, solver);
+    agrees(model, &by_witness).map_err(in_context)?;
+    // An inferred invariant comes with a proof by the witness method. Where there is none, only the
+    // library's own invariant, or `true`, can reach the existential check.
+    let options =
+        Options { method: Method::Existential, infer: by_witness.verdict.is_proof(), ..OPTIONS };
+    let existential = decide(&target, &options, solver);
+    agrees(model, &existential).map_err(|problem| in_context(format!("existential: {problem}")))?;
+
+    match (by_witness.verdict, existential.verdict) {
+        (Verdict::Impure, other) | (other, Verdict::Impure) if other.is_proof() => {
+            return Err(in_context("one method proves it, and the other refutes it".to_owned()));
         }
-        (Verdict::Pure | Verdict::PureGiven, None) => {}
-        (Verdict::Impure, _) if !replays(model, finding.witness.as_ref().unwrap()) => {
-            return fail(format!("{:?} does not replay", finding.witness));
+        (Verdict::Impure, _) if is_proved_late(model, seed, solver) => {
+            return Err(in_context(format!(
+                "a late stage proves it, but {:?}",
+                by_witness.witness
+            )));
         }
-        (Verdict::Impure, _)
-            if seed.is_multiple_of(LATE_STAGE_SAMPLE) && is_proved_late(model, solver) =>
-        {
-            return fail(format!("a late stage proves it, but {:?}", finding.witness));
-        }
-        (Verdict::Impure, _) => {}
         (Verdict::Unknown, _) => {
-            println!("seed {seed} is unknown: {}", finding.reason.unwrap().code)
+            println!("seed {seed} is unknown: {}", by_witness.reason.unwrap().code)
         }
-        (Verdict::Suspect, _) => return fail("the core language has no suspects".to_owned()),
+        _ => {}
     }
-    Ok(finding.verdict)
+    Ok([by_witness.verdict, existential.verdict])
+}
+
+fn agrees(model: &Model, finding: &Finding) -> Result<(), String> {
+    match finding.verdict {
+        Verdict::Pure | Verdict::PureGiven => match explore::disagreement(model, &finding.given) {
+            Some(histories) => Err(format!("proved, but {histories}")),
+            None => Ok(()),
+        },
+        Verdict::Impure if !replays(model, finding.witness.as_ref().unwrap()) => {
+            Err(format!("{:?} does not replay", finding.witness))
+        }
+        Verdict::Impure | Verdict::Unknown => Ok(()),
+        Verdict::Suspect => Err("the core language has no suspects".to_owned()),
+    }
 }
 
 /// Even seeds give a correct cache with one mutation or none, and odd ones random code. Most
@@ -129,13 +176,18 @@ fn replays(model: &Model, witness: &Witness) -> bool {
         && [a, b] == [&*witness.outcome_a, &*witness.outcome_b]
 }
 
-fn is_proved_late(model: &Model, solver: &mut Solver) -> bool {
+fn is_proved_late(model: &Model, seed: u64, solver: &mut Solver) -> bool {
+    let stages: &[Stage] = match seed % LATE_STAGE_SAMPLE {
+        0 => &[Stage::Everything, Stage::Exact, Stage::Modular],
+        1..=3 => &[Stage::Pending, Stage::Results],
+        _ => return false,
+    };
     let mut prover =
         Prover::new(&model.library, model.procedure, solver, deadline_in(OPTIONS.timeout))
             .unwrap()
             .unwrap();
-    let stages = [Stage::Everything, Stage::Exact, Stage::Modular];
-    stages
-        .into_iter()
-        .any(|stage| matches!(infer::attempt(&mut prover, model.procedure, stage), Ok(Ok(_))))
+    stages.iter().any(|&stage| {
+        infer::is_worth_trying(&model.library, model.procedure, stage)
+            && matches!(infer::attempt(&mut prover, model.procedure, stage), Ok(Ok(_)))
+    })
 }

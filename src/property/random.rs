@@ -70,7 +70,7 @@ impl Writer<'_> {
             5..7 => format!(
                 "{target} := {}({});",
                 pick(self.random, self.callees),
-                pick(self.random, &["n - 1", "n - 2", "0"])
+                pick(self.random, &["n - 1", "n - 2", "0", "n - 1", "n - 2", "0", "n"])
             ),
             7..9 => {
                 let (left, right) = (self.expression(1), self.expression(0));

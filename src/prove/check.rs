@@ -7,15 +7,26 @@ use super::plan::named_in;
 use super::prover::{Prover, Question, Reply, Skolems};
 use super::trace::{Definition, Trace};
 use super::vcgen::{Obligation, postvc};
-use super::{Claim, Encoding, Lemma, Scope};
-use crate::ir::{Expr, Meaning, Op, Var};
+use super::{Claim, Encoding, Lemma};
+use crate::ir::{Equation, Expr, Op, Type, Var};
 use crate::smt::{Binding, Interruption, Query};
 use crate::symbolic::State;
+use crate::verdict::ComputedFunction;
 
 pub struct Proof {
     pub lemmas: Vec<Lemma>,
-    /// Each with a label, and the answer that the proof rests on.
-    pub queries: Vec<(String, Query, &'static str)>,
+    pub queries: Queries,
+    /// What the existential approach took the symbols to be.
+    pub functions: Vec<ComputedFunction>,
+}
+
+/// Each with a label, and the answer that the proof rests on.
+type Queries = Vec<(String, Query, &'static str)>;
+
+impl Proof {
+    pub fn new(lemmas: &[Lemma], queries: Queries) -> Proof {
+        Proof { lemmas: lemmas.to_vec(), queries, functions: Vec::new() }
+    }
 }
 
 pub enum Failure {
@@ -34,6 +45,26 @@ impl Prover<'_, '_> {
         encoding: &Encoding,
         lemmas: &[Lemma],
     ) -> Result<Result<Proof, Failure>, Interruption> {
+        let mut queries = match self.check_vc(encoding, lemmas, &[])? {
+            Ok(queries) => queries,
+            Err(failure) => return Ok(Err(failure)),
+        };
+        for (claim, sites) in definitions(encoding, lemmas) {
+            match self.prove_claim(encoding, lemmas, &claim, &sites)? {
+                Some(query) => queries.push((self.label(&claim), query, "unsat")),
+                None => return Ok(Err(Failure::Claim(claim))),
+            }
+        }
+        Ok(Ok(Proof::new(lemmas, queries)))
+    }
+
+    /// Refutes the negation of `vc`, for any functions that satisfy `equations`.
+    pub(super) fn check_vc(
+        &mut self,
+        encoding: &Encoding,
+        lemmas: &[Lemma],
+        equations: &[Equation],
+    ) -> Result<Result<Queries, Failure>, Interruption> {
         let mut queries = Vec::new();
         for trace in every_place(encoding) {
             let obligations = self.obligations(encoding, trace, lemmas);
@@ -44,18 +75,17 @@ impl Prover<'_, '_> {
                 &self.library.program[encoding.traces[index].procedure].name
             });
             let label = format!("{name}-invariant");
-            if let Reply::Impossible(query) =
-                self.ask(encoding, &violations(encoding, trace, &obligations))?
-            {
+            let question = |obligations: &[Obligation]| Question {
+                equations: equations.to_vec(),
+                ..violations(encoding, trace, obligations)
+            };
+            if let Reply::Impossible(query) = self.ask(encoding, &question(&obligations))? {
                 queries.push((label, query, "unsat"));
                 continue;
             }
             // One at a time: that names the first to fail, and each is easier than all together.
             for obligation in obligations {
-                match self.ask(
-                    encoding,
-                    &violations(encoding, trace, std::slice::from_ref(&obligation)),
-                )? {
+                match self.ask(encoding, &question(std::slice::from_ref(&obligation)))? {
                     Reply::Impossible(query) => queries.push((label.clone(), query, "unsat")),
                     Reply::Possible(..) | Reply::Undecided => {
                         return Ok(Err(Failure::Lemma(trace, obligation)));
@@ -63,13 +93,7 @@ impl Prover<'_, '_> {
                 }
             }
         }
-        for (claim, sites) in definitions(encoding, lemmas) {
-            match self.prove_claim(encoding, lemmas, &claim, &sites)? {
-                Some(query) => queries.push((self.label(&claim), query, "unsat")),
-                None => return Ok(Err(Failure::Claim(claim))),
-            }
-        }
-        Ok(Ok(Proof { lemmas: lemmas.to_vec(), queries }))
+        Ok(Ok(queries))
     }
 
     /// The indexes of some lemmas that are not established, among those that `matter`.
@@ -131,7 +155,7 @@ impl Prover<'_, '_> {
         let invariant = lemmas
             .iter()
             .enumerate()
-            .filter(|(_, lemma)| lemma.scope == Scope::Invariant && !is_assumed(lemma));
+            .filter(|(_, lemma)| lemma.scope.is_between_calls() && !is_assumed(lemma));
         let oblige = |(index, lemma)| Obligation {
             lemma: index,
             event: 0,
@@ -152,16 +176,21 @@ impl Prover<'_, '_> {
         if let Reply::Impossible(query) = self.ask(encoding, &question)? {
             return Ok(Some(query));
         }
-        let (Claim::Pure(id), [(trace, only)]) = (claim, sites) else { return Ok(None) };
-        let nodes = Expr::nodes(lemmas.iter().map(|lemma| &lemma.formula));
-        let is_ghost = |node: &&Expr| matches!(node.op(), Op::Apply(function) if function.meaning() == Meaning::Ghost);
-        let equations = nodes.iter().filter(|node| *node.op() == Op::Eq);
-        let equates_result =
-            equations.flat_map(|node| node.args()).any(|side| named_in(side) == Some(*id));
+        let (Claim::Pure(id), [(trace, _)]) = (claim, sites) else { return Ok(None) };
         // A loop's symbol depends on the function symbols in it, and would not follow their change.
-        if !equates_result || nodes.iter().any(is_ghost) {
+        let plain: Vec<Lemma> = lemmas.iter().filter(|lemma| !lemma.has_ghost()).cloned().collect();
+        let nodes = Expr::nodes(plain.iter().map(|lemma| &lemma.formula));
+        let equations = nodes.iter().filter(|node| *node.op() == Op::Eq);
+        let is_result = |side: &Expr| named_in(side) == Some(*id);
+        if !equations
+            .flat_map(|node| node.args())
+            .chain(nodes.iter().copied().filter(|node| *node.ty() == Type::Bool))
+            .any(is_result)
+        {
             return Ok(None);
         }
+        let returns = postvc(trace, &plain, &encoding.plan).definitions;
+        let Some(only) = returns.iter().find(|it| it.claim == *claim) else { return Ok(None) };
         let symbol = encoding.plan.outcome(*id, only.key.clone());
         question.cases = vec![witness_against_first_call(
             &symbol,

@@ -99,10 +99,16 @@ impl Prover<'_, '_> {
             let call =
                 values(arguments.clone().map(|argument| (argument.clone(), argument)), &model);
             let cells = values(terms.iter().cloned().zip(question.probes.iter().cloned()), &model);
+            // Any other model may be of a state that no history reaches, or of the wrong function.
+            let is_certain = trace.is_none() && obligation.goal.is_false();
+            let (verdict, example) = match is_certain {
+                true => ("does not hold", "; it fails for "),
+                false => ("could not be shown to hold", "; nothing rules out "),
+            };
             let message = format!(
-                "the invariant `{conjunct}` does not hold{after} {place}{}{}",
+                "the invariant `{conjunct}` {verdict}{after} {place}{}{}",
                 introduce(", when called with ", &call),
-                introduce("; it fails for ", &cells),
+                introduce(example, &cells),
             );
             let reason = Reason::new(
                 "invariant-rejected",

@@ -1,56 +1,99 @@
 //! The existential approach (Section 4.2): the formula EA is satisfiable.
 
-use indexmap::IndexSet;
-
 use super::check::{definitions, every_place};
 use super::plan::named_in;
 use super::prover::{Question, Reply};
-use super::{Claim, Depth, Encoding, Lemma, Proof, Prover};
-use crate::ir::{Expr, Function, Op, Var};
-use crate::smt::{Answer, Arithmetic, Interruption, Query, is_always_abstract};
-use crate::verdict::Reason;
+use super::termination::termination;
+use super::{Claim, Depth, Encoding, Failure, Lemma, Proof, Prover};
+use crate::ir::{Equation, Expr, Function, Op, Var};
+use crate::smt::{Answer, Interruption, Query, is_always_abstract};
+use crate::verdict::{ComputedFunction, Reason};
 
-const EFFORT: u64 = 2_000_000;
+const EFFORT: u64 = 500_000;
+
+type Outcome = Result<Result<Proof, Reason>, Interruption>;
 
 impl Prover<'_, '_> {
-    /// Asks the solver for functions that the procedures compute.
-    pub fn check_existential(
+    /// Solvers seldom find a function over the integers, so they are given one to check.
+    pub fn check_existential(&mut self, encoding: &Encoding, lemmas: &[Lemma]) -> Outcome {
+        let Some(conjuncts) = self.existential_formula(encoding, lemmas) else {
+            let message = "the existential approach has no formula for a proof that needs the true \
+                           values of a table, or the rounds of a loop that uses the cache";
+            return Ok(Err(self.unproved(encoding, "method-not-applicable", message)));
+        };
+        let functions = encoding.cache_free_functions();
+        let system = encoding.with_loops(&functions);
+        let Some(ranked) = termination(&system, self.solver, self.deadline)? else {
+            let message = "no ranking function was found to show that the recursion ends for all \
+                           arguments when nothing is cached";
+            let reason = self.unproved(encoding, "termination-not-shown", message);
+            return Ok(self.solve_for_functions(&conjuncts, lemmas)?.ok_or(reason));
+        };
+        let mut proof = match self.check_functions(encoding, lemmas, &functions)? {
+            Ok(proof) => proof,
+            Err(failure) => {
+                // Otherwise no other function can agree with the first call.
+                let is_guess = !self.start.assumed.is_empty()
+                    || encoding.traces.iter().any(|trace| !trace.notes.choices.is_empty());
+                if is_guess && let Some(proof) = self.solve_for_functions(&conjuncts, lemmas)? {
+                    return Ok(Ok(proof));
+                }
+                return Ok(Err(self.diagnose(encoding, lemmas, &failure)?));
+            }
+        };
+        proof.queries.extend(ranked.query.map(|query| ("termination".to_owned(), query, "unsat")));
+        for (equation, rank) in system.iter().zip(ranked.ranks) {
+            let rank = (!rank.is_empty()).then(|| rank.to_string());
+            proof.functions.push(ComputedFunction { definition: equation.to_string(), rank });
+        }
+        Ok(Ok(proof))
+    }
+
+    /// Refutes the negation of EA, with `functions` for its symbols. That is a proof only if they
+    /// terminate, and if every claim is about a procedure.
+    pub fn check_functions(
         &mut self,
         encoding: &Encoding,
         lemmas: &[Lemma],
-    ) -> Result<Result<Proof, Reason>, Interruption> {
-        let span = &self.library.program[encoding.plan.policy.target].span;
-        let unknown = |code, message: &str| {
-            Ok(Err(Reason::new(code, message, span).with_help("try --method witness")))
+        functions: &[Equation],
+    ) -> Result<Result<Proof, Failure>, Interruption> {
+        self.depth = Depth::Quantified;
+        let mut queries = match self.check_vc(encoding, lemmas, functions)? {
+            Ok(queries) => queries,
+            Err(failure) => return Ok(Err(failure)),
         };
-        let conjuncts = self.existential_formula(encoding, lemmas);
-        if let Some(conjuncts) = &conjuncts
-            && let Some(query) = self.try_first_results(encoding, conjuncts)?
-        {
-            let queries = vec![("existential-instance".to_owned(), query, "unsat")];
-            return Ok(Ok(Proof { lemmas: lemmas.to_vec(), queries }));
-        }
-        let Some(assertions) = conjuncts.and_then(|conjuncts| self.closed(&conjuncts)) else {
-            let message = "the existential approach cannot quantify over the uninterpreted functions \
-                           that this code needs, such as those for its loops";
-            return unknown("method-not-applicable", message);
-        };
-        let query =
-            Query { assertions, probes: Vec::new(), arithmetic: Arithmetic::Exact, effort: EFFORT };
-        match self.solver.check(&query, self.deadline)? {
-            Answer::Sat(_) => {
-                let queries = vec![("existential".to_owned(), query, "sat")];
-                Ok(Ok(Proof { lemmas: lemmas.to_vec(), queries }))
+        for (claim, sites) in definitions(encoding, lemmas) {
+            let Claim::Pure(id) = claim else { return Ok(Err(Failure::Claim(claim))) };
+            for (trace, site) in sites {
+                let agrees = site.value.equals(&encoding.plan.outcome(id, site.key));
+                let mut question =
+                    Question::new(vec![site.path.and(&agrees.not())], trace.notes.bindings.clone());
+                question.equations = functions.to_vec();
+                let Reply::Impossible(query) = self.ask(encoding, &question)? else {
+                    return Ok(Err(Failure::Claim(claim)));
+                };
+                queries.push((format!("{}-result", self.library.program[id].name), query, "unsat"));
             }
-            Answer::Unsat => unknown(
-                "invariant-too-weak",
-                "no function agrees with the procedure under this invariant",
-            ),
-            Answer::Unknown => unknown(
-                "solver-gave-up",
-                "the solver found no function that the procedure computes",
-            ),
         }
+        Ok(Ok(Proof::new(lemmas, queries)))
+    }
+
+    fn unproved(&self, encoding: &Encoding, code: &'static str, message: &str) -> Reason {
+        let span = &self.library.program[encoding.plan.policy.target].span;
+        Reason::new(code, message, span).with_help("try --method witness")
+    }
+
+    /// The approach as the paper has it: the solver looks for the functions.
+    fn solve_for_functions(
+        &mut self,
+        conjuncts: &[Expr],
+        lemmas: &[Lemma],
+    ) -> Result<Option<Proof>, Interruption> {
+        let Some(assertions) = self.closed(conjuncts) else { return Ok(None) };
+        let query = Query::exact(assertions, EFFORT);
+        let is_satisfiable = matches!(self.solver.check(&query, self.deadline)?, Answer::Sat(_));
+        Ok(is_satisfiable
+            .then(|| Proof::new(lemmas, vec![("existential".to_owned(), query, "sat")])))
     }
 
     /// `vc ∧ (post ⇒ r = p(n))`, a conjunct at a time.
@@ -69,55 +112,10 @@ impl Prover<'_, '_> {
         Some(conjuncts)
     }
 
-    /// Solvers seldom find a function over the integers. Without recursion there is an obvious one to
-    /// try: what a call returns from the initial state. If it fits, the query is that which showed so.
-    fn try_first_results(
-        &mut self,
-        encoding: &Encoding,
-        conjuncts: &[Expr],
-    ) -> Result<Option<Query>, Interruption> {
-        let (trace, target) = (&encoding.traces[0], encoding.plan.policy.target);
-        let by_claim = definitions(encoding, &[]);
-        let Some([(_, site)]) = by_claim.get(&Claim::Pure(target)).map(Vec::as_slice) else {
-            return Ok(None);
-        };
-        let Some(key) =
-            site.key.iter().map(|part| part.as_var().cloned()).collect::<Option<Vec<Var>>>()
-        else {
-            return Ok(None);
-        };
-        let origin =
-            |var: &Var| trace.notes.origins.get(&var.expr()).filter(|_| !key.contains(var));
-        let first_result = site.value.substitute(|var| Some(self.library.initial(origin(var)?)));
-        let names_procedure =
-            Expr::nodes([&first_result]).into_iter().any(|node| named_in(node).is_some());
-        let is_recursive = encoding.traces.iter().any(|trace| {
-            encoding.plan.is_summarised(trace.procedure)
-                && self.library.is_recursive(trace.procedure)
-        });
-        if names_procedure
-            || is_recursive
-            || first_result.mentions(|var| !var.is_global() && !key.contains(var))
-        {
-            return Ok(None);
-        }
-        let instance = |node: &Expr, args: &[Expr]| {
-            (named_in(node) == Some(target)).then(|| first_result.instance(&key, args))
-        };
-        let cases = conjuncts.iter().map(|conjunct| conjunct.rewrite(instance).not()).collect();
-        let bindings =
-            encoding.traces.iter().flat_map(|trace| trace.notes.bindings.iter().cloned()).collect();
-        self.depth = Depth::Quantified;
-        Ok(match self.ask(encoding, &Question::new(cases, bindings))? {
-            Reply::Impossible(query) => Some(query),
-            Reply::Possible(..) | Reply::Undecided => None,
-        })
-    }
-
     /// Each conjunct for all values of its variables. Whatever stays free is the solver's to choose,
     /// so only the procedures' symbols may.
     fn closed(&self, conjuncts: &[Expr]) -> Option<Vec<Expr>> {
-        let axioms = Expr::all(self.library.program.axioms.clone());
+        let axioms = Expr::all(self.start.axioms.clone());
         let conjuncts: Vec<Expr> =
             conjuncts.iter().map(|conjunct| axioms.implies(conjunct)).collect();
         let nodes = Expr::nodes(&conjuncts);
@@ -132,19 +130,17 @@ impl Prover<'_, '_> {
             .collect();
         let close = |conjunct: &Expr| {
             let body = conjunct.rewrite(|node, args| with_constants(node, args, &constants));
-            let bound: Vec<&Var> =
-                Expr::nodes([&body]).into_iter().flat_map(Expr::binders).collect();
-            let free: IndexSet<Var> =
-                body.vars().filter(|var| !bound.contains(var)).cloned().collect();
-            Expr::forall(free.into_iter().collect(), body)
+            Expr::forall(body.free_vars(), body)
         };
         Some(conjuncts.iter().map(close).collect())
     }
 }
 
-/// Whether SMT-LIB leaves the node's value open. That includes a quotient whose divisor may be zero.
+/// Whether SMT-LIB leaves the node's value open. That includes a quotient whose divisor may be zero,
+/// and how many values a declared type has.
 fn is_left_to_solver(node: &Expr) -> bool {
     match node.op() {
+        _ if node.ty().has_declared() => true,
         Op::Apply(_) => named_in(node).is_none(),
         Op::Div | Op::Rem => {
             node.args()[1].as_const().is_none() || node.args()[1] == Expr::zero(node.ty())

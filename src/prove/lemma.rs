@@ -20,10 +20,21 @@ pub struct Lemma {
 pub enum Scope {
     /// Over the globals; holds between calls.
     Invariant,
+    /// Over the globals; holds between a client's calls, and need not at the library's own.
+    Client,
+    /// Over the globals and the parameters of a summarised procedure; holds as it starts and returns.
+    Call(ProcId),
     /// Over the globals and the parameters of a summarised procedure; holds as it returns.
     Exit(ProcId),
     /// Over the terms of the trace of this procedure; holds at the head of its loop with this index.
     Loop(ProcId, usize),
+}
+
+impl Scope {
+    /// Whether such a lemma holds in the initial state, and whenever a client has control.
+    pub fn is_between_calls(self) -> bool {
+        matches!(self, Scope::Invariant | Scope::Client)
+    }
 }
 
 impl Lemma {
@@ -36,13 +47,15 @@ impl Lemma {
             !formula
                 .mentions(|var| !var.is_global() && !bound.contains(&var) && !allowed.contains(var))
         };
-        let is_admissible = match scope {
-            Scope::Invariant => state.is_subset(&plan.tracked) && is_closed_but_for(&[]),
-            Scope::Exit(id) => {
-                state.is_subset(&plan.tracked) && is_closed_but_for(&library.program[id].parameters)
-            }
-            Scope::Loop(..) => false,
-        };
+        let is_admissible = state.is_subset(&plan.tracked)
+            && match scope {
+                Scope::Client | Scope::Call(_) if !plan.policy.checks_client_calls => false,
+                Scope::Invariant | Scope::Client => is_closed_but_for(&[]),
+                Scope::Call(id) | Scope::Exit(id) => {
+                    is_closed_but_for(&library.program[id].parameters)
+                }
+                Scope::Loop(..) => false,
+            };
         is_admissible.then_some(Lemma { formula, scope, supplied: None, state })
     }
 
@@ -80,6 +93,15 @@ impl Lemma {
         lemmas.collect()
     }
 
+    /// Whether it names a symbol that the prover made, such as a loop's.
+    pub(super) fn has_ghost(&self) -> bool {
+        let is_ghost =
+            |node: &Expr| node.as_function().is_some_and(|it| it.meaning() == Meaning::Ghost);
+        Expr::nodes([&self.formula])
+            .into_iter()
+            .any(|node| is_ghost(node) && under_old(node).is_none())
+    }
+
     /// What the lemma says at `point`, if it is assumed or asserted there.
     ///
     /// A summarised procedure neither needs nor restores what is about state that it cannot touch.
@@ -96,16 +118,19 @@ impl Lemma {
         };
         let has_returned = matches!(point.kind, PointKind::Exit | PointKind::AfterCall);
         let formula = match (self.scope, &point.call) {
-            (Scope::Invariant, None) => self.formula.clone(),
+            (Scope::Invariant | Scope::Client, None) => self.formula.clone(),
             (Scope::Invariant, Some(call)) if is_concerned(call.procedure) => self.formula.clone(),
+            (Scope::Call(id), Some(call)) if id == call.procedure => {
+                self.formula.instance(&library.program[id].parameters, &call.args)
+            }
             (Scope::Exit(id), Some(call)) if id == call.procedure && has_returned => {
                 let formula = self.formula.instance(&library.program[id].parameters, &call.args);
                 formula.rewrite(|node, args| {
-                    let term = args.first().filter(|term| *node.op() == *old(term).op())?;
-                    Some(call.entry.of_globals(term, library))
+                    under_old(node).map(|_| call.entry.of_globals(&args[0], library))
                 })
             }
-            (Scope::Invariant | Scope::Exit(_) | Scope::Loop(..), _) => return None,
+            (Scope::Invariant | Scope::Client | Scope::Call(_), _) => return None,
+            (Scope::Exit(_) | Scope::Loop(..), _) => return None,
         };
         Some(point.state.of_globals(&formula, library))
     }
@@ -114,4 +139,8 @@ impl Lemma {
 /// In a lemma about an exit, the value that `term` had on entry.
 pub fn old(term: &Expr) -> Expr {
     Function::ghost("old", vec![term.clone()], term.ty())
+}
+
+fn under_old(node: &Expr) -> Option<&Expr> {
+    node.args().first().filter(|term| *node.op() == *old(term).op())
 }

@@ -9,14 +9,15 @@ use super::Claim;
 use super::recurrence::{Round, Step};
 use super::trace::{Carried, Definition, Event, LoopRun};
 use super::tracer::Tracer;
-use crate::ir::{Expr, Function, Stmt, Var, walk};
+use crate::ir::{Expr, Function, Stmt, StmtKind, Var, walk};
 use crate::symbolic::{Executor, Flow, Jump, State};
 
-/// The locals that a loop's `Claim::Step`s are about.
-struct ClaimedLocals {
-    locals: Vec<Var>,
-    /// What a round is claimed to be a function of.
-    key: Vec<Var>,
+/// What a loop's `Claim::Step`s are about.
+struct ClaimedPlaces {
+    /// Locals, and cells that are the same in every round.
+    places: Vec<Expr>,
+    /// What a round is claimed to be a function of: some places, and variables that do not change.
+    key: Vec<Expr>,
 }
 
 impl<'a> Tracer<'a, '_> {
@@ -29,7 +30,7 @@ impl<'a> Tracer<'a, '_> {
         let round = self.round(stmt, body);
         let Some(step) = &round.step else { return self.block(body, start).jumps };
         let (index, flow) = self.arbitrary_round(stmt, body, &round.carried, &start);
-        let claimed = self.claimed_locals(stmt, &round.carried, step);
+        let claimed = self.claimed_places(stmt, body, &round.carried, step);
         if let Some(claimed) = &claimed {
             self.define_step(stmt, index, claimed, flow.next.as_ref());
         }
@@ -38,13 +39,19 @@ impl<'a> Tracer<'a, '_> {
         let leaves = flow.jumps.iter().map(|(_, exit)| Expr::all(exit.path.since(&start.path)));
         self.fact(&start.path, &Expr::any(leaves.collect::<Vec<_>>()));
         let mut last_values = FxHashMap::default();
+        let (library, head) = (self.library(), self.trace.loops[index].head.clone());
+        let mut symbols = Vec::new();
         for (position, var) in round.carried.iter().enumerate() {
-            let head = self.trace.loops[index].carried[position].head.clone();
-            for symbol in self.last_values(stmt, var, step, claimed.as_ref()) {
-                let value = start.evaluate(&symbol, self.library());
-                self.fact(&start.path, &head.expr().equals(&value));
-                last_values.insert(head.clone(), value);
-            }
+            let symbol = self.last_value(stmt, var, step);
+            self.trace.loops[index].carried[position].last =
+                symbol.as_ref().map(|symbol| head.evaluate(symbol, library));
+            symbols.extend(symbol.map(|symbol| (var.expr(), symbol)));
+        }
+        symbols.extend(claimed.iter().flat_map(|claimed| self.claimed_values(stmt, claimed, step)));
+        for (place, symbol) in symbols {
+            let (last, value) = (head.evaluate(&place, library), start.evaluate(&symbol, library));
+            self.fact(&start.path, &last.equals(&value));
+            last_values.extend(last.as_var().map(|head| (head.clone(), value)));
         }
         self.exits(stmt, flow, &start, &round.carried, &last_values)
     }
@@ -75,6 +82,7 @@ impl<'a> Tracer<'a, '_> {
                 start: start.read(var, library),
                 next: fresh.expr(),
                 head: fresh,
+                last: None,
             });
         }
         let touches_state = !library.footprint(&library.effects_of(body)).is_clear();
@@ -139,56 +147,88 @@ impl<'a> Tracer<'a, '_> {
         round
     }
 
-    /// Terms for `var` as the last round begins, over the variables before the first; the best last.
-    fn last_values(
-        &self,
-        stmt: &Stmt,
-        var: &Var,
-        step: &Step,
-        claimed: Option<&ClaimedLocals>,
-    ) -> Vec<Expr> {
-        let mut recurrences = self.encoding.recurrences.borrow_mut();
-        let suggestion = format!("{}_after_loop{}", var.name(), stmt.span.line());
+    /// A term for `var` as the last round begins, over the variables before the first.
+    fn last_value(&self, stmt: &Stmt, var: &Var, step: &Step) -> Option<Expr> {
         let dependencies = step.dependencies(var);
-        let mut terms = Vec::new();
-        if !dependencies.iter().any(|var| step.undetermined.contains(var)) {
-            terms.push(recurrences.last_value(step, &dependencies, &suggestion));
-        }
-        if let Some(claimed) = claimed.filter(|claimed| claimed.locals.contains(var))
-            && self.depends_on_cache(var, step)
-        {
-            let name = recurrences.name_for_claim(address(stmt), var, &suggestion);
-            let args = claimed.key.iter().chain([var]).map(Var::expr).collect();
-            terms.push(Function::ghost(name, args, var.ty()));
-        }
-        terms
+        let is_determined = !dependencies.iter().any(|var| step.undetermined.contains(var));
+        let mut recurrences = self.encoding.recurrences.borrow_mut();
+        is_determined.then(|| {
+            recurrences.last_value(step, &dependencies, &suggested_name(stmt, &var.expr()))
+        })
     }
 
-    /// A loop that consults a cache may still compute its locals from its locals alone.
-    fn claimed_locals(&self, stmt: &Stmt, carried: &[Var], step: &Step) -> Option<ClaimedLocals> {
-        let policy = &self.encoding.plan.policy;
-        let stands = |var: Option<&Var>| {
-            !policy.abandoned.contains(&Claim::Step(address(stmt), var.cloned()))
+    /// The same under the loop's claims, for each place that it says more about.
+    fn claimed_values(
+        &self,
+        stmt: &Stmt,
+        claimed: &ClaimedPlaces,
+        step: &Step,
+    ) -> Vec<(Expr, Expr)> {
+        let mut recurrences = self.encoding.recurrences.borrow_mut();
+        let value = |place: &Expr| {
+            let name =
+                recurrences.name_for_claim(address(stmt), place, &suggested_name(stmt, place));
+            let args = claimed.key.iter().chain([place]).cloned().collect();
+            (place.clone(), Function::ghost(name, args, place.ty()))
         };
-        let locals: Vec<Var> =
-            carried.iter().filter(|var| !var.is_global() && stands(Some(var))).cloned().collect();
+        claimed
+            .places
+            .iter()
+            .filter(|place| self.depends_on_cache(place, step))
+            .map(value)
+            .collect()
+    }
+
+    /// A loop that consults a cache may still compute its locals from its locals alone. A cell in
+    /// which it keeps a total counts as a local.
+    fn claimed_places(
+        &self,
+        stmt: &Stmt,
+        body: &[Stmt],
+        carried: &[Var],
+        step: &Step,
+    ) -> Option<ClaimedPlaces> {
+        let policy = &self.encoding.plan.policy;
+        let stands = |place: Option<&Expr>| {
+            !policy.abandoned.contains(&Claim::Step(address(stmt), place.cloned()))
+        };
+        let is_fixed = |term: &Expr| !term.mentions(|var| carried.contains(var));
+        let cell = |stmt: &Stmt| match &stmt.kind {
+            StmtKind::Assign { target, indexes, .. }
+                if target.is_global() && !indexes.is_empty() =>
+            {
+                indexes.iter().all(is_fixed).then(|| target.expr().cell(indexes))
+            }
+            _ => None,
+        };
+        let mut places: IndexSet<Expr> =
+            carried.iter().filter(|var| !var.is_global()).map(Var::expr).collect();
+        places.extend(walk(body).filter(|_| policy.claims_cells).filter_map(cell));
+        places.retain(|place| stands(Some(place)));
         if !policy.claim_steps
             || !stands(None)
-            || !locals.iter().any(|var| self.depends_on_cache(var, step))
+            || !places.iter().any(|place| self.depends_on_cache(place, step))
         {
             return None;
         }
-        let terms = locals.iter().map(|var| &step.next[var]).chain([&step.continues]);
-        let read = Expr::nodes(terms).into_iter().filter_map(Expr::as_var);
-        let is_key = |var: &&Var| {
-            locals.contains(var) || !(carried.contains(var) || self.is_cache(var, step))
+        let next: Vec<Expr> = places
+            .iter()
+            .map(|place| place.substitute(|var| step.next.get(var).cloned()))
+            .collect();
+        let read = Expr::nodes(next.iter().chain([&step.continues]));
+        let is_key = |node: &&Expr| {
+            places.contains(*node)
+                || node
+                    .as_var()
+                    .is_some_and(|var| !(carried.contains(var) || self.is_cache(var, step)))
         };
-        let key = read.filter(is_key).cloned().collect();
-        Some(ClaimedLocals { locals, key })
+        let cells = places.iter().filter(|place| place.as_var().is_none());
+        let key: IndexSet<Expr> = read.into_iter().filter(is_key).chain(cells).cloned().collect();
+        Some(ClaimedPlaces { places: places.into_iter().collect(), key: key.into_iter().collect() })
     }
 
-    fn depends_on_cache(&self, var: &Var, step: &Step) -> bool {
-        step.dependencies(var).iter().any(|var| self.is_cache(var, step))
+    fn depends_on_cache(&self, place: &Expr, step: &Step) -> bool {
+        place.mentions(|var| step.dependencies(var).iter().any(|var| self.is_cache(var, step)))
     }
 
     /// State that the loop changes, or that may be filled to different extents in two runs.
@@ -202,20 +242,20 @@ impl<'a> Tracer<'a, '_> {
         &mut self,
         stmt: &Stmt,
         index: usize,
-        claimed: &ClaimedLocals,
+        claimed: &ClaimedPlaces,
         end: Option<&State>,
     ) {
         let (library, run) = (self.library(), &self.trace.loops[index]);
-        let key: Vec<Expr> = claimed.key.iter().map(|var| run.head.read(var, library)).collect();
-        let define = |var: Option<&Var>, state: &State, value| {
-            let claim = Claim::Step(address(stmt), var.cloned());
+        let key: Vec<Expr> = run.head.evaluate_all(&claimed.key, library);
+        let define = |place: Option<&Expr>, state: &State, value| {
+            let claim = Claim::Step(address(stmt), place.cloned());
             Event::Define(Definition { claim, path: state.path.formula(), key: key.clone(), value })
         };
         let continues = end.map_or(Expr::bool(false), |_| Expr::all(run.continues.clone()));
         let mut events = vec![define(None, &run.head, continues)];
         if let Some(end) = end {
             events.extend(
-                claimed.locals.iter().map(|var| define(Some(var), end, end.read(var, library))),
+                claimed.places.iter().map(|it| define(Some(it), end, end.evaluate(it, library))),
             );
         }
         self.trace.events.extend(events);
@@ -253,4 +293,8 @@ impl<'a> Tracer<'a, '_> {
 
 fn address(stmt: &Stmt) -> usize {
     std::ptr::from_ref(stmt).addr()
+}
+
+fn suggested_name(stmt: &Stmt, place: &Expr) -> String {
+    format!("{}_after_loop{}", place.as_cell().0, stmt.span.line())
 }

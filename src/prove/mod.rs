@@ -4,6 +4,8 @@
 //! `Lemma` holds where it is asserted, and that every `Claim` is true. This module is trusted;
 //! where the lemmas come from does not matter.
 
+mod axioms;
+mod candidate;
 mod check;
 mod diagnose;
 mod existential;
@@ -13,10 +15,13 @@ mod lemma;
 mod loops;
 mod plan;
 mod prover;
+mod ranking;
 mod recurrence;
 mod support;
+mod termination;
 mod trace;
 mod tracer;
+mod vacuity;
 mod vcgen;
 
 pub use check::{Failure, Proof, every_place};
@@ -24,5 +29,5 @@ pub use explain::explain;
 pub use lemma::{Lemma, Scope, old};
 pub use plan::{Claim, Plan, Policy, pack};
 pub use prover::{Depth, Prover};
-pub use trace::{Carried, Event, LoopRun, Store, Trace};
+pub use trace::{Carried, Event, LoopRun, PointKind, Store, Trace};
 pub use tracer::Encoding;

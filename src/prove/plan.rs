@@ -19,9 +19,9 @@ pub enum Claim {
     Pure(ProcId),
     /// What is stored in a map's cell, of its indexes.
     Table(Var),
-    /// A local after one round of the loop at this address, of the locals before it. `None` stands
-    /// for whether there is another round.
-    Step(usize, Option<Var>),
+    /// A local or a cell after one round of the loop at this address, of those before it. `None`
+    /// stands for whether there is another round.
+    Step(usize, Option<Expr>),
 }
 
 /// The choices that shape a proof. Any choice is sound.
@@ -36,6 +36,13 @@ pub struct Policy<'a> {
     /// The maps to make a `Claim::Table` about.
     pub tables: IndexSet<Var>,
     pub claim_steps: bool,
+    /// Whether those are also about a cell in which a loop keeps its total.
+    pub claims_cells: bool,
+    /// Whether a client's call of a summarised procedure is checked apart from its body. Then lemmas
+    /// may be broken while it runs.
+    pub checks_client_calls: bool,
+    /// Whether the solver is told how a loop's symbols change from one round to the next.
+    pub follows_rounds: bool,
     /// Claims not to make.
     pub abandoned: FxHashSet<Claim>,
 }
@@ -62,6 +69,9 @@ impl<'a> Policy<'a> {
             inline_stateful: 400,
             tables: IndexSet::new(),
             claim_steps: false,
+            claims_cells: false,
+            checks_client_calls: false,
+            follows_rounds: false,
             abandoned: FxHashSet::default(),
         }
     }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::Encoding;
 use super::initial::Start;
 use crate::effects::Library;
-use crate::ir::{Expr, Op, ProcId, Type, Value, Var};
+use crate::ir::{Equation, Expr, Op, ProcId, Type, Value, Var};
 use crate::smt::{
     Answer, Arithmetic, Binding, Interruption, Query, Residue, Solver, has_quantifier, instantiate,
     is_hard_arithmetic, outline,
@@ -16,6 +16,8 @@ use crate::verdict::Reason;
 
 const EFFORT_PER_NODE: u64 = 200;
 const COST_OF_UNKNOWN: usize = 40_000;
+/// How deep a recursive function is replaced by its body.
+const MAX_UNFOLDINGS: usize = 3;
 
 pub struct Prover<'a, 's> {
     pub library: &'a Library,
@@ -44,6 +46,8 @@ pub(super) struct Question {
     pub probes: Vec<Expr>,
     /// False where loop symbols must not be given their definitions.
     pub may_unfold: bool,
+    /// Definitions of procedures' symbols, which must be known to terminate.
+    pub equations: Vec<Equation>,
 }
 
 pub(super) enum Reply {
@@ -140,11 +144,22 @@ impl<'a, 's> Prover<'a, 's> {
             Depth::Exact => (Residue::Dropped, Arithmetic::Exact, 6, 400_000),
             Depth::Quantified => (Residue::Kept, Arithmetic::Exact, 1, 100_000),
         };
-        let axioms = Expr::all(self.library.program.axioms.clone());
+        let axioms = Expr::all(self.start.axioms.clone());
         let formulas: Vec<Expr> = question.cases.iter().cloned().chain([axioms]).collect();
         let mut cases = instantiate(&formulas, &question.bindings, residue);
-        let rounds = if question.may_unfold { rounds } else { 0 };
-        let mut assertions = encoding.recurrences.borrow().unfoldings(&cases, rounds);
+        let equations = [&self.start.equations[..], &question.equations].concat();
+        let mut assertions = Equation::instances(&equations, &cases, rounds.min(MAX_UNFOLDINGS));
+        if depth == Depth::Quantified {
+            assertions.extend(Equation::used_by(&equations, &cases).iter().map(Equation::formula));
+        }
+        if question.may_unfold {
+            let (recurrences, used) =
+                (encoding.recurrences.borrow(), [&cases[..], &assertions].concat());
+            assertions.extend(recurrences.unfoldings(&used, rounds));
+            if encoding.plan.policy.follows_rounds {
+                assertions.extend(recurrences.single_rounds(&used));
+            }
+        }
         if depth == Depth::Quick {
             let outlined = outline(&[&cases[..], &assertions].concat());
             let (head, tail) = outlined.split_at(cases.len());
@@ -163,7 +178,7 @@ impl<'a, 's> Prover<'a, 's> {
 
 impl Question {
     pub fn new(cases: Vec<Expr>, bindings: Vec<Binding>) -> Question {
-        Question { cases, bindings, probes: Vec::new(), may_unfold: true }
+        Question { cases, bindings, probes: Vec::new(), may_unfold: true, equations: Vec::new() }
     }
 }
 

@@ -88,6 +88,8 @@ pub struct Carried {
     /// Its value as an arbitrary round begins.
     pub head: Var,
     pub next: Expr,
+    /// The symbol for its last value, applied to the values as that round begins.
+    pub last: Option<Expr>,
 }
 
 #[derive(Default)]
@@ -97,6 +99,8 @@ pub struct Notes {
     /// The program's own `Assume` conditions.
     pub assumed: Vec<(Path, Expr)>,
     pub choices: Vec<Choice>,
+    /// Each call that is not inlined, with its path.
+    pub calls: Vec<(ProcId, Expr)>,
     /// Terms that stand for a global's value at some point.
     pub origins: FxHashMap<Expr, Var>,
     pub bindings: Vec<Binding>,

@@ -21,7 +21,7 @@ const MAX_STATEMENTS: usize = 100_000;
 /// Every procedure that a proof must check, traced under one plan.
 pub struct Encoding<'a> {
     pub plan: Plan<'a>,
-    /// The target's comes first.
+    /// The target's comes first, and those of `Policy::checks_client_calls` last.
     pub traces: Vec<Trace>,
     pub(super) recurrences: RefCell<Recurrences>,
 }
@@ -39,7 +39,18 @@ impl<'a> Encoding<'a> {
         let mut encoding = Encoding { plan, traces: Vec::new(), recurrences: RefCell::default() };
         let traces = encoding.plan.checked().into_iter().map(|id| encoding.trace(id));
         encoding.traces = traces.collect::<Result<_, _>>()?;
+        let plan = &encoding.plan;
+        let summarised = plan.entries.iter().filter(|&&id| plan.is_summarised(id));
+        let client_call = |&id: &ProcId| Tracer::new(&encoding, id, MAX_STATEMENTS).client_call(id);
+        let calls: Vec<Trace> =
+            summarised.filter(|_| plan.policy.checks_client_calls).map(client_call).collect();
+        encoding.traces.extend(calls);
         Ok(encoding)
+    }
+
+    /// That the loop stops, if `node` is the symbol for a sum or a product that it builds.
+    pub fn loop_stops(&self, node: &Expr) -> Option<Expr> {
+        self.recurrences.borrow().stops(node)
     }
 
     pub fn trace(&self, id: ProcId) -> Result<Trace, Reason> {
@@ -63,15 +74,34 @@ impl<'a, 'e> Tracer<'a, 'e> {
         Tracer { encoding, trace: Trace::new(id), current_loop: None, statements_left }
     }
 
+    /// Any state, and any arguments.
+    fn enter(&mut self, id: ProcId) -> (State, Vec<Expr>) {
+        let (library, plan) = (self.library(), &self.encoding.plan);
+        let parameters = &library.program[id].parameters;
+        let mut state = State::default();
+        self.havoc(&(&library.footprint(library.effects(id)) | &plan.tracked), &mut state);
+        self.trace.parameters = parameters.iter().map(|var| self.fresh(var)).collect();
+        let args: Vec<Expr> = self.trace.parameters.iter().map(Var::expr).collect();
+        self.bind(parameters, &args, &state);
+        (state, args)
+    }
+
+    /// What holds between a client's calls must be enough to start the procedure, and follow from its end.
+    fn client_call(mut self, id: ProcId) -> Trace {
+        let span = &self.library().program[id].span;
+        let point = |kind, state| Point { kind, state, call: None, span: span.clone() };
+        let (state, args) = self.enter(id);
+        self.trace.events.push(Event::AssumeInvariant(point(PointKind::Entry, state.clone())));
+        let (state, _) = self.summary(span, id, args, state);
+        self.trace.events.push(Event::AssertInvariant(point(PointKind::Exit, state)));
+        self.trace
+    }
+
     fn transformed_body(&mut self, id: ProcId) {
         let (library, plan) = (self.library(), &self.encoding.plan);
         let procedure = &library.program[id];
-        let mut state = State::default();
-        self.havoc(&(&library.footprint(library.effects(id)) | &plan.tracked), &mut state);
-        self.trace.parameters = procedure.parameters.iter().map(|var| self.fresh(var)).collect();
-        let args: Vec<Expr> = self.trace.parameters.iter().map(Var::expr).collect();
+        let (state, args) = self.enter(id);
         let key = self.key(id, &args, &state);
-        self.bind(&procedure.parameters, &args, &state);
 
         // A procedure that only clients call starts from the whole invariant.
         let activation = || Activation { procedure: id, args: args.clone(), entry: state.clone() };
@@ -92,7 +122,7 @@ impl<'a, 'e> Tracer<'a, 'e> {
     /// about the variable that receives it.
     fn summary(
         &mut self,
-        stmt: &Stmt,
+        span: &Span,
         callee: ProcId,
         args: Vec<Expr>,
         mut state: State,
@@ -118,8 +148,7 @@ impl<'a, 'e> Tracer<'a, 'e> {
 
         let key = self.key(callee, &args, &state);
         let call = Some(Rc::new(Activation { procedure: callee, args, entry: state.clone() }));
-        let point =
-            |kind, state| Point { kind, state, call: call.clone(), span: stmt.span.clone() };
+        let point = |kind, state| Point { kind, state, call: call.clone(), span: span.clone() };
         self.trace.events.push(Event::AssertInvariant(point(PointKind::BeforeCall, state.clone())));
         let changed = if effects.calls_back {
             &plan.tracked | &effects.writes
@@ -133,7 +162,7 @@ impl<'a, 'e> Tracer<'a, 'e> {
             let message =
                 format!("`{}` could not be proved pure, and its result is needed", procedure.name);
             let reason =
-                Reason::new("callee-not-proved", message, &stmt.span).with_subject(&procedure.name);
+                Reason::new("callee-not-proved", message, span).with_subject(&procedure.name);
             procedure
                 .results
                 .iter()
@@ -141,7 +170,7 @@ impl<'a, 'e> Tracer<'a, 'e> {
                 .collect()
         } else {
             for (var, value) in determined_state {
-                self.replace_whole(var, value, &stmt.span, &mut state);
+                self.replace_whole(var, value, span, &mut state);
             }
             determined_results
         };
@@ -333,7 +362,8 @@ impl<'a> Executor<'a> for Tracer<'a, '_> {
             self.bind(&library.program[callee].parameters, &args, &state);
         }
         let (state, results) = if self.encoding.plan.is_summarised(callee) {
-            self.summary(stmt, callee, args, state)
+            self.trace.notes.calls.push((callee, state.path.formula()));
+            self.summary(&stmt.span, callee, args, state)
         } else {
             self.inline(callee, args, state)?
         };

@@ -20,14 +20,18 @@ pub struct Obligation {
 }
 
 pub struct Conditions {
+    /// After the last event.
+    pub post: Expr,
     pub vc: Vec<Obligation>,
+    /// The other conjuncts of `vc`, whose goals are word for word among their premises.
+    pub evident: Vec<Obligation>,
     /// With `post` at that point as their path.
     pub definitions: Vec<Definition>,
 }
 
 pub fn postvc(trace: &Trace, lemmas: &[Lemma], plan: &Plan) -> Conditions {
     let mut post = Expr::bool(true);
-    let mut conditions = Conditions { vc: Vec::new(), definitions: Vec::new() };
+    let (mut vc, mut evident, mut definitions) = (Vec::new(), Vec::new(), Vec::new());
     let mut known: FxHashSet<Expr> = FxHashSet::default();
     for (index, event) in trace.events.iter().enumerate() {
         let (path, formulas) = instances(event, trace, lemmas, plan);
@@ -43,24 +47,23 @@ pub fn postvc(trace: &Trace, lemmas: &[Lemma], plan: &Plan) -> Conditions {
             }
             Event::AssertInvariant(_) | Event::LoopEdge { .. } => {
                 let premise = post.and(&path);
-                let open = formulas
-                    .into_iter()
-                    .filter(|(_, goal)| !goal.is_true() && !known.contains(goal));
-                let oblige = |(lemma, goal)| Obligation {
-                    lemma,
-                    event: index,
-                    premise: premise.clone(),
-                    goal,
-                };
-                conditions.vc.extend(open.map(oblige));
+                for (lemma, goal) in formulas.into_iter().filter(|(_, goal)| !goal.is_true()) {
+                    let conjuncts = if known.contains(&goal) { &mut evident } else { &mut vc };
+                    conjuncts.push(Obligation {
+                        lemma,
+                        event: index,
+                        premise: premise.clone(),
+                        goal,
+                    });
+                }
             }
             Event::Define(definition) => {
                 let path = post.and(&definition.path);
-                conditions.definitions.push(Definition { path, ..definition.clone() });
+                definitions.push(Definition { path, ..definition.clone() });
             }
         }
     }
-    conditions
+    Conditions { post, vc, evident, definitions }
 }
 
 /// The path of an event that assumes or asserts lemmas, and what each of them says there.

@@ -19,6 +19,8 @@ const CALL_FUEL: u64 = 20;
 const CALLS_PER_PROCEDURE: usize = 40;
 /// Long enough to fill the usual capacities, up to 256.
 const LONG_WALK: usize = 300;
+/// How many of the rare calls are tried beside each other call.
+const RARE_COMPANIONS: usize = 4;
 
 /// A state, and the calls that led to it, the latest first.
 #[derive(Clone, Default)]
@@ -45,18 +47,7 @@ type Progress<T = ()> = ControlFlow<Option<[Vec<Step>; 2]>, T>;
 
 impl Refuter<'_> {
     pub(super) fn explore(&self, world: World, pool: &Pool, fuel: u64) -> Option<Pair> {
-        let (outcomes, too_costly) = Default::default();
-        let (random, fuel_per_call) = (Rng::with_seed(fuel), fuel / 3);
-        let mut explorer = Explorer {
-            refuter: self,
-            world,
-            pool,
-            fuel,
-            fuel_per_call,
-            too_costly,
-            random,
-            outcomes,
-        };
+        let mut explorer = Explorer::new(self, world, pool, fuel);
         // The first call may build a table. Calls that take much longer would starve the search.
         let first = explorer.likely_steps(self.target).swap_remove(0);
         let _ = explorer.step(&Reached::default(), &first);
@@ -70,7 +61,105 @@ impl Refuter<'_> {
     }
 }
 
-impl Explorer<'_, '_> {
+impl Refuter<'_> {
+    /// For faults that show only at one argument, or only after long loops. `rare` calls come first.
+    pub(super) fn explore_patiently(&self, rare: Vec<Step>, fuel: u64) -> Option<Pair> {
+        let mut explorer = Explorer::new(self, World::default(), &self.pool, fuel);
+        explorer.fuel_per_call = fuel / 20;
+        let histories = explorer.repeats(rare).break_value().flatten().or_else(|| {
+            explorer.fuel = fuel / 2;
+            explorer.each_number_twice().break_value().flatten()
+        })?;
+        Some(Pair { world: explorer.world, histories })
+    }
+}
+
+impl<'r, 'a> Explorer<'r, 'a> {
+    fn new(refuter: &'r Refuter<'a>, world: World, pool: &'r Pool, fuel: u64) -> Self {
+        let (outcomes, too_costly) = Default::default();
+        let (random, fuel_per_call) = (Rng::with_seed(fuel), fuel / 3);
+        Explorer { refuter, world, pool, fuel, fuel_per_call, too_costly, random, outcomes }
+    }
+
+    /// Each call over and over, and on both sides of a call of each procedure.
+    fn repeats(&mut self, rare: Vec<Step>) -> Progress {
+        let (library, target) = (self.refuter.library, self.refuter.target);
+        let mut others: IndexSet<Step> = rare.iter().take(RARE_COMPANIONS).cloned().collect();
+        for &id in &self.refuter.entries {
+            others.extend(self.likely_steps(id).into_iter().take(2));
+        }
+        let mut steps: IndexSet<Step> = rare.into_iter().collect();
+        let parameters = &library.program[target].parameters;
+        let most = parameters.iter().map(|it| self.pool.values(it.ty()).len()).max().unwrap_or(1);
+        for rank in 0..most {
+            steps.insert(self.step_with(target, &vec![rank; parameters.len()], 0));
+            for position in 0..parameters.len() {
+                let ranks: Vec<usize> =
+                    (0..parameters.len()).map(|at| if at == position { rank } else { 0 }).collect();
+                steps.insert(self.step_with(target, &ranks, 0));
+            }
+        }
+        for step in &steps {
+            self.in_a_row(step, &others)?;
+        }
+        for other in others.iter().filter(|other| other.call.procedure != target) {
+            self.in_a_row(other, &steps)?;
+        }
+        for step in steps.iter().filter(|step| step.call.procedure == target) {
+            let Some(warm) = self.step(&Reached::default(), step)? else { continue };
+            for other in &others {
+                for start in [&warm, &Reached::default()] {
+                    if let Some(between) = self.step(start, other)? {
+                        self.step(&between, step)?;
+                    }
+                }
+            }
+        }
+        Progress::Continue(())
+    }
+
+    /// An argument may be rare only by what a loop or a recursion makes of it.
+    fn each_number_twice(&mut self) -> Progress {
+        for number in 0..LONG_WALK as u64 {
+            let step = self.numbered(number);
+            if let Some(warm) = self.step(&Reached::default(), &step)? {
+                self.step(&warm, &step)?;
+            }
+        }
+        Progress::Continue(())
+    }
+
+    /// A call of the target with all its arguments told apart by `number`.
+    fn numbered(&self, number: u64) -> Step {
+        let procedure = self.refuter.target;
+        let parameters = self.refuter.library.program[procedure].parameters.iter();
+        Step::new(Call {
+            procedure,
+            args: parameters.map(|it| arbitrary(it.ty(), number)).collect(),
+        })
+    }
+
+    /// Repeats `step` for as long as it changes the state, and costs little.
+    fn in_a_row(&mut self, step: &Step, probes: &IndexSet<Step>) -> Progress {
+        let (refuter, mut reached, budget) = (self.refuter, Reached::default(), self.fuel);
+        let chooses = refuter.library.effects(step.call.procedure).chooses;
+        for count in 0..LONG_WALK as u64 {
+            let step = Step { seed: if chooses { count } else { 0 }, ..step.clone() };
+            let Some(next) = self.step(&reached, &step)? else { break };
+            let is_settled =
+                next.state == reached.state || budget - self.fuel > self.fuel_per_call / 2;
+            reached = next;
+            if is_settled && count >= if chooses { 3 } else { 1 } {
+                break;
+            }
+        }
+        for probe in probes.iter().filter(|probe| probe.call.procedure == refuter.target) {
+            self.step(&Reached::default(), probe)?;
+            self.step(&reached, probe)?;
+        }
+        Progress::Continue(())
+    }
+
     /// Each call followed by each call of the target, the likeliest of both first.
     fn all_pairs(&mut self) -> Progress {
         let probes = self.likely_steps(self.refuter.target);
@@ -110,12 +199,7 @@ impl Explorer<'_, '_> {
     fn long_walks(&mut self) -> Progress {
         let target = self.refuter.target;
         let first = self.likely_steps(target).swap_remove(0);
-        let parameters = &self.refuter.library.program[target].parameters;
-        let numbered = |number: u64| {
-            let args = parameters.iter().map(|parameter| arbitrary(parameter.ty(), number));
-            Step::new(Call { procedure: target, args: args.collect() })
-        };
-        self.walk(&(1..=LONG_WALK as u64).map(numbered).collect::<Vec<_>>())?;
+        self.walk(&(1..=LONG_WALK as u64).map(|number| self.numbered(number)).collect::<Vec<_>>())?;
         self.walk(&vec![first; LONG_WALK])?;
         loop {
             let ranks: Vec<usize> = (0..self.random.usize(3..12)).collect();

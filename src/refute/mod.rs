@@ -2,6 +2,7 @@
 
 mod blame;
 mod concrete;
+mod rare;
 mod replay;
 mod shrink;
 mod symbolic;
@@ -17,6 +18,8 @@ use crate::smt::Interruption;
 /// Interpreter steps for a first search, which finds most faults, and for a second.
 const QUICK_FUEL: u64 = 30_000;
 const THOROUGH_FUEL: u64 = 400_000;
+/// For the last search, whose calls may be long.
+const PATIENT_FUEL: u64 = 1_200_000;
 
 pub struct Refuter<'a> {
     library: &'a Library,
@@ -73,7 +76,13 @@ impl<'a> Refuter<'a> {
                 return Ok(Some(found));
             }
         }
-        suggested.map_or(Ok(None), |pool| self.concretely(&pool, THOROUGH_FUEL / 2, prover))
+        if let Some(pool) = suggested
+            && let Some(found) = self.concretely(&pool, THOROUGH_FUEL / 2, prover)?
+        {
+            return Ok(Some(found));
+        }
+        let pair = self.explore_patiently(self.rare_calls(prover)?, PATIENT_FUEL);
+        pair.map_or(Ok(None), |pair| self.confirm(pair, prover))
     }
 
     fn concretely(&self, pool: &Pool, fuel: u64, prover: &mut Prover) -> Search {
@@ -97,7 +106,8 @@ impl<'a> Refuter<'a> {
         for pair in [shrunk, pair] {
             let Some(runs) = self.disagreement(&pair, true) else { continue };
             let facts = self.world_facts(&pair.world, &runs);
-            if prover.start.allows(facts.clone(), prover.solver, prover.deadline)? {
+            let assumed = [facts.clone(), self.values_exist(&pair, &runs)].concat();
+            if prover.start.allows(assumed, prover.solver, prover.deadline)? {
                 return Ok(Some(self.describe(&pair, runs, &facts)));
             }
         }

@@ -5,7 +5,7 @@ use indexmap::IndexSet;
 use super::{Pair, Refuter};
 use crate::front::Counterexample;
 use crate::interpret::{Access, Log, Machine, State, Step, World};
-use crate::ir::{Expr, Type, Value};
+use crate::ir::{Expr, Stmt, Type, Value, Var, walk};
 
 /// Interpreter steps for one history.
 const FUEL: u64 = 2_000_000;
@@ -101,17 +101,52 @@ impl Refuter<'_> {
         facts.into_iter().collect()
     }
 
+    /// That the values of declared types which the runs used are all there, and all different. The
+    /// interpreter takes two maps to differ if their defaults do, which needs one value more.
+    pub(super) fn values_exist(&self, pair: &Pair, runs: &[Run; 2]) -> Vec<Expr> {
+        let program = &self.library.program;
+        if program.axioms.is_empty() && program.assumed_valid.is_empty() {
+            return Vec::new();
+        }
+        let mut used: Vec<(&Value, &Type)> = Vec::new();
+        for call in pair.histories.iter().flatten().map(|step| &step.call) {
+            used.extend(
+                call.args.iter().zip(program[call.procedure].parameters.iter().map(Var::ty)),
+            );
+        }
+        let choices = runs.iter().flat_map(|run| &run.logs).flat_map(|log| &log.choices);
+        used.extend(choices.map(|(var, value, _)| (value, var.ty())));
+        used.retain(|(_, ty)| ty.has_declared());
+        let mut values: IndexSet<Expr> =
+            used.into_iter().map(|(value, ty)| Expr::constant(value.clone(), ty)).collect();
+
+        let code = program.procedures.iter().flat_map(|it| walk(&it.body)).flat_map(Stmt::operands);
+        let nodes = Expr::nodes(code.chain(program.equations.iter().map(|it| &it.body)));
+        let compared =
+            nodes.into_iter().filter(|node| node.counts_cells()).flat_map(Expr::args).map(Expr::ty);
+        for map in compared.chain(program[self.target].results.iter().map(Var::ty)) {
+            values.extend(spare_keys(map, false));
+        }
+        values
+            .iter()
+            .map(|value| Var::local("value", value.ty().clone()).expr().equals(value))
+            .collect()
+    }
+
     pub(super) fn describe(&self, pair: &Pair, runs: [Run; 2], facts: &[Expr]) -> Counterexample {
         let mut choices: Vec<String> = facts.iter().map(Expr::to_string).collect();
         for (side, run) in ["A", "B"].iter().zip(&runs) {
             for (position, log) in run.logs.iter().enumerate() {
+                let alike = log.choices.chunk_by(|a, b| a == b).map(|same| (&same[0], same.len()));
                 // The others are zero.
-                for (var, value, span) in
-                    log.choices.iter().filter(|(var, value, _)| *value != Value::zero(var.ty()))
+                for ((var, value, span), count) in
+                    alike.filter(|((var, value, _), _)| *value != Value::zero(var.ty()))
                 {
                     let (name, value, line) = (var.name(), value.show(var.ty()), span.line());
+                    let times =
+                        if count > 1 { format!(" {count} times in a row") } else { String::new() };
                     choices.push(format!(
-                        "{name} = {value} on line {line}, in call {} of history {side}",
+                        "{name} = {value} on line {line}{times}, in call {} of history {side}",
                         position + 1
                     ));
                 }
@@ -125,5 +160,14 @@ impl Refuter<'_> {
         let exact = runs.iter().all(|run| run.exact);
         let [outcome_a, outcome_b] = runs.map(|run| run.outcome);
         Counterexample { a, b, outcome_a, outcome_b, exact, reason, choices }
+    }
+}
+
+/// For each declared type among the keys in `ty`, a value that no run uses.
+fn spare_keys(ty: &Type, is_in_key: bool) -> Vec<Expr> {
+    match ty {
+        Type::Declared(_) if is_in_key => vec![Expr::constant(Value::Atom("spare".into()), ty)],
+        Type::Map(key, cell) => [spare_keys(key, true), spare_keys(cell, is_in_key)].concat(),
+        _ => Vec::new(),
     }
 }

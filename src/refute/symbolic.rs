@@ -28,13 +28,14 @@ pub struct Bounds {
     pub guess: Option<i32>,
 }
 
-pub const DEEPENING: [Bounds; 6] = [
+pub const DEEPENING: [Bounds; 7] = [
     Bounds { calls: [0, 1], depth: 1, rounds: 2, guess: None },
     Bounds { calls: [1, 2], depth: 1, rounds: 3, guess: None },
     Bounds { calls: [0, 1], depth: 0, rounds: 0, guess: Some(128) },
     Bounds { calls: [0, 1], depth: 0, rounds: 0, guess: Some(5000) },
     Bounds { calls: [1, 2], depth: 0, rounds: 1, guess: Some(1000) },
     Bounds { calls: [2, 3], depth: 2, rounds: 4, guess: None },
+    Bounds { calls: [0, 7], depth: 0, rounds: 1, guess: None },
 ];
 
 /// One position in a history: the procedures that may be called there, each under its condition.
@@ -69,7 +70,11 @@ impl<'a> Refuter<'a> {
                 calls.clone().flat_map(|(_, _, args)| args).filter_map(|arg| is_small(arg, size)),
             );
         }
-        let assertions = instantiate(&assertions, &[], Residue::Dropped);
+        // An axiom may list all the values of a declared type, and few instances would not show it.
+        let declared = |node: &&Expr| node.ty().has_declared();
+        let has_declared = Expr::nodes(&prover.start.constraints).iter().any(declared);
+        let residue = if has_declared { Residue::Kept } else { Residue::Dropped };
+        let assertions = instantiate(&assertions, &[], residue);
 
         let nodes = Expr::nodes(&assertions);
         let open = open_terms(&nodes);
@@ -136,7 +141,7 @@ impl<'a> Refuter<'a> {
         Some((positions, inputs, outcome))
     }
 
-    fn fresh_arguments(&self, id: ProcId) -> Vec<Expr> {
+    pub(super) fn fresh_arguments(&self, id: ProcId) -> Vec<Expr> {
         self.library.program[id]
             .parameters
             .iter()

@@ -1,5 +1,6 @@
 //! Symbolic execution for refutation: recursion and loops are unrolled up to a bound.
 
+use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
 use super::symbolic::Bounds;
@@ -20,6 +21,8 @@ pub struct Unroller<'a> {
     pub facts: Vec<Expr>,
     /// The path and the value of each `Havoc`, in the order of execution.
     pub choices: Vec<(Expr, Expr)>,
+    /// The paths on which a global is assigned.
+    pub store_paths: IndexSet<Expr>,
     /// Whether some path went past the bounds.
     pub was_cut: bool,
 }
@@ -34,6 +37,7 @@ impl<'a> Unroller<'a> {
             statements_left: MAX_STATEMENTS,
             facts,
             choices,
+            store_paths: IndexSet::new(),
             was_cut: false,
         }
     }
@@ -73,6 +77,12 @@ impl<'a> Executor<'a> for Unroller<'a> {
         let value = target.fresh().expr();
         self.choices.push((state.path.formula(), value.clone()));
         value
+    }
+
+    fn assigning(&mut self, stmt: &'a Stmt, _: &[Expr], _: &Expr, state: &State) {
+        if stmt.targets().iter().any(Var::is_global) {
+            self.store_paths.insert(state.path.formula());
+        }
     }
 
     fn unmodelled(&mut self, _: &'a Stmt, _: &'a Reason, _: bool, _: State) -> Option<State> {

@@ -30,17 +30,20 @@ struct Encoder<'a> {
     /// Terms that have a name in the current scope.
     named: FxHashMap<&'a Expr, String>,
     bound: Vec<&'a Var>,
+    /// Present if the query depends on how many cells a map has: the names of its filled maps.
+    filled_maps: Option<FxHashMap<(Type, String), String>>,
 }
 
 pub fn script(query: &Query) -> Script {
+    let roots: Vec<&Expr> = query.assertions.iter().chain(&query.probes).collect();
+    let nodes = Expr::nodes(roots.iter().copied());
     let mut encoder = Encoder {
         symbols: Symbols::default(),
         arithmetic: query.arithmetic,
         named: FxHashMap::default(),
         bound: Vec::new(),
+        filled_maps: nodes.iter().any(|node| node.counts_cells()).then(FxHashMap::default),
     };
-    let roots: Vec<&Expr> = query.assertions.iter().chain(&query.probes).collect();
-    let nodes = Expr::nodes(roots.iter().copied());
     let (open, shared) = (under_binders(&nodes), shared(&nodes, &roots));
     for &node in &nodes {
         let is_table = matches!(node.op(), Op::Const(Value::Map(_)));
@@ -219,7 +222,7 @@ impl<'a> Encoder<'a> {
         let head = match node.op() {
             _ if is_opaque(node, self.arithmetic) => self.symbols.function(&stand_in(node)),
             Op::Apply(function) => self.symbols.function(function),
-            Op::Filled(_) => format!("(as const {})", self.symbols.sort(node.ty())),
+            Op::Filled(_) => return self.filled(node.ty(), &args[0]),
             Op::Construct(ty, index) => self.symbols.constructor(ty, *index),
             Op::Is(index) => format!("(_ is {})", self.symbols.constructor(operand, *index)),
             Op::Field(index, field) => self.symbols.selector(operand, *index, *field),
@@ -233,6 +236,26 @@ impl<'a> Encoder<'a> {
         application(&head, args)
     }
 
+    /// Z3 takes a declared sort to be infinite when it compares constant arrays. The cell of a map
+    /// with such a key comes from an initial value, so it has no bound variable.
+    fn filled(&mut self, ty: &Type, cell: &str) -> String {
+        let sort = self.symbols.sort(ty);
+        let key = ty.as_map().map(|(key, _)| key).filter(|key| key.has_declared());
+        let (Some(key), Some(names)) = (key, &mut self.filled_maps) else {
+            return format!("((as const {sort}) {cell})");
+        };
+        let symbols = &mut self.symbols;
+        let declare = || {
+            let name = symbols.free_var(&Var::local("all", ty.clone()));
+            let (index, key) = (symbols.fresh("k"), symbols.sort(key));
+            symbols.emit(&format!(
+                "(assert (forall (({index} {key})) (= (select {name} {index}) {cell})))"
+            ));
+            name
+        };
+        names.entry((ty.clone(), cell.to_owned())).or_insert_with(declare).clone()
+    }
+
     fn literal(&mut self, value: &Value, ty: &Type) -> String {
         match (value, ty) {
             (Value::Bool(truth), _) => truth.to_string(),
@@ -243,6 +266,7 @@ impl<'a> Encoder<'a> {
             (Value::Int(number), _) => number.to_string(),
             (Value::Float(bits), Type::Float { width: 32 }) => format!("#x{bits:08x}"),
             (Value::Float(bits), _) => format!("#x{bits:016x}"),
+            (Value::Atom(name), Type::Declared(ty)) => self.symbols.element(ty, name),
             (Value::Atom(name), _) => self.symbols.atom(name).to_string(),
             (Value::Data(index, fields), _) => {
                 let typed = fields.iter().zip(ty.fields(*index));
@@ -252,9 +276,8 @@ impl<'a> Encoder<'a> {
             }
             (Value::Map(map), _) => {
                 let (key, cell) = ty.as_map().unwrap_or((ty, ty));
-                let (sort, default) = (self.symbols.sort(ty), self.literal(map.default(), cell));
-                let stores = "(store ".repeat(map.entries().len());
-                let mut text = format!("{stores}((as const {sort}) {default})");
+                let default = self.literal(map.default(), cell);
+                let mut text = "(store ".repeat(map.entries().len()) + &self.filled(ty, &default);
                 for (index, value) in map.entries() {
                     text +=
                         &format!(" {} {})", self.literal(index, key), self.literal(value, cell));

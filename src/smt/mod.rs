@@ -2,6 +2,7 @@
 
 mod abstraction;
 mod encode;
+mod implied;
 mod install;
 mod instantiate;
 mod integers;
@@ -97,7 +98,7 @@ impl Solver {
             return Ok(Answer::Unsat);
         }
         let answer = self.in_session(deadline, |session, patience| {
-            Ok(match session.check(&script.commands, &[], query.effort, patience)? {
+            Ok(match session.check(&script, &[], query.effort, patience)? {
                 Status::Unsat => Answer::Unsat,
                 Status::Unknown => Answer::Unknown,
                 Status::Sat => {
@@ -123,9 +124,7 @@ impl Solver {
     ) -> Result<Option<Vec<usize>>, Interruption> {
         let script = encode::script(integers::restate(query).as_ref().unwrap_or(query));
         let core = self.in_session(deadline, |session, patience| {
-            if session.check(&script.commands, &script.probes, query.effort, patience)?
-                != Status::Unsat
-            {
+            if session.check(&script, &script.probes, query.effort, patience)? != Status::Unsat {
                 return Ok(None);
             }
             let names = session.core(deadline)?;
@@ -178,6 +177,11 @@ impl Solver {
 }
 
 impl Query {
+    /// With exact arithmetic, and no probes.
+    pub fn exact(assertions: Vec<Expr>, effort: u64) -> Query {
+        Query { assertions, probes: Vec::new(), arithmetic: Arithmetic::Exact, effort }
+    }
+
     /// A file that any solver can check. `status` is the answer that a proof needs.
     pub fn to_smtlib(&self, status: &str) -> String {
         let script = encode::script(integers::restate(self).as_ref().unwrap_or(self));

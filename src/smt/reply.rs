@@ -65,6 +65,12 @@ impl Sexp {
             Type::Int | Type::Bits { .. } => Some(Value::wrapped(self.number()?, ty)),
             Type::Float { .. } => Some(Value::Float(self.number()?.to_u64()?)),
             Type::Opaque(_) => Some(symbols.atom_numbered(&self.number()?)),
+            Type::Declared(_) => {
+                // Z3 writes `T!val!0`, and cvc5 `(as @T_0 T)`.
+                let name = self.word().or_else(|| self.items().get(1)?.word())?;
+                let number = name.trim_matches('|').rsplit(['!', '_']).next()?;
+                Some(Value::Atom(format!("#{number}").into()))
+            }
             Type::Data(_) => {
                 let (head, fields) = self.items().split_first().unwrap_or((self, &[]));
                 let constructor = symbols.constructor_named(ty, head.word()?)?;

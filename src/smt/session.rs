@@ -7,6 +7,7 @@ use std::thread;
 use std::time::Instant;
 
 use super::Interruption;
+use super::encode::Script;
 use super::locate::{Kind, SolverProgram};
 use super::reply::Sexp;
 use crate::process::{self, Child};
@@ -36,7 +37,8 @@ impl Session {
         let flags: &[&str] = match program.kind {
             // Z3's own choice of tactic is ten times slower on these queries.
             Kind::Z3 => &["-in", "-smt2", "tactic.default_tactic=(then simplify smt)"],
-            Kind::Cvc5 => &["--lang=smt2", "--incremental"],
+            // From 1.2.1 on, cvc5 takes a filled map only with `--arrays-exp`.
+            Kind::Cvc5 => &["--lang=smt2", "--incremental", "--arrays-exp"],
         };
         let spawned =
             Child::spawn(process::command(&program.path).args(flags).stderr(Stdio::null()));
@@ -67,7 +69,7 @@ impl Session {
 
     pub fn check(
         &mut self,
-        commands: &str,
+        script: &Script,
         assuming: &[String],
         effort: u64,
         deadline: Instant,
@@ -80,9 +82,16 @@ impl Session {
             [] => ("models", "check-sat".to_owned()),
             _ => ("unsat-assumptions", format!("check-sat-assuming ({})", assuming.join(" "))),
         };
+        // Without it, cvc5 finds no model of a formula about all values of a declared type.
+        let finite = if self.kind == Kind::Cvc5 && script.symbols.has_declared_type() {
+            "(set-option :finite-model-find true)\n"
+        } else {
+            ""
+        };
+        let commands = &script.commands;
         let request = format!(
-            "(reset)\n(set-option :produce-{wanted} true)\n(set-option {limit})\n(set-logic ALL)\n\
-             {commands}({check})\n"
+            "(reset)\n(set-option :produce-{wanted} true)\n(set-option {limit})\n{finite}\
+             (set-logic ALL)\n{commands}({check})\n"
         );
         match self.exchange(&request, deadline)?.as_str() {
             "sat" => Ok(Status::Sat),

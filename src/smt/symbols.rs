@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -23,6 +23,14 @@ pub struct Symbols {
     data_types: FxHashMap<Type, DataNames>,
     /// Opaque values are integers, and these are the first few.
     atoms: IndexSet<Arc<str>>,
+    declared_types: FxHashMap<Arc<str>, DeclaredNames>,
+}
+
+#[derive(Default)]
+struct DeclaredNames {
+    sort: String,
+    /// The constant for each value that the query names.
+    elements: IndexMap<Arc<str>, String>,
 }
 
 struct DataNames {
@@ -82,7 +90,40 @@ impl Symbols {
             Type::Bits { width, .. } | Type::Float { width } => format!("(_ BitVec {width})"),
             Type::Map(key, cell) => format!("(Array {} {})", self.sort(key), self.sort(cell)),
             Type::Data(_) => self.data_type(ty).sort.clone(),
+            Type::Declared(name) => {
+                if !self.declared_types.contains_key(name) {
+                    let sort = self.fresh(name);
+                    self.emit(&format!("(declare-sort {sort} 0)"));
+                    self.declared_types.insert(
+                        Arc::clone(name),
+                        DeclaredNames { sort, elements: IndexMap::new() },
+                    );
+                }
+                self.declared_types[name].sort.clone()
+            }
         }
+    }
+
+    pub fn has_declared_type(&self) -> bool {
+        !self.declared_types.is_empty()
+    }
+
+    /// A constant of a declared type, which differs from those for its other values.
+    pub fn element(&mut self, type_name: &Arc<str>, value: &Arc<str>) -> String {
+        let sort = self.sort(&Type::Declared(Arc::clone(type_name)));
+        let known = &self.declared_types[type_name].elements;
+        if let Some(name) = known.get(value) {
+            return name.clone();
+        }
+        let others: Vec<String> = known.values().cloned().collect();
+        let name = self.fresh("element");
+        self.emit(&format!("(declare-const {name} {sort})"));
+        if !others.is_empty() {
+            self.emit(&format!("(assert (distinct {name} {}))", others.join(" ")));
+        }
+        let elements = &mut self.declared_types.entry(Arc::clone(type_name)).or_default().elements;
+        elements.insert(Arc::clone(value), name.clone());
+        name
     }
 
     pub fn constructor(&mut self, ty: &Type, index: usize) -> String {

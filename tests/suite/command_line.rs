@@ -107,8 +107,11 @@ fn an_inferred_invariant_can_be_supplied() {
 fn ignored_invariant_comments_are_not_even_parsed() {
     let library = "// invariant: none needed\nprocedure one() returns (r: int) { r := 1; }";
     let folder = Folder::with(&[("a.bpl", library)]);
-    folder.run("check a.bpl").says(2, "a.bpl:1:20");
-    folder.run("check a.bpl --ignore-invariants").says(0, "1 pure");
+    folder.run("check a.bpl").says(0, "warning[invariant-ignored]");
+    folder.run("check a.bpl").says(0, "a.bpl:1:20");
+    let report = folder.check("a.bpl --ignore-invariants");
+    assert_eq!(each(&report["results"], "verdict"), ["pure"]);
+    assert!(each(&report["results"][0]["notes"], "code").is_empty());
 }
 
 #[test]

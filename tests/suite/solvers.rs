@@ -103,7 +103,7 @@ fn queries_in(folder: &Folder) -> Vec<PathBuf> {
 fn cvc5_confirms_the_queries_behind_the_examples() {
     let names = ["factorial_one", "factorial_table", "factorial_last", "fibonacci", "matrix_chain"];
     for name in names {
-        for flag in ["--no-infer", "--ignore-invariants"] {
+        for flag in ["--no-infer", "--ignore-invariants", "--method=existential"] {
             let folder = Folder::with(&[]);
             let example = repository().join(format!("examples/{name}.op"));
             let args = ["check", example.to_str().unwrap(), flag, "--emit-smt=queries"];
@@ -111,7 +111,9 @@ fn cvc5_confirms_the_queries_behind_the_examples() {
             let queries = queries_in(&folder);
             assert!(!queries.is_empty(), "{name}");
             for query in queries {
-                let run = Run::of(Command::new("cvc5").arg("--tlimit=60000").arg(&query));
+                let run = Run::of(
+                    Command::new("cvc5").args(["--tlimit=60000", "--arrays-exp"]).arg(&query),
+                );
                 assert_eq!(run.stdout, "unsat\n", "{flag} {}: {run}", query.display());
             }
         }

@@ -1,6 +1,8 @@
 //! The grammar of the supported Boogie declarations. The rest of Boogie is refused by name.
 
+mod graph;
 mod statements;
+mod structure;
 
 use super::imperative::Fallible;
 use super::imperative::parser::Parser;
@@ -33,16 +35,17 @@ struct Attributes {
 pub(super) fn parse(mut parser: Parser) -> Fallible<Module> {
     let invariant_comments = parser.comments.iter().filter_map(invariant_text).collect();
     let mut module = Module { invariant_comments, ..Module::default() };
-    let mut implementations = Vec::new();
+    let (mut implementations, mut called_freely) = (Vec::new(), Vec::new());
     let parser = &mut parser;
     while !parser.at_end() {
         match parser.peek() {
             "var" | "const" => module.globals.extend(globals(parser)?),
-            "type" => module.types.push(type_declaration(parser)?),
+            "type" => module.types.extend(type_declarations(parser)?),
             "function" => module.functions.push(function(parser)?),
-            "procedure" => module.procedures.push(procedure(parser)?),
-            "implementation" => implementations.push(procedure(parser)?),
+            "procedure" => module.procedures.push(procedure(parser, &mut called_freely)?),
+            "implementation" => implementations.push(procedure(parser, &mut called_freely)?),
             "axiom" => module.axioms.push(clause(parser)?),
+            "revealed" | "hideable" => parser.advance(),
             "datatype" => return Err(parser.unsupported("datatypes")),
             "yield" | "action" | "atomic" | "left" | "right" | "both" | "async" | "pure" => {
                 return Err(parser.unsupported("Civl declarations"));
@@ -56,7 +59,27 @@ pub(super) fn parse(mut parser: Parser) -> Fallible<Module> {
     if module.procedures.iter().all(|procedure| !procedure.public) {
         module.procedures.iter_mut().for_each(|procedure| procedure.public = true);
     }
+    for name in called_freely {
+        add_free_version(&name, &mut module.procedures)?;
+    }
     Ok(module)
+}
+
+/// The name that a `free call` calls. No source can spell it.
+fn free_version(name: &Name) -> Name {
+    Name { text: format!("free {}", name.text), ..name.clone() }
+}
+
+/// A `free call` goes ahead whatever its callee requires.
+fn add_free_version(name: &Name, procedures: &mut Vec<ProcedureDeclaration>) -> Fallible<()> {
+    let callee = procedures.iter().find(|declared| declared.name == *name);
+    let mut copy = callee.ok_or_else(|| name.error("is not a declared procedure"))?.clone();
+    (copy.name, copy.public) = (free_version(&copy.name), false);
+    copy.contract.requires.clear();
+    if procedures.iter().all(|declared| declared.name != copy.name) {
+        procedures.push(copy);
+    }
+    Ok(())
 }
 
 /// What follows `invariant:` at the start of a comment.
@@ -123,15 +146,17 @@ fn globals(parser: &mut Parser) -> Fallible<Vec<GlobalDeclaration>> {
     Ok(bindings.into_iter().map(declare).collect())
 }
 
-fn type_declaration(parser: &mut Parser) -> Fallible<(Name, Option<TypeName>)> {
+fn type_declarations(parser: &mut Parser) -> Fallible<Vec<(Name, Option<TypeName>)>> {
     parser.advance();
     attributes(parser)?;
-    let name = parser.name()?;
-    if parser.at_name() {
-        return Err(parser.unsupported("polymorphic types"));
-    }
-    let definition = parser.accept("=").then(|| parser.type_name()).transpose()?;
-    parser.expect(";").map(|()| (name, definition))
+    let declared = parser.list(|parser| {
+        let name = parser.name()?;
+        if parser.at_name() {
+            return Err(parser.unsupported("polymorphic types"));
+        }
+        Ok((name, parser.accept("=").then(|| parser.type_name()).transpose()?))
+    })?;
+    parser.expect(";").map(|()| declared)
 }
 
 /// A keyword, its attributes and the declared name.
@@ -168,7 +193,14 @@ fn function(parser: &mut Parser) -> Fallible<FunctionDeclaration> {
         parser.type_name()?
     };
     let body = parser.accept("{").then(|| parser.expression()).transpose()?;
-    parser.expect(if body.is_some() { "}" } else { ";" })?;
+    if body.is_some() {
+        parser.expect("}")?;
+    }
+    if parser.peek() == "uses" {
+        return Err(parser.unsupported("`uses` clauses"));
+    } else if body.is_none() {
+        parser.expect(";")?;
+    }
     Ok(FunctionDeclaration { name, parameters, result, body })
 }
 
@@ -183,7 +215,8 @@ fn function_parameter(parser: &mut Parser) -> Fallible<Binding> {
     Ok(Binding { name, ty: parser.type_name()? })
 }
 
-fn procedure(parser: &mut Parser) -> Fallible<ProcedureDeclaration> {
+/// Adds the callees of its `free call`s to `called_freely`.
+fn procedure(parser: &mut Parser, called_freely: &mut Vec<Name>) -> Fallible<ProcedureDeclaration> {
     let (attributes, name) = heading(parser)?;
     let parameters = parser.parenthesized(group)?.concat();
     let results = if parser.accept("returns") { parser.parenthesized(group)? } else { Vec::new() };
@@ -196,7 +229,7 @@ fn procedure(parser: &mut Parser) -> Fallible<ProcedureDeclaration> {
             locals.extend(parser.list(group)?.concat());
             parser.expect(";")?;
         }
-        body = Some(statements::until_brace(parser)?);
+        body = Some(statements::body(parser, called_freely)?);
     }
     let (public, results) = (attributes.entrypoint, results.concat());
     Ok(ProcedureDeclaration { name, public, parameters, results, locals, contract, body })

@@ -83,7 +83,7 @@ impl Parser<'_> {
         while self.accept("[") {
             let (start, mut form) = (term.span.clone(), Form::Cell);
             let mut operands = vec![term];
-            operands.extend(self.list(Self::expression)?);
+            operands.extend(self.indexes(Self::expression)?);
             if self.accept(":=") {
                 form = Form::Update;
                 operands.push(self.expression()?);
@@ -119,6 +119,22 @@ impl Parser<'_> {
             (Form::Forall(self.bound_variables()?), vec![self.expression()?])
         } else if self.accept("exists") {
             (Form::Exists(self.bound_variables()?), vec![self.expression()?])
+        } else if boogie && self.peek() == "var" {
+            self.advance();
+            self.skip_attributes()?;
+            let names = self.list(Self::name)?;
+            self.expect(":=")?;
+            let mut operands = self.list(Self::expression)?;
+            if names.len() != operands.len() {
+                let counts = format!("{} value(s) for {} name(s)", operands.len(), names.len());
+                return Err(names[0].error(&format!("starts a binding of {counts}")));
+            }
+            self.expect(";")?;
+            self.skip_attributes()?;
+            operands.push(self.expression()?);
+            (Form::Let(names), operands)
+        } else if boogie && ["int", "real"].contains(&self.peek()) && self.ahead(1).text == "(" {
+            return Err(self.unsupported("real numbers"));
         } else if boogie && self.peek() == "lambda" {
             return Err(self.unsupported("lambda expressions"));
         } else if boogie && self.accept("old") {
@@ -145,6 +161,7 @@ impl Parser<'_> {
             return Err(self.unsupported("polymorphic quantifiers"));
         }
         let written = self.list(|parser| {
+            parser.skip_attributes()?;
             Ok((parser.name()?, parser.accept(":").then(|| parser.type_name()).transpose()?))
         })?;
         if !self.accept(".") {
@@ -167,19 +184,29 @@ impl Parser<'_> {
         Ok(bindings)
     }
 
+    fn skip_attributes(&mut self) -> Fallible<()> {
+        while self.ahead(1).text == ":" && self.accept("{") {
+            self.skip_past_brace()?;
+        }
+        Ok(())
+    }
+
     pub fn skip_past_brace(&mut self) -> Fallible<()> {
-        while !self.at_end() && !["{", "}"].contains(&self.peek()) {
+        let mut open = 0_usize;
+        while !self.at_end() && (open > 0 || self.peek() != "}") {
+            open = open + usize::from(self.peek() == "{") - usize::from(self.peek() == "}");
             self.advance();
         }
         self.expect("}")
     }
 
-    /// The left of an assignment. It stops before an empty index such as `[,]`.
+    /// The left of an assignment. In the core language it stops before an empty index such as `[,]`.
     pub fn place(&mut self) -> Fallible<Place> {
         let mut place = Place { variable: self.name()?, indexes: Vec::new() };
-        while self.peek() == "[" && !["]", ","].contains(&self.ahead(1).text) {
+        let boogie = self.dialect == Dialect::Boogie;
+        while self.peek() == "[" && (boogie || !["]", ","].contains(&self.ahead(1).text)) {
             self.advance();
-            place.indexes.extend(self.list(Self::expression)?);
+            place.indexes.extend(self.indexes(Self::expression)?);
             self.expect("]")?;
         }
         Ok(place)

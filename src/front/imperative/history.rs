@@ -1,48 +1,14 @@
 //! Histories as text, in both directions: `f(3); f(4)`.
 
-use std::sync::Arc;
-
 use super::Fallible;
 use super::lowering::{Context, Lowering};
 use super::parser::Parser;
 use super::scope::Scope;
-use super::syntax::{Dialect, Module};
-use crate::effects::Library;
-use crate::front::{Call, Counterexample, Judgement, Language};
+use super::syntax::{Dialect, Form, Module};
+use crate::front::Call;
 use crate::ir::{Expr, Op, ProcId, Program, Type, Value, Var, operate};
 use crate::source::Span;
-use crate::verdict::{InputError, Reason, Witness};
-
-/// The way back to the core language or Boogie, whose meaning is the interpreter's.
-pub struct Interpreted {
-    pub library: Arc<Library>,
-    pub target: ProcId,
-}
-
-impl Language for Interpreted {
-    fn judge(&self, found: &Counterexample) -> Judgement {
-        let program = &self.library.program;
-        let steps = |calls: &[Call]| calls.iter().map(|call| show_call(program, call)).collect();
-        let witness = Witness {
-            a: steps(&found.a),
-            b: steps(&found.b),
-            outcome_a: show_outcome(program, self.target, &found.outcome_a),
-            outcome_b: show_outcome(program, self.target, &found.outcome_b),
-            choices: found.choices.clone(),
-        };
-        let judgement = if found.exact { Judgement::Impure } else { Judgement::Suspect };
-        judgement(found.reason.clone(), witness)
-    }
-
-    fn reword(&self, reason: Reason) -> Reason {
-        match reason.help {
-            Some(_) => reason,
-            None => reason.with_help(
-                "supply an invariant that says what each cached value is; `obspure infer` shows candidates",
-            ),
-        }
-    }
-}
+use crate::verdict::InputError;
 
 pub fn show_call(program: &Program, call: &Call) -> String {
     let procedure = &program[call.procedure];
@@ -71,7 +37,17 @@ pub fn parse_history(program: &Program, text: &Span) -> Fallible<Vec<Call>> {
         let procedure = program.procedure_ids().find(|&id| program[id].name == name.text);
         let procedure = procedure.ok_or_else(|| name.error("is not a procedure of the library"))?;
         let parameters = &program[procedure].parameters;
-        let args = Lowering::new(&scope, Context::Constant).arguments(&name, &terms, parameters)?;
+        let mut lowering = Lowering::new(&scope, Context::Constant);
+        // A witness names the values of a declared type `#0`, `#1` and so on.
+        for (term, parameter) in terms.iter().zip(parameters) {
+            if let (Form::Variable(name), Type::Declared(_)) = (&term.form, parameter.ty())
+                && name.text.starts_with('#')
+            {
+                let value = Value::Atom(name.text.as_str().into());
+                lowering.bound.push((&name.text, Expr::constant(value, parameter.ty())));
+            }
+        }
+        let args = lowering.arguments(&name, &terms, parameters)?;
         let args = args.iter().zip(&terms).map(|(arg, term)| {
             evaluate(arg).ok_or_else(|| InputError::at(&term.span, "this has no known value"))
         });

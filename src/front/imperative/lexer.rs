@@ -32,6 +32,35 @@ const SYMBOLS: [(char, &str); 14] = [
     ('∃', "exists"),
 ];
 
+/// As an invariant may be copied from LaTeX.
+const COMMANDS: [(&str, &str); 17] = [
+    ("forall", "forall"),
+    ("exists", "exists"),
+    ("wedge", "&&"),
+    ("land", "&&"),
+    ("vee", "||"),
+    ("lor", "||"),
+    ("neg", "!"),
+    ("lnot", "!"),
+    ("implies", "==>"),
+    ("Rightarrow", "==>"),
+    ("iff", "<==>"),
+    ("neq", "!="),
+    ("ne", "!="),
+    ("leq", "<="),
+    ("le", "<="),
+    ("geq", ">="),
+    ("ge", ">="),
+];
+
+/// Boogie's signs that nothing here reads.
+const UNSUPPORTED: [(&str, &str); 4] = [
+    ("|{", "code expressions"),
+    ("**", "real numbers"),
+    ("++", "bit-vectors"),
+    ("<:", "partial orders"),
+];
+
 /// A listing copied from the paper's source may end with this line.
 const LISTING_END: &str = "\\end{lstlisting}";
 
@@ -96,11 +125,26 @@ pub fn tokenize(input: &Span, dialect: Dialect, formula: bool) -> Fallible<Token
         } else if is_xid_start(first) || is_extra(first) {
             (Kind::Word, extent(&|c| is_xid_continue(c) || is_extra(c)), None)
         } else if first == '"' {
-            let length = extent(&|c| c != '"' && c != '\n');
-            if !rest[length..].starts_with('"') {
-                return Err(error(1, "this string is never closed"));
-            }
-            (Kind::Quoted, length + 1, None)
+            let length =
+                string_length(rest).ok_or_else(|| error(1, "this string is never closed"))?;
+            (Kind::Quoted, length, None)
+        } else if first == '\\'
+            && formula
+            && let length = extent(&|c| c.is_ascii_alphabetic())
+            && let Some((_, ascii)) = COMMANDS.iter().find(|(name, _)| *name == &rest[1..length])
+        {
+            (Kind::Sign, length, Some(*ascii))
+        } else if dialect == Dialect::Boogie
+            && rest
+                .strip_prefix('\\')
+                .is_some_and(|name| name.starts_with(|c| is_xid_start(c) || is_extra(c)))
+        {
+            // The backslash stays in the token, which keeps it from being a keyword.
+            (Kind::Word, extent(&|c| is_xid_continue(c) || is_extra(c)), None)
+        } else if dialect == Dialect::Boogie
+            && let Some((sign, what)) = UNSUPPORTED.iter().find(|(sign, _)| rest.starts_with(sign))
+        {
+            return Err(error(sign.len(), &format!("{what} are not supported")));
         } else if let Some(sign) = SIGNS.iter().find(|sign| rest.starts_with(**sign)) {
             (Kind::Sign, sign.len(), None)
         } else if let Some((_, ascii)) = SYMBOLS.iter().find(|(symbol, _)| *symbol == first) {
@@ -135,4 +179,12 @@ fn block_comment_length(text: &str, dialect: Dialect) -> Option<usize> {
         }
     }
     Some(at)
+}
+
+/// Only a quote can be escaped, so a string may end in a backslash if its line has no later quote.
+fn string_length(text: &str) -> Option<usize> {
+    let line = text.lines().next()?;
+    let mut quotes = line.match_indices('"').skip(1).map(|(at, _)| at);
+    let end = quotes.clone().find(|&at| !line[..at].ends_with('\\')).or_else(|| quotes.next())?;
+    Some(end + 1)
 }

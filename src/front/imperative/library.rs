@@ -8,32 +8,48 @@ use super::scope::Scope;
 use super::statements::lower_body;
 use super::syntax::{Dialect, Form, GlobalDeclaration, Module, Operator, Role, Term};
 use super::{Fallible, Overrides, smtlib};
-use crate::ir::{Conjunct, Expr, Global, Program, Setting, Type, Var};
+use crate::ir::{Conjunct, Equation, Expr, Global, Program, Setting, Type, Var};
 use crate::source::Span;
-use crate::verdict::InputError;
+use crate::verdict::{InputError, Reason};
 
 const MAX_UNIQUE_CONSTANTS: usize = 500;
 
-pub fn lower(module: &Module, dialect: Dialect, overrides: &Overrides) -> Fallible<Program> {
+/// With a note for each `invariant:` comment that is no formula.
+pub fn lower(
+    module: &Module,
+    dialect: Dialect,
+    overrides: &Overrides,
+) -> Fallible<(Program, Vec<Reason>)> {
     let mut scope = Scope::new(module, dialect)?;
     for declared in &module.globals {
         global(&mut scope, declared, overrides)?;
     }
     for function in &module.functions {
-        let args = scope.locals(&function.parameters)?.iter().map(Var::expr).collect();
-        Lowering::new(&scope, Context::Constant).apply(function, &function.name, args)?;
+        let (parameters, symbol) = (scope.locals(&function.parameters)?, scope.symbol(function)?);
+        let Some(body) = &function.body else { continue };
+        let args = parameters.iter().map(Var::expr).collect();
+        let body = Lowering::new(&scope, Context::Constant).expand(
+            function,
+            body,
+            &function.name,
+            args,
+        )?;
+        if scope.recursive.contains(function.name.text.as_str()) {
+            scope.program.equations.push(Equation { function: symbol, parameters, body });
+        }
     }
     scope.program.axioms = axioms(&scope)?;
     for id in scope.program.procedure_ids() {
         scope.program.procedures[id.0].body = lower_body(&scope, id)?;
     }
-    for term in invariants(module, dialect, overrides)? {
+    let mut notes = Vec::new();
+    for term in invariants(&scope, overrides, &mut notes)? {
         for conjunct in conjuncts(&term) {
             let formula = Lowering::new(&scope, Context::Invariant).typed(conjunct, &Type::Bool)?;
             scope.program.invariant.push(Conjunct { formula, span: conjunct.span.clone() });
         }
     }
-    Ok(scope.program)
+    Ok((scope.program, notes))
 }
 
 fn global<'a>(
@@ -89,31 +105,62 @@ fn axioms(scope: &Scope) -> Fallible<Vec<Expr>> {
     Ok(axioms)
 }
 
-fn invariants(module: &Module, dialect: Dialect, overrides: &Overrides) -> Fallible<Vec<Term>> {
+fn invariants(
+    scope: &Scope,
+    overrides: &Overrides,
+    notes: &mut Vec<Reason>,
+) -> Fallible<Vec<Term>> {
     let mut terms = Vec::new();
-    let mut texts = &overrides.invariants;
-    if texts.is_empty() && !overrides.ignore_invariants {
-        terms.clone_from(&module.invariants);
-        texts = &module.invariant_comments;
+    for text in &overrides.invariants {
+        let is_smtlib =
+            text.source().path().extension().is_some_and(|extension| extension == "smt2");
+        terms.extend(if is_smtlib { smtlib::parse(text)? } else { formulas(text, scope.dialect)? });
     }
-    for text in texts {
-        if text.source().path().extension().is_some_and(|extension| extension == "smt2") {
-            terms.extend(smtlib::parse(text)?);
-            continue;
-        }
-        let mut parser = Parser::new(text, dialect, true)?;
-        loop {
-            parser.accept("invariant");
-            terms.push(parser.expression()?);
-            let separated = parser.accept(";");
-            if parser.at_end() {
-                break;
-            } else if !separated {
-                return Err(parser.expected("an operator or the end of the invariant"));
+    if !overrides.invariants.is_empty() || overrides.ignore_invariants {
+        return Ok(terms);
+    }
+    terms.clone_from(&scope.module.invariants);
+    for comment in &scope.module.invariant_comments {
+        match in_comment(comment, scope) {
+            Ok(written) => terms.extend(written),
+            Err(problem) => {
+                let message =
+                    format!("this comment is not a formula, so it is ignored: {}", problem.message);
+                let help =
+                    "to supply it, write it like `forall k :: memo[k] == 0 || memo[k] == f(k)`";
+                let span = problem.span.as_ref().unwrap_or(comment);
+                notes.push(Reason::new("invariant-ignored", message, span).with_help(help));
             }
         }
     }
     Ok(terms)
+}
+
+/// Fails for prose, which may be one word such as `none`.
+fn in_comment(comment: &Span, scope: &Scope) -> Fallible<Vec<Term>> {
+    match formulas(comment, scope.dialect)?.as_slice() {
+        [Term { form: Form::Variable(word), .. }]
+            if !scope.globals.contains_key(word.text.as_str()) =>
+        {
+            Err(word.error("is not declared"))
+        }
+        terms => Ok(terms.to_vec()),
+    }
+}
+
+fn formulas(text: &Span, dialect: Dialect) -> Fallible<Vec<Term>> {
+    let mut parser = Parser::new(text, dialect, true)?;
+    let mut terms = Vec::new();
+    loop {
+        parser.accept("invariant");
+        terms.push(parser.expression()?);
+        let separated = parser.accept(";");
+        if parser.at_end() {
+            return Ok(terms);
+        } else if !separated {
+            return Err(parser.expected("an operator or the end of the invariant"));
+        }
+    }
 }
 
 fn formula(text: &Span, dialect: Dialect) -> Fallible<Term> {

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::Fallible;
 use super::scope::Scope;
 use super::syntax::{Dialect, Name};
-use crate::ir::{Expr, Label, Stmt, StmtKind, Type, Var};
+use crate::ir::{Expr, Stmt, StmtKind, Type, Var};
 use crate::source::Span;
 use crate::verdict::InputError;
 
@@ -27,8 +27,8 @@ pub struct Lowering<'a> {
     pub statements: Vec<Stmt>,
     /// Bound by quantifiers, `let` and function parameters; the innermost is last.
     pub bound: Vec<(&'a str, Expr)>,
-    /// The functions whose bodies are being expanded.
-    pub expanding: Vec<&'a str>,
+    /// Whether a function's body is being expanded.
+    pub is_expanding: bool,
     pub depth: usize,
     /// Parameters come first, then results.
     pub locals: IndexMap<&'a str, Var>,
@@ -41,8 +41,8 @@ pub struct Lowering<'a> {
     /// For each global that `old` mentions, its copy from the procedure's entry.
     pub entry_values: IndexMap<Var, Var>,
     pub in_old: bool,
-    /// Each enclosing loop, with what is assigned where it is left.
-    pub loops: Vec<(Label, Assigned)>,
+    /// Each enclosing loop or numbered block, with what is assigned where it is left. Its position is its label.
+    pub blocks: Vec<(Option<usize>, Assigned)>,
     generated: usize,
 }
 
@@ -57,7 +57,7 @@ impl<'a> Lowering<'a> {
             context,
             statements: Vec::new(),
             bound: Vec::new(),
-            expanding: Vec::new(),
+            is_expanding: false,
             depth: 0,
             locals: IndexMap::new(),
             parameter_count: 0,
@@ -67,7 +67,7 @@ impl<'a> Lowering<'a> {
             modifies: FxHashSet::default(),
             entry_values: IndexMap::new(),
             in_old: false,
-            loops: Vec::new(),
+            blocks: Vec::new(),
             generated: 0,
         }
     }

@@ -1,10 +1,12 @@
 //! What the core language and Boogie share: tokens, expressions, checking and lowering.
 //! `front::core` and `front::boogie` add their own declarations and statements.
 
+mod choice;
 mod expressions;
 #[cfg(test)]
 mod fuzz;
 mod history;
+mod language;
 pub(super) mod lexer;
 mod library;
 mod lowering;
@@ -19,13 +21,14 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 pub use history::{parse_history, show_call, show_outcome};
+pub use language::without_initial_value;
 pub use syntax::Dialect;
 
 use super::{Model, Selection, Target, boogie, core};
 use crate::effects::Library;
 use crate::ir::ProcId;
 use crate::source::{Source, Span};
-use crate::verdict::{Assumption, Cache, InputError};
+use crate::verdict::{Assumption, Cache, InputError, Reason};
 
 pub(super) type Fallible<T> = Result<T, InputError>;
 
@@ -51,6 +54,7 @@ pub struct Lowered {
     /// The public procedures that have a body and return a value.
     default_targets: Vec<ProcId>,
     assumptions: Vec<Assumption>,
+    notes: Vec<Reason>,
 }
 
 pub fn lower(source: &Arc<Source>, dialect: Dialect, overrides: &Overrides) -> Fallible<Lowered> {
@@ -60,7 +64,7 @@ pub fn lower(source: &Arc<Source>, dialect: Dialect, overrides: &Overrides) -> F
         Dialect::Core => core::parse(parser)?,
         Dialect::Boogie => boogie::parse(parser)?,
     };
-    let program = library::lower(&module, dialect, overrides)?;
+    let (program, notes) = library::lower(&module, dialect, overrides)?;
     let default_targets = program.procedure_ids().filter(|id| {
         let declared = &module.procedures[id.0];
         declared.public && declared.body.is_some() && !declared.results.is_empty()
@@ -72,6 +76,7 @@ pub fn lower(source: &Arc<Source>, dialect: Dialect, overrides: &Overrides) -> F
         message: format!("`{}`, which has no body, meets its `ensures`", procedure.name.text),
     });
     Ok(Lowered {
+        notes,
         assumptions: assumptions.collect(),
         default_targets: default_targets.collect(),
         library: Library::new(program)
@@ -101,7 +106,11 @@ impl Lowered {
                 assumptions: self.assumptions.clone(),
                 conditions: Vec::new(),
             }),
-            language: Arc::new(history::Interpreted { library: library(), target: id }),
+            language: Arc::new(language::Interpreted {
+                library: library(),
+                target: id,
+                notes: self.notes.clone(),
+            }),
         };
         chosen.into_iter().map(target).collect()
     }

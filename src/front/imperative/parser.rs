@@ -118,6 +118,12 @@ impl<'a> Parser<'a> {
         Ok(items)
     }
 
+    /// A Boogie map may have no indexes. It then stands for its one cell.
+    pub fn indexes<T>(&mut self, item: impl FnMut(&mut Self) -> Fallible<T>) -> Fallible<Vec<T>> {
+        let is_empty = self.dialect == Dialect::Boogie && ["]", ":="].contains(&self.peek());
+        if is_empty { Ok(Vec::new()) } else { self.list(item) }
+    }
+
     /// A list, perhaps empty, in parentheses.
     pub fn parenthesized<T>(
         &mut self,
@@ -137,7 +143,8 @@ impl<'a> Parser<'a> {
         if !self.at_name() {
             return Err(self.expected("a name"));
         }
-        let name = Name { text: self.peek().to_owned(), span: self.here() };
+        let name =
+            Name { text: self.peek().trim_start_matches('\\').to_owned(), span: self.here() };
         self.advance();
         Ok(name)
     }
@@ -155,7 +162,7 @@ impl<'a> Parser<'a> {
             let inner = self.nested(Self::type_name)?;
             self.expect(")").map(|()| inner)
         } else if self.accept("[") {
-            let keys = self.list(|parser| parser.nested(Self::type_name))?;
+            let keys = self.indexes(|parser| parser.nested(Self::type_name))?;
             self.check_rank(keys.len())?;
             self.expect("]")?;
             Ok(TypeName::map(keys, self.nested(Self::type_name)?))
@@ -165,6 +172,11 @@ impl<'a> Parser<'a> {
             Err(self.unsupported("real numbers"))
         } else if has_width("bv") {
             Err(self.unsupported("bit-vectors"))
+        } else if word.strip_prefix("float").is_some_and(|size| {
+            size.split_once('e')
+                .is_some_and(|(a, b)| a.parse::<u32>().is_ok() && b.parse::<u32>().is_ok())
+        }) {
+            Err(self.unsupported("floating-point numbers"))
         } else if self.at_name() {
             self.name().map(TypeName::Declared)
         } else {

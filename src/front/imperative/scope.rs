@@ -2,13 +2,14 @@
 
 use std::cell::Cell;
 
-use rustc_hash::FxHashMap;
+use petgraph::graphmap::DiGraphMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Fallible;
 use super::syntax::{
-    Binding, Dialect, FunctionDeclaration, Module, Name, ProcedureDeclaration, Role, TypeName,
+    Binding, Dialect, Form, FunctionDeclaration, Module, Name, ProcedureDeclaration, Role, TypeName,
 };
-use crate::ir::{Expr, ProcId, Procedure, Program, Type, Var};
+use crate::ir::{Expr, Function, Meaning, ProcId, Procedure, Program, Type, Var};
 use crate::verdict::InputError;
 
 /// Synonyms can double a type's size with each line, and can refer to themselves.
@@ -21,6 +22,8 @@ pub struct Scope<'a> {
     pub program: Program,
     pub globals: FxHashMap<&'a str, GlobalName>,
     pub callables: FxHashMap<&'a str, Callable<'a>>,
+    /// The functions whose bodies lead back to themselves.
+    pub recursive: FxHashSet<&'a str>,
     /// How many terms were lowered while expanding functions.
     pub expanded: Cell<usize>,
     types: FxHashMap<&'a str, Option<&'a TypeName>>,
@@ -46,6 +49,7 @@ impl<'a> Scope<'a> {
             program: Program::default(),
             globals: FxHashMap::default(),
             callables: FxHashMap::default(),
+            recursive: recursive_functions(module),
             expanded: Cell::new(0),
             types: FxHashMap::default(),
         };
@@ -95,6 +99,14 @@ impl<'a> Scope<'a> {
         self.resolve(&function.result, &function.name, &mut 0)
     }
 
+    /// For a function that is not expanded.
+    pub fn symbol(&self, function: &FunctionDeclaration) -> Fallible<Function> {
+        let parameters =
+            function.parameters.iter().map(|it| self.ty(it)).collect::<Fallible<_>>()?;
+        let meaning = if function.body.is_some() { Meaning::Recursive } else { Meaning::Free };
+        Ok(Function::new(&function.name.text, parameters, self.result_type(function)?, meaning))
+    }
+
     fn resolve(&self, ty: &TypeName, owner: &Name, parts: &mut usize) -> Fallible<Type> {
         *parts += 1;
         if *parts > MAX_TYPE_PARTS {
@@ -109,11 +121,26 @@ impl<'a> Scope<'a> {
             }
             TypeName::Declared(name) => match self.types.get(name.text.as_str()) {
                 Some(Some(definition)) => self.resolve(definition, owner, parts)?,
-                Some(None) => Type::Opaque(name.text.as_str().into()),
+                Some(None) => Type::Declared(name.text.as_str().into()),
                 None => return Err(name.error("is not a declared type")),
             },
         })
     }
+}
+
+fn recursive_functions(module: &Module) -> FxHashSet<&str> {
+    let mut calls = DiGraphMap::<&str, ()>::new();
+    for function in &module.functions {
+        let mut pending: Vec<_> = function.body.iter().collect();
+        while let Some(term) = pending.pop() {
+            if let Form::Call(callee) = &term.form {
+                calls.add_edge(&function.name.text, &callee.text, ());
+            }
+            pending.extend(&term.operands);
+        }
+    }
+    let components = petgraph::algo::kosaraju_scc(&calls).into_iter();
+    components.filter(|it| it.len() > 1 || calls.contains_edge(it[0], it[0])).flatten().collect()
 }
 
 impl Name {

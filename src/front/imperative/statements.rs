@@ -100,7 +100,7 @@ impl<'a> Lowering<'a> {
         Ok(())
     }
 
-    fn block(&mut self, statements: &'a [Statement]) -> Fallible<()> {
+    pub fn block(&mut self, statements: &'a [Statement]) -> Fallible<()> {
         statements.iter().try_for_each(|statement| self.statement(statement))
     }
 
@@ -133,13 +133,39 @@ impl<'a> Lowering<'a> {
             }
             Action::Break => {
                 let outside = || InputError::at(span, "`break` is outside any loop");
-                let (label, at_exit) = self.loops.last_mut().ok_or_else(outside)?;
-                at_exit.join(Assigned(self.assigned.0.take()));
-                self.statements.push(Stmt::new(StmtKind::Break(*label), span));
+                self.leave_block(self.blocks.len().checked_sub(1).ok_or_else(outside)?, span);
+            }
+            Action::Block { number, repeats, body } => {
+                let label = Label(self.blocks.len());
+                self.blocks.push((Some(*number), Assigned(None)));
+                let (body, ()) = self.captured(|this| this.block(body))?;
+                let mut at_exit = self.blocks.pop().map_or(Assigned(None), |(_, at_exit)| at_exit);
+                if *repeats {
+                    self.emit(StmtKind::Loop { label, body }, span);
+                } else {
+                    at_exit.join(self.assigned.clone());
+                    self.emit(StmtKind::Block { label, body }, span);
+                }
+                self.assigned = at_exit;
+            }
+            Action::Leave(number) => {
+                let depth = self.blocks.iter().rposition(|(its, _)| *its == Some(*number));
+                self.leave_block(depth.expect("a jump leaves a block around it"), span);
+            }
+            Action::Choose(arms) => self.choose_arm(arms, span)?,
+            Action::Unreachable(body) => {
+                let assigned = std::mem::replace(&mut self.assigned, Assigned(None));
+                self.captured(|this| this.block(body))?;
+                self.assigned = assigned;
             }
             Action::Return(value) => self.leave(value.as_ref(), span)?,
         }
         Ok(())
+    }
+
+    fn leave_block(&mut self, depth: usize, span: &Span) {
+        self.blocks[depth].1.join(Assigned(self.assigned.0.take()));
+        self.emit(StmtKind::Break(Label(depth)), span);
     }
 
     fn condition(&mut self, term: Option<&'a Term>, span: &Span) -> Fallible<Expr> {
@@ -157,7 +183,7 @@ impl<'a> Lowering<'a> {
         body: &'a [Statement],
         span: &Span,
     ) -> Fallible<()> {
-        let label = Label(self.loops.len());
+        let label = Label(self.blocks.len());
         let (body, ()) = self.captured(|this| {
             let condition = this.condition(test, span)?.not();
             let mut at_exit = Assigned(None);
@@ -166,10 +192,10 @@ impl<'a> Lowering<'a> {
                 let then = vec![Stmt::new(StmtKind::Break(label), span)];
                 this.emit(StmtKind::If { condition, then, otherwise: Vec::new() }, span);
             }
-            this.loops.push((label, at_exit));
+            this.blocks.push((None, at_exit));
             this.block(body)
         })?;
-        self.assigned = self.loops.pop().map_or(Assigned(None), |(_, at_exit)| at_exit);
+        self.assigned = self.blocks.pop().map_or(Assigned(None), |(_, at_exit)| at_exit);
         self.emit(StmtKind::Loop { label, body }, span);
         Ok(())
     }

@@ -69,6 +69,7 @@ pub struct FunctionDeclaration {
     pub body: Option<Term>,
 }
 
+#[derive(Clone)]
 pub struct ProcedureDeclaration {
     pub name: Name,
     pub public: bool,
@@ -79,19 +80,21 @@ pub struct ProcedureDeclaration {
     pub body: Option<Vec<Statement>>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Contract {
     pub modifies: Vec<Name>,
     pub requires: Vec<Term>,
     pub ensures: Vec<Term>,
 }
 
+#[derive(Clone)]
 pub struct Statement {
     pub action: Action,
     pub span: Span,
 }
 
 /// A condition of `None` is Boogie's `*`.
+#[derive(Clone)]
 pub enum Action {
     /// All values are computed before any place is written.
     Assign(Vec<(Place, Term)>),
@@ -115,8 +118,28 @@ pub enum Action {
     },
     Break,
     Return(Option<Term>),
+    /// This and the rest are what Boogie's jumps become. The number tells a procedure's blocks apart.
+    Block {
+        number: usize,
+        repeats: bool,
+        body: Vec<Statement>,
+    },
+    /// Goes to the end of the enclosing block with this number.
+    Leave(usize),
+    /// Takes any one of the arms.
+    Choose(Vec<Arm>),
+    /// Type-checked, and never run.
+    Unreachable(Vec<Statement>),
 }
 
+#[derive(Clone)]
+pub struct Arm {
+    /// What the arm assumes before it does anything else.
+    pub guards: Vec<Term>,
+    pub body: Vec<Statement>,
+}
+
+#[derive(Clone)]
 pub struct Place {
     pub variable: Name,
     pub indexes: Vec<Term>,

@@ -6,7 +6,7 @@ use super::lowering::{Context, Lowering};
 use super::scope::Callable;
 use super::syntax::{Binding, Form, FunctionDeclaration, Name, Operator, Term, too_deep};
 use crate::input::MAX_NESTING;
-use crate::ir::{Expr, Function, Meaning, Op, ProcId, Stmt, StmtKind, Type, Var, walk};
+use crate::ir::{Expr, Op, ProcId, Stmt, StmtKind, Type, Var, walk};
 use crate::source::Span;
 use crate::verdict::InputError;
 
@@ -23,7 +23,7 @@ impl<'a> Lowering<'a> {
         if self.depth > MAX_NESTING {
             return Err(too_deep(&term.span));
         }
-        self.scope.expanded.update(|count| count + usize::from(!self.expanding.is_empty()));
+        self.scope.expanded.update(|count| count + usize::from(self.is_expanding));
         self.depth += 1;
         let value = self.form(term);
         self.depth -= 1;
@@ -247,21 +247,29 @@ impl<'a> Lowering<'a> {
         Ok(args)
     }
 
-    /// A function with a body is expanded: its equation as an axiom could be contradictory.
+    /// A function with a body is expanded, unless it is recursive.
     pub fn apply(
         &mut self,
         function: &'a FunctionDeclaration,
         name: &'a Name,
         args: Vec<Expr>,
     ) -> Fallible<Expr> {
-        let result = self.scope.result_type(function)?;
-        let Some(body) = &function.body else {
-            let parameters = args.iter().map(|arg| arg.ty().clone()).collect();
-            return Ok(Function::new(&name.text, parameters, result, Meaning::Free).apply(args));
-        };
-        if self.expanding.contains(&name.text.as_str()) {
-            return Err(name.error("is a recursive function; those are not supported"));
+        match &function.body {
+            Some(body) if !self.scope.recursive.contains(name.text.as_str()) => {
+                self.expand(function, body, name, args)
+            }
+            _ => Ok(self.scope.symbol(function)?.apply(args)),
         }
+    }
+
+    pub fn expand(
+        &mut self,
+        function: &'a FunctionDeclaration,
+        body: &'a Term,
+        name: &Name,
+        args: Vec<Expr>,
+    ) -> Fallible<Expr> {
+        let result = self.scope.result_type(function)?;
         if self.scope.expanded.get() > MAX_EXPANDED_TERMS {
             return Err(
                 name.error(&format!("expands past the limit of {MAX_EXPANDED_TERMS} terms"))
@@ -270,10 +278,9 @@ impl<'a> Lowering<'a> {
         let names = function.parameters.iter().map(|parameter| parameter.name.text.as_str());
         let bound = std::mem::replace(&mut self.bound, names.zip(args).collect());
         let context = std::mem::replace(&mut self.context, Context::Constant);
-        self.expanding.push(&name.text);
+        let was_expanding = std::mem::replace(&mut self.is_expanding, true);
         let value = self.typed(body, &result);
-        self.expanding.pop();
-        (self.bound, self.context) = (bound, context);
+        (self.bound, self.context, self.is_expanding) = (bound, context, was_expanding);
         value
     }
 

@@ -1,0 +1,1 @@
+procedure {:entrypoint} f(\old: int) returns (r: int) { r := \old; } // expect: pure
