@@ -26,7 +26,7 @@ pub use outline::{LONG, outline};
 use crate::ir::{Expr, Value};
 use session::{Session, Status};
 
-/// The most text kept of queries known to be unsatisfiable.
+/// The most text kept of queries whose answers are known.
 const MAX_REMEMBERED_BYTES: usize = 8 << 20;
 
 const MIN_PATIENCE: Duration = Duration::from_secs(5);
@@ -35,6 +35,8 @@ pub struct Solver {
     program: SolverProgram,
     session: Option<Session>,
     unsatisfiable: FxHashSet<String>,
+    /// The other answers, which also depend on the probes and the effort: the values, or `None` for `unknown`.
+    answered: FxHashMap<(String, u64), Option<Vec<reply::Sexp>>>,
     remembered_bytes: usize,
 }
 
@@ -72,8 +74,14 @@ pub enum Interruption {
 
 impl Solver {
     pub fn new(program: &SolverProgram) -> Solver {
-        let unsatisfiable = FxHashSet::default();
-        Solver { program: program.clone(), session: None, unsatisfiable, remembered_bytes: 0 }
+        let (unsatisfiable, answered) = Default::default();
+        Solver {
+            program: program.clone(),
+            session: None,
+            unsatisfiable,
+            answered,
+            remembered_bytes: 0,
+        }
     }
 
     pub fn check(&mut self, query: &Query, deadline: Instant) -> Result<Answer, Interruption> {
@@ -97,23 +105,29 @@ impl Solver {
         if self.unsatisfiable.contains(script.without_probes()) {
             return Ok(Answer::Unsat);
         }
-        let answer = self.in_session(deadline, |session, patience| {
-            Ok(match session.check(&script, &[], query.effort, patience)? {
-                Status::Unsat => Answer::Unsat,
-                Status::Unknown => Answer::Unknown,
-                Status::Sat => {
-                    let read = |(probe, value): (&Expr, reply::Sexp)| {
-                        Some((probe.clone(), value.to_value(probe.ty(), &script.symbols)?))
-                    };
-                    let values = session.values(&script.probes, deadline)?;
-                    Answer::Sat(query.probes.iter().zip(values).filter_map(read).collect())
-                }
-            })
-        })?;
-        if matches!(answer, Some(Answer::Unsat)) {
-            self.remember(script.without_probes().to_owned());
+        let key = (script.commands.clone() + &script.probes.join(" "), query.effort);
+        if !self.answered.contains_key(&key) {
+            let reply = self.in_session(deadline, |session, patience| {
+                let status = session.check(&script, &[], query.effort, patience)?;
+                let values =
+                    (status == Status::Sat).then(|| session.values(&script.probes, deadline));
+                Ok((status, values.transpose()?))
+            })?;
+            let Some((status, values)) = reply else { return Ok(Answer::Unknown) };
+            self.make_room(key.0.len());
+            if status == Status::Unsat {
+                self.unsatisfiable.insert(script.without_probes().to_owned());
+                return Ok(Answer::Unsat);
+            }
+            self.answered.insert(key.clone(), values);
         }
-        Ok(answer.unwrap_or(Answer::Unknown))
+        let read = |(probe, value): (&Expr, &reply::Sexp)| {
+            Some((probe.clone(), value.to_value(probe.ty(), &script.symbols)?))
+        };
+        Ok(match &self.answered[&key] {
+            Some(values) => Answer::Sat(query.probes.iter().zip(values).filter_map(read).collect()),
+            None => Answer::Unknown,
+        })
     }
 
     /// The indexes of some probes that the assertions do not allow to be all true.
@@ -166,13 +180,13 @@ impl Solver {
         }
     }
 
-    fn remember(&mut self, commands: String) {
-        if self.remembered_bytes + commands.len() > MAX_REMEMBERED_BYTES {
+    fn make_room(&mut self, bytes: usize) {
+        if self.remembered_bytes + bytes > MAX_REMEMBERED_BYTES {
             self.unsatisfiable.clear();
+            self.answered.clear();
             self.remembered_bytes = 0;
         }
-        self.remembered_bytes += commands.len();
-        self.unsatisfiable.insert(commands);
+        self.remembered_bytes += bytes;
     }
 }
 
