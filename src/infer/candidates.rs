@@ -41,6 +41,7 @@ pub fn propose(encoding: &Encoding, breadth: Breadth, deadline: Instant) -> Vec<
     if policy.follows_rounds || policy.checks_client_calls {
         views.iter().for_each(|view| results::propose(view, &mut candidates));
     }
+    let about_results = candidates.found.len();
     // No term says what a miss stores in an entry that it builds in place.
     let is_pending = |view: &&View| {
         policy.checks_client_calls
@@ -57,11 +58,30 @@ pub fn propose(encoding: &Encoding, breadth: Breadth, deadline: Instant) -> Vec<
             hits::from_hit_paths(view, &mut candidates);
         }
     }
+    if policy.follows_rounds {
+        let others = candidates.found.split_off(about_results);
+        candidates.found.extend(
+            others.into_iter().filter(|(formula, _)| !is_about_a_search(formula, encoding)),
+        );
+    }
     let lemmas = candidates
         .found
         .into_iter()
         .filter_map(|(formula, scope)| Lemma::new(formula, scope, &encoding.plan));
     lemmas.take(MAX_CANDIDATES).collect()
+}
+
+/// Whether `formula` speaks of where a loop over the cache ends. No sample can rule out such a
+/// candidate, and they crowd out the rest.
+fn is_about_a_search(formula: &Expr, encoding: &Encoding) -> bool {
+    let library = encoding.plan.library;
+    Expr::nodes([formula]).into_iter().any(|node| {
+        let is_order = matches!(node.op(), Op::Lt | Op::Le);
+        is_order && node.args().iter().any(|side| encoding.is_loop_symbol(side))
+            || encoding.is_loop_symbol(node)
+                && (node.ty().as_map().is_some()
+                    || !library.globals_in([node]).is_disjoint(library.written()))
+    })
 }
 
 /// An inlined callee's cache is best described in terms of its own parameters.

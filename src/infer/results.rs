@@ -15,7 +15,9 @@ pub fn propose(view: &View, candidates: &mut Candidates) {
     }
     let Some(outcome) = &view.trace.notes.outcome else { return };
     // Whatever a call starts from, it ends as if it had started with nothing cached.
-    if view.depends_only_on_entry(outcome) {
+    let moves_cells =
+        |node: &Expr| node.ty().as_map().is_some() && view.encoding.is_loop_symbol(node);
+    if view.depends_only_on_entry(outcome) && !Expr::nodes([outcome]).into_iter().any(moves_cells) {
         let preconditions = view.preconditions(&Default::default());
         candidates.add(&preconditions, &view.on_entry(outcome).equals(&view.cold(outcome)));
     }

@@ -169,6 +169,10 @@ impl Recurrences {
         Some(Equation { function, parameters, body })
     }
 
+    pub fn is_symbol(&self, node: &Expr) -> bool {
+        self.shape_of(node).is_some()
+    }
+
     fn shape_of(&self, node: &Expr) -> Option<&Shape> {
         let function = node.as_function().filter(|it| it.meaning() == Meaning::Ghost)?;
         self.by_name.get(function.name()).map(Rc::as_ref)

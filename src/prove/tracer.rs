@@ -48,6 +48,10 @@ impl<'a> Encoding<'a> {
         Ok(encoding)
     }
 
+    pub fn is_loop_symbol(&self, node: &Expr) -> bool {
+        self.recurrences.borrow().is_symbol(node)
+    }
+
     /// That the loop stops, if `node` is the symbol for a sum or a product that it builds.
     pub fn loop_stops(&self, node: &Expr) -> Option<Expr> {
         self.recurrences.borrow().stops(node)
