@@ -85,12 +85,14 @@ fn on_samples(axioms: &[Expr]) -> Vec<Expr> {
     instantiate(axioms, &bindings, Residue::Kept)
 }
 
-/// Tries each unknown function and map as a constant, and as a constant plus or minus its arguments.
+/// Tries each declared type as the integers, and each unknown function and map as a constant, or a
+/// constant plus or minus its arguments.
 fn has_simple_model(
     axioms: &[Expr],
     solver: &mut Solver,
     deadline: Instant,
 ) -> Result<bool, Interruption> {
+    let axioms = over_integers(&Expr::all(axioms.to_vec()));
     for slope in [None, Some(Op::Add), Some(Op::Sub)] {
         let line = |base: Expr, args: &[Expr]| match &slope {
             Some(op) if *base.ty() == Type::Int => {
@@ -100,7 +102,7 @@ fn has_simple_model(
             _ => base,
         };
         let at_zero = |types: &[Type]| types.iter().map(Expr::zero).collect::<Vec<_>>();
-        let simple = Expr::all(axioms.to_vec()).rewrite(|node, args| {
+        let simple = axioms.rewrite(|node, args| {
             if let Some(function) = node.as_function() {
                 return Some(line(function.apply(at_zero(function.parameters())), args));
             }
@@ -120,6 +122,36 @@ fn has_simple_model(
         }
     }
     Ok(false)
+}
+
+/// Solvers look only for finite models of a declared type.
+fn over_integers(formula: &Expr) -> Expr {
+    fn retype(ty: &Type) -> Type {
+        match ty {
+            Type::Declared(_) => Type::Int,
+            Type::Map(key, cell) => Type::map(retype(key), retype(cell)),
+            _ => ty.clone(),
+        }
+    }
+    let copy = |var: &Var| match var.is_global() {
+        true => Var::global(var.name(), retype(var.ty())),
+        false => Var::local(var.name(), retype(var.ty())),
+    };
+    let copies: IndexMap<&Var, Var> = formula.vars().map(|var| (var, copy(var))).collect();
+    let bound = |vars: &[Var]| vars.iter().filter_map(|var| copies.get(var).cloned()).collect();
+    formula.rewrite(|node, args| match node.op() {
+        Op::Var(var) => Some(copies[var].expr()),
+        Op::Forall(vars) => Some(Expr::forall(bound(vars), args[0].clone())),
+        Op::Exists(vars) => Some(Expr::exists(bound(vars), args[0].clone())),
+        Op::Filled(key) => Some(Expr::filled(&retype(key), args[0].clone())),
+        Op::Apply(function) => {
+            let parameters = function.parameters().iter().map(retype).collect();
+            let retyped =
+                Function::new(function.name(), parameters, retype(node.ty()), function.meaning());
+            Some(retyped.apply(args.to_vec()))
+        }
+        _ => None,
+    })
 }
 
 fn is_unknown_map(node: &Expr) -> bool {
