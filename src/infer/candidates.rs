@@ -7,10 +7,10 @@ use rustc_hash::FxHashMap;
 
 use super::pending::stores_before_recursing;
 use super::view::View;
-use super::{facts, hits, results, slots, tables};
+use super::{facts, hits, records, results, slots, tables};
 use crate::effects::Library;
 use crate::ir::{Expr, Op, ProcId, Type, Var, walk};
-use crate::prove::{Encoding, Lemma, Scope, Trace};
+use crate::prove::{Encoding, Lemma, Plan, Scope, Trace};
 
 const MAX_CANDIDATES: usize = 400;
 
@@ -48,6 +48,7 @@ pub fn propose(encoding: &Encoding, breadth: Breadth, deadline: Instant) -> Vec<
             && stores_before_recursing(encoding.plan.library, view.trace.procedure)
     };
     for view in views.iter().filter(|view| !is_pending(view)) {
+        records::propose(view, &mut candidates);
         hits::from_miss_paths(view, breadth, &mut candidates);
         slots::from_companions(view, &views, breadth, &mut candidates);
     }
@@ -64,11 +65,20 @@ pub fn propose(encoding: &Encoding, breadth: Breadth, deadline: Instant) -> Vec<
             others.into_iter().filter(|(formula, _)| !is_about_a_search(formula, encoding)),
         );
     }
-    let lemmas = candidates
-        .found
-        .into_iter()
-        .filter_map(|(formula, scope)| Lemma::new(formula, scope, &encoding.plan));
-    lemmas.take(MAX_CANDIDATES).collect()
+    candidates.into_lemmas(&encoding.plan)
+}
+
+/// The candidates of one source alone.
+pub fn only(
+    source: fn(&View, &mut Candidates),
+    encoding: &Encoding,
+    deadline: Instant,
+) -> Vec<Lemma> {
+    let mut candidates = Candidates::default();
+    for trace in &encoding.traces {
+        source(&View::new(encoding, trace, deadline), &mut candidates);
+    }
+    candidates.into_lemmas(&encoding.plan)
 }
 
 /// Whether `formula` speaks of where a loop over the cache ends. No sample can rule out such a
@@ -101,6 +111,12 @@ pub fn has_own_cache(library: &Library, id: ProcId) -> bool {
 }
 
 impl Candidates {
+    fn into_lemmas(self, plan: &Plan) -> Vec<Lemma> {
+        let lemmas =
+            self.found.into_iter().filter_map(|(formula, scope)| Lemma::new(formula, scope, plan));
+        lemmas.take(MAX_CANDIDATES).collect()
+    }
+
     /// Proposes that, for all values of the local variables, `premises` imply `conclusion`.
     pub fn add(&mut self, premises: &[Expr], conclusion: &Expr) {
         if self.found.len() >= 2 * MAX_CANDIDATES {

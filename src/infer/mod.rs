@@ -1,6 +1,7 @@
 //! Finds invariants. Candidates are proposed freely, those that are inductive together are kept,
 //! and `prove` has the last word. Nothing here is trusted.
 
+mod built;
 mod candidates;
 mod facts;
 mod hits;
@@ -9,6 +10,7 @@ mod iteration;
 mod loops;
 mod narrate;
 mod pending;
+mod records;
 mod results;
 mod rounds;
 mod samples;
@@ -39,6 +41,10 @@ pub enum Stage {
     Supplied,
     /// `Hits`, for caches that call caches: each is proved by itself.
     Layers,
+    /// For records that a loop searches, or whose array it grows.
+    Records,
+    /// For an array that loops build from its own entries, all at once.
+    Built,
     /// What each hit test promises about what is stored when it fails.
     Hits,
     /// For entries that are marked, or built up, before the recursive calls.
@@ -54,8 +60,10 @@ pub enum Stage {
 }
 
 impl Stage {
-    pub const INFERRED: [Stage; 7] = [
+    pub const INFERRED: [Stage; 9] = [
         Stage::Layers,
+        Stage::Records,
+        Stage::Built,
         Stage::Hits,
         Stage::Pending,
         Stage::Everything,
@@ -138,21 +146,21 @@ fn attempt_with<'a>(
     stage: Stage,
 ) -> Attempt<'a> {
     let mut policy = Policy::new(target, settings);
-    policy.claim_steps = !matches!(stage, Stage::Layers | Stage::Hits);
+    policy.claim_steps = stage == Stage::Supplied || stage > Stage::Hits;
     policy.claims_cells = matches!(stage, Stage::Pending | Stage::Results);
     match stage {
         Stage::Exact => policy.inline_stateless *= 20,
         Stage::Layers | Stage::Modular => policy.inline_stateful = 0,
         Stage::Pending => policy.checks_client_calls = true,
         Stage::Results => policy.follows_rounds = true,
-        Stage::Supplied | Stage::Hits | Stage::Everything => {}
+        Stage::Supplied | Stage::Records | Stage::Built | Stage::Hits | Stage::Everything => {}
     }
     prover.budget = if stage == Stage::Supplied { usize::MAX } else { BUDGET };
     prover.depth = match stage {
         Stage::Supplied => Depth::Quantified,
         Stage::Exact => Depth::Exact,
         Stage::Layers | Stage::Hits | Stage::Everything | Stage::Modular => Depth::Quick,
-        Stage::Pending | Stage::Results => Depth::Quick,
+        Stage::Records | Stage::Built | Stage::Pending | Stage::Results => Depth::Quick,
     };
     loop {
         let encoding = match encode(prover, &mut policy, stage) {
@@ -168,7 +176,7 @@ fn attempt_with<'a>(
             && stage != Stage::Supplied
             && let Some(reason) = prover.decisive_choice(&encoding, &lemmas)?
         {
-            return Ok(Err(Unproved { reason, is_final: stage != Stage::Layers }));
+            return Ok(Err(Unproved { reason, is_final: stage > Stage::Built }));
         } else if stage == Stage::Layers && !broken.is_empty() {
             return Ok(Err(Unproved { reason: missing_invariant(&encoding), is_final: false }));
         } else if !broken.is_empty() {
@@ -212,6 +220,17 @@ fn inductive_lemmas(
     encoding: &Encoding,
     stage: Stage,
 ) -> Result<Vec<Lemma>, Interruption> {
+    if let Stage::Records | Stage::Built = stage {
+        let propose = if stage == Stage::Built { built::propose } else { records::propose };
+        let mut lemmas = candidates::only(propose, encoding, prover.deadline);
+        houdini::weed(prover, encoding, None, &mut lemmas)?;
+        if !lemmas.is_empty() {
+            let at_heads = loops::propose(encoding, &lemmas, prover.deadline).into_iter();
+            lemmas
+                .extend(at_heads.filter(|it| stage == Stage::Records || built::is_about_cells(it)));
+        }
+        return houdini::inductive(prover, encoding, lemmas);
+    }
     let mut lemmas = Lemma::supplied(&encoding.plan);
     if stage != Stage::Supplied {
         lemmas.iter_mut().for_each(|lemma| lemma.supplied = None);
@@ -256,6 +275,10 @@ pub fn is_worth_trying(library: &Library, target: ProcId, stage: Stage) -> bool 
     let caches = reachable.iter().filter(is_inlined_cache);
     if stage == Stage::Layers {
         return caches.filter(|&&id| candidates::has_own_cache(library, id)).count() >= MANY_CACHES;
+    } else if stage == Stage::Records {
+        return reachable.iter().any(|&id| records::loops_over_array(library, id));
+    } else if stage == Stage::Built {
+        return reachable.iter().any(|&id| built::builds_table(library, id));
     } else if stage == Stage::Modular {
         return caches.count() > 0;
     }
