@@ -39,6 +39,7 @@ struct Inquiry<'t> {
 pub fn decide(target: &Target, options: &Options, solver: &mut Solver) -> Finding {
     let mut finding = Finding::new(&target.name, &target.span, Verdict::Unknown);
     finding.caches.clone_from(&target.caches);
+
     let mut inquiry = Inquiry { target, options, finding, hint: None };
     match &target.model {
         Ok(model) => {
@@ -46,7 +47,9 @@ pub fn decide(target: &Target, options: &Options, solver: &mut Solver) -> Findin
             if let Err(interruption) = inquiry.analyse(model, solver) {
                 inquiry.interrupted(&interruption);
             }
-            inquiry.hold_back_for(&model.conditions);
+            if !inquiry.needs_no_conditions(model, solver) {
+                inquiry.hold_back_for(&model.conditions);
+            }
         }
         Err(reason) => inquiry.finding.reason = Some(reason.clone()),
     }
@@ -93,21 +96,22 @@ impl Inquiry<'_> {
         let first_inferred = if is_layered { Stage::Layers } else { Stage::Hits };
         let (early, late) =
             stages.split_at(stages.partition_point(|&stage| stage <= first_inferred));
+        let refuter = Refuter::new(library, target);
+        let runs_first = self.target.language.is_slow_to_prove();
+        if runs_first && self.follow_suggestion(&refuter, &mut prover)? {
+            return Ok(());
+        }
         let too_large = self.target.language.too_large_to_prove();
         let may_go_on = too_large.is_none() && self.prove(&mut prover, model, early)?;
         if self.finding.verdict.is_proof() {
             return Ok(());
         }
-        let refuter = Refuter::new(library, target);
         if let Some(found) = refuter.by_running(&mut prover, may_go_on || too_large.is_some())?
             && self.judge(found)
         {
             return Ok(());
         }
-        if let Some(histories) = self.target.language.suggestion()
-            && let Some(found) = refuter.replay(histories, &mut prover)?
-            && self.judge(found)
-        {
+        if !runs_first && self.follow_suggestion(&refuter, &mut prover)? {
             return Ok(());
         }
         if let Some(reason) = too_large {
@@ -123,6 +127,43 @@ impl Inquiry<'_> {
             self.judge(found);
         }
         Ok(())
+    }
+
+    /// Whether the front end's own search settles the matter.
+    fn follow_suggestion(
+        &mut self,
+        refuter: &Refuter,
+        prover: &mut Prover,
+    ) -> Result<bool, Interruption> {
+        if let Some(histories) = self.target.language.suggestion()
+            && let Some(found) = refuter.replay(histories, prover)?
+            && self.judge(found)
+        {
+            return Ok(true);
+        }
+        Ok(self.target.language.own_runs().is_some_and(|judgement| self.adopt(judgement)))
+    }
+
+    /// Whether the proof of a model with conditions could be replaced by one that has none.
+    fn needs_no_conditions(&mut self, model: &Model, solver: &mut Solver) -> bool {
+        let is_conditional = self.finding.verdict.is_proof() && !model.conditions.is_empty();
+        let Some(cautious) =
+            is_conditional.then(|| self.target.language.without_conditions()).flatten()
+        else {
+            return false;
+        };
+        let finding = Finding { verdict: Verdict::Unknown, ..self.finding.clone() };
+        let mut again = Inquiry { finding, hint: None, ..*self };
+        let deadline = deadline_in(self.options.timeout / 2);
+        if let Ok(Ok(mut prover)) =
+            Prover::new(&cautious.library, cautious.procedure, solver, deadline)
+            && again.try_stages(&mut prover, &cautious, &Stage::INFERRED).is_ok()
+            && again.finding.verdict.is_proof()
+        {
+            self.finding = again.finding;
+            return true;
+        }
+        false
     }
 
     /// Leaves a third of the time for refutation. Says whether a later stage could still succeed.
@@ -229,12 +270,18 @@ impl Inquiry<'_> {
 
     /// Whether the counterexample settles the matter. A suspicion does not: a proof outranks it.
     fn judge(&mut self, found: Counterexample) -> bool {
-        match self.target.language.judge(&found) {
+        let judgement = self.target.language.judge(&found);
+        self.hint = Some(found);
+        self.adopt(judgement)
+    }
+
+    fn adopt(&mut self, judgement: Judgement) -> bool {
+        match judgement {
             Judgement::Impure(reason, witness) => self.conclude(Verdict::Impure, reason, witness),
             Judgement::Suspect(reason, witness) => self.conclude(Verdict::Suspect, reason, witness),
+            Judgement::Dismissed(_) if self.finding.verdict == Verdict::Suspect => {}
             Judgement::Dismissed(reason) => self.finding.reason = Some(reason),
         }
-        self.hint = Some(found);
         self.finding.verdict == Verdict::Impure
     }
 

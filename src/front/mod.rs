@@ -116,8 +116,23 @@ pub trait Language: Send + Sync {
         None
     }
 
+    /// Whether a proof would take so long that the `suggestion` should be tried first.
+    fn is_slow_to_prove(&self) -> bool {
+        false
+    }
+
+    /// After a proof under conditions: a more cautious model that has none, if one may do as well.
+    fn without_conditions(&self) -> Option<Model> {
+        None
+    }
+
     /// Two histories that may disagree, from a search that knows the language's values.
     fn suggestion(&self) -> Option<[Vec<Call>; 2]> {
+        None
+    }
+
+    /// The same for histories that the engine could not replay: the front end has run them itself.
+    fn own_runs(&self) -> Option<Judgement> {
         None
     }
 

@@ -8,7 +8,7 @@ use super::world::{World, arbitrary};
 use crate::effects::Library;
 use crate::front::Call;
 use crate::ir::{
-    Equation, Expr, Function, Label, Meaning, Op, ProcId, Stmt, StmtKind, Value, Var, operate,
+    Equation, Expr, Function, Label, Meaning, Op, ProcId, Stmt, StmtKind, Type, Value, Var, operate,
 };
 use crate::source::Span;
 use crate::verdict::Reason;
@@ -65,6 +65,8 @@ pub struct Machine<'a> {
     pub fuel: u64,
     /// False once a made-up value was used for a function that has a real one.
     pub exact: bool,
+    /// Set to go on where arithmetic gives a NaN, whose bits are then made up.
+    pub makes_up_nan: bool,
     choices_made: u64,
     /// Set to `Some` to keep one.
     pub log: Option<Log>,
@@ -103,6 +105,7 @@ impl<'a> Machine<'a> {
             stack: Vec::new(),
             fuel,
             exact: true,
+            makes_up_nan: false,
             choices_made: 0,
             log: None,
         }
@@ -394,7 +397,13 @@ impl<'a> Machine<'a> {
                 let bits: u64 = values.iter().filter_map(Value::as_int).map(|n| n.bits()).sum();
                 self.spend(if bits > MAX_NUMBER_BITS { u64::MAX } else { bits / 256 })?;
                 let operand = args.first().map_or(expr.ty(), Expr::ty);
-                operate(op, &values, operand).ok_or_else(|| Stop::Unspecified(span.clone()))
+                match (operate(op, &values, operand), expr.ty()) {
+                    (None, ty @ Type::Float { .. }) if self.makes_up_nan => {
+                        self.exact = false;
+                        Ok(Value::float(f64::NAN, ty))
+                    }
+                    (value, _) => value.ok_or_else(|| Stop::Unspecified(span.clone())),
+                }
             }
         }
     }

@@ -174,6 +174,16 @@ impl Stmt {
         }
     }
 
+    /// The lists of statements directly inside this one.
+    pub fn bodies_mut(&mut self) -> impl Iterator<Item = &mut Vec<Stmt>> {
+        let bodies = match &mut self.kind {
+            StmtKind::If { then, otherwise, .. } => [Some(then), Some(otherwise)],
+            StmtKind::Block { body, .. } | StmtKind::Loop { body, .. } => [Some(body), None],
+            _ => [None, None],
+        };
+        bodies.into_iter().flatten()
+    }
+
     /// The variables that this statement writes itself, in whole or in part.
     pub fn targets(&self) -> &[Var] {
         match &self.kind {
