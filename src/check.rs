@@ -6,6 +6,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering;
 use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
 
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
@@ -65,7 +66,7 @@ pub enum Progress<'a> {
 /// The error is for what stops the whole run: bad usage, or no solver.
 pub fn scan(request: &Request, progress: &(dyn Fn(Progress) + Sync)) -> Result<Scan, String> {
     let found = files::find(&request.paths, &request.filter)?;
-    let front_ends = FrontEnds::new(&request.reading, &found.files);
+    let front_ends = FrontEnds::new(&request.reading, &found.files, request.deciding.timeout);
     let Shard { index, count } = request.shard.unwrap_or(Shard { index: 0, count: 1 });
     let files: Vec<&PathBuf> = found.files.iter().skip(index).step_by(count).collect();
     progress(Progress::Files(files.len()));
@@ -83,6 +84,7 @@ pub fn scan(request: &Request, progress: &(dyn Fn(Progress) + Sync)) -> Result<S
     let checked: Vec<_> =
         workers.pool.install(|| files.par_iter().with_max_len(1).map(check_file).collect());
 
+    let other_errors = front_ends.c.other_errors();
     // Syntax trees are freed by recursion, which needs a worker's stack.
     workers.pool.install(|| drop(front_ends));
 
@@ -96,6 +98,7 @@ pub fn scan(request: &Request, progress: &(dyn Fn(Progress) + Sync)) -> Result<S
             Err(error) => scan.errors.push(error),
         }
     }
+    scan.errors.extend(other_errors);
     // A bad file that many others depend on is reported once.
     let mut seen = FxHashSet::default();
     scan.errors.retain(|error| {
@@ -132,12 +135,13 @@ pub struct FrontEnds<'a> {
 }
 
 impl<'a> FrontEnds<'a> {
-    pub fn new(reading: &'a Reading, files: &[PathBuf]) -> FrontEnds<'a> {
+    pub fn new(reading: &'a Reading, files: &[PathBuf], timeout: Duration) -> FrontEnds<'a> {
         let c_files = files.iter().filter(|file| matches!(Kind::of(file), Ok(Kind::C)));
         let c_options = c::Options {
             with: reading.with.clone(),
             include_dirs: reading.include_dirs.clone(),
             defines: reading.defines.clone(),
+            timeout,
         };
         let c = c::Project::new(c_options, c_files.cloned().collect(), reading.selection.clone());
         FrontEnds { reading, c, python: python::Project::default() }

@@ -38,7 +38,8 @@ fn describe_each(
     mut describe: impl FnMut(&Model) -> String,
 ) -> Result<Status, Failure> {
     let reading = reading(targets)?;
-    let targets = FrontEnds::new(&reading, std::slice::from_ref(&file)).targets(&file)?;
+    let timeout = std::time::Duration::from_secs_f64(crate::api::DEFAULT_TIMEOUT_SECONDS);
+    let targets = FrontEnds::new(&reading, std::slice::from_ref(&file), timeout).targets(&file)?;
     reading.all_matched(&targets.iter().map(|target| target.name.as_str()).collect::<Vec<_>>())?;
     if targets.is_empty() {
         return Err(InputError::in_file(file, "no target here; name one with --function").into());

@@ -1,5 +1,6 @@
 //! Generates C caches, about half of them with a fault, and compares each verdict with what the
-//! compiled code does. `OBSPURE_C_CASES=N` and `OBSPURE_SEED=S` give a longer or another run.
+//! compiled code does. `OBSPURE_C_CASES=N` and `OBSPURE_SEED=S` give a longer or another run,
+//! and `OBSPURE_C_SECONDS` sets the time for each cache.
 
 use std::collections::BTreeMap;
 use std::process::Command;
@@ -47,6 +48,7 @@ static void explore(const char *name, long (*f)(double, unsigned), void (*set)(u
 fn verdicts_agree_with_compiled_code() {
     let setting = |name, default| std::env::var(name).map_or(default, |text| text.parse().unwrap());
     let (count, seed) = (setting("OBSPURE_C_CASES", PER_FILE as u64), setting("OBSPURE_SEED", 1));
+    let seconds = setting("OBSPURE_C_SECONDS", 8);
     let mut tally: BTreeMap<(String, bool), usize> = BTreeMap::new();
     for file in 0..count.div_ceil(PER_FILE as u64) {
         let mut random = Rng::with_seed(seed * 1_000_000 + file);
@@ -58,8 +60,9 @@ fn verdicts_agree_with_compiled_code() {
         let folder = Folder::with(&[("caches.c", &source)]);
         let disagreeing = explore(&folder, &caches);
         let names: String = (0..PER_FILE).map(|index| format!(" --function f{index}")).collect();
-        for result in
-            folder.check(&format!("caches.c --timeout 8{names}"))["results"].as_array().unwrap()
+        for result in folder.check(&format!("caches.c --timeout {seconds}{names}"))["results"]
+            .as_array()
+            .unwrap()
         {
             let (name, verdict) =
                 (result["function"].as_str().unwrap(), result["verdict"].as_str().unwrap());
@@ -114,11 +117,14 @@ fn cache(index: usize, random: &mut Rng) -> (String, &'static str) {
     };
     let (same_b, used) = (unless(3, " && e->b == b", ""), unless(4, "e->used && ", ""));
     let hit = format!("{used}{same_a}{same_b}");
-    let (storage, find) = match random.usize(..5) {
+    let (storage, find) = match random.usize(..8) {
         0 => ("slots@[1]", "struct entry@ *e = slots@;".to_owned()),
         1 => ("slots@[8]", "struct entry@ *e = &slots@[WHOLE & 7];".to_owned()),
         2 => ("slots@[2]", "struct entry@ *e = b & 1 ? slots@ + 1 : slots@;".to_owned()),
         3 => ("*slots@", "if (!slots@) slots@ = calloc(8, sizeof *slots@);\nstruct entry@ *e = slots@ + WHOLE % 8;".to_owned()),
+                4 => ("slots@[4]", format!("struct entry@ *e = slots@ + WHOLE % 4;\nfor (int tries = 0; tries < 5 && e->used && !({hit}); tries++) e = slots@ + ((e - slots@ + 1) & 3);")),
+        5 => ("*slots@", format!("struct entry@ *e = slots@;\nwhile (e && !({hit})) e = e->next;\nif (!e) {{ e = calloc(1, sizeof *e); e->next = slots@; slots@ = e; }}")),
+        6 => ("*slots@", "static unsigned long room;\nunsigned long end = WHOLE % 8 + 1;\nif (!slots@) room = 0;\nif (end > room) { slots@ = realloc(slots@, end * sizeof *slots@); memset(slots@ + room, 0, (end - room) * sizeof *slots@); room = end; }\nstruct entry@ *e = slots@ + (end - 1);".to_owned()),
         _ => ("slots@[2]", format!("static int next;\nstruct entry@ *e = slots@;\nif (!({hit})) e++;\nif (!({hit})) e = slots@ + (next ^= 1);")),
     };
     let clear = match storage {
@@ -134,7 +140,7 @@ fn cache(index: usize, random: &mut Rng) -> (String, &'static str) {
         (unless(1, "e->value", "(VALUE)r"), unless(7, "", "if (WHOLE == 5) e->value = 0;"));
     let text = format!(
         "static unsigned rate@ = 3;\n\
-         static struct entry@ {{ {stored_key} a; unsigned b; {stored_value} value; unsigned used : 1; }} {storage};\n\
+         static struct entry@ {{ {stored_key} a; unsigned b; {stored_value} value; unsigned used : 1; struct entry@ *next; }} {storage};\n\
          void set@(unsigned rate) {{ rate@ = rate; {clear} }}\n\
          VALUE f@({key} a, unsigned b) {{\n{find}\nif ({hit}) return e->value;\n{early} {keys} {late}\n\
          unsigned r = 0;\n{compute}\ne->value = r;\nVALUE result = {result};\n{spoil}\nreturn result;\n}}\n"

@@ -126,7 +126,7 @@ fn execute_finds_what_the_model_cannot_and_the_test_follows_the_fix() {
 fn execute_takes_no_witness_from_undefined_behaviour() {
     let source = "\
 #include <stdlib.h>
-long opaque(long n) { volatile long copy = n; return copy; }
+long opaque(long n) { static volatile long copy; copy = n; return copy; }
 int overflows(void) { static int n = 2147483647, calls; n += calls++; return opaque(n); }
 int garbage(void) { static int calls; int *p = malloc(4); return opaque(calls++ ? *p + 1 : 0); }
 ";
@@ -143,4 +143,88 @@ fn execute_does_not_run_code_that_can_change_the_outside() {
         .write("a.c", format!("#include <stdio.h>\nint tidy(void) {{ return remove({path:?}); }}"));
     folder.run("check a.c --all --execute").says(3, "`remove` may change the world outside");
     assert!(path.exists());
+}
+
+#[test]
+fn a_bad_file_under_with_is_an_error_that_leaves_conditions() {
+    let shared = format!("unsigned scale = 2;\n{}", SCALED.replace("times(n, scale)", "n * scale"));
+    let folder =
+        Folder::with(&[("a.c", &shared), ("b.c", "void set_scale(unsigned n) { scale = }")]);
+    let report = folder.check("a.c --with b.c");
+    assert_eq!(each(&report["errors"], "file"), ["b.c"]);
+    assert_eq!(each(&only(&report)["proved_if"], "subject"), ["scale"]);
+}
+
+#[test]
+fn recorded_options_define_macros_however_they_are_written() {
+    let source = format!("#ifndef KEY\n#define KEY unsigned\n#endif\n{SQUARE}");
+    let folder =
+        Folder::with(&[("a.c", &source), ("key.h", "#define KEY char"), ("more", "-DKEY=char")]);
+    let record = |commands: &[&str]| {
+        let entry =
+            |command| serde_json::json!({"directory": ".", "file": "a.c", "command": command});
+        let entries: Value = commands.iter().map(entry).collect();
+        folder.write("compile_commands.json", format!("\u{feff}{entries}"));
+    };
+    for options in [
+        "@more",
+        "-Wp,-DKEY=char",
+        "-imacros key.h",
+        "--include=key.h",
+        "-Xclang -include -Xclang key.h -std=gnu23",
+    ] {
+        record(&[&format!("cc {options} -c a.c")]);
+        assert_eq!(only(&folder.check("a.c"))["verdict"], "impure", "{options}");
+    }
+    record(&["cc -fplugin=none.so -c a.c", "cc -DKEY=char -c a.c"]);
+    let report = folder.check("a.c");
+    let listed = ["no-undefined-behaviour", "first-command", "option-left-out"];
+    assert_eq!(each(&only(&report)["assumptions"], "code"), listed);
+    record(&["cc -DKEY=it's -c a.c"]);
+    folder.run("check a.c").says(2, "has a quote that is not closed");
+    record(&["cc @missing -c a.c"]);
+    folder.run("check a.c").says(2, "names `@missing`");
+}
+
+#[test]
+fn a_cache_in_a_header_is_listed_once_and_a_private_one_is_named() {
+    let header = format!("#define KEY char\nstatic inline {SQUARE}");
+    let folder =
+        Folder::with(&[("a.h", &header), ("a.c", "#include \"a.h\""), ("b.c", "#include \"a.h\"")]);
+    let report = folder.check(".");
+    assert!(only(&report)["file"].as_str().unwrap().ends_with("a.h"), "{report}");
+    assert_eq!(only(&report)["verdict"], "impure");
+    folder.write("a.c", "#include \"a.h\"\nunsigned area(unsigned n) { return square(n); }");
+    assert_eq!(each(&only(&folder.check("a.c"))["caches"], "function"), ["square"]);
+}
+
+#[test]
+fn a_declaration_is_listed_and_a_bad_one_is_an_error() {
+    let declared =
+        SCALED.replace("extern unsigned scale;", "enum { scale };\n// obspure: deterministic");
+    let declared = declared.replace("n != last", "!n || n != last");
+    let folder = Folder::with(&[("a.c", &declared), ("b.c", "/* obspure: pure */ int f(int);")]);
+    folder.run("check a.c").says(0, "as declared at a.c:2");
+    folder.run("check b.c").says(2, "`pure` is no declaration");
+}
+
+#[test]
+fn a_witness_through_a_table_or_a_handle_runs_as_a_test() {
+    let source = "\
+static struct context { unsigned rate; } context;
+static void set_rate(struct context *which, unsigned rate) { which->rate = rate; }
+struct api { struct context *context; void (*set_rate)(struct context *, unsigned); };
+void get_api(struct api *api) { api->context = &context, api->set_rate = set_rate; }
+unsigned scaled(unsigned n) {
+    static unsigned last, result;
+    if (n != last) result = (last = n) * context.rate;
+    return result;
+}
+";
+    let folder = Folder::with(&[("a.c", source)]);
+    assert_eq!(only(&folder.check("a.c --emit-tests tests"))["verdict"], "impure");
+    let mut build = Command::new("cc");
+    Run::of(build.current_dir(folder.path()).args(["tests/test_a_scaled.c", "-o", "test"]))
+        .says(0, "");
+    Run::of(&mut Command::new(folder.path().join("test"))).says(1, "different outcomes");
 }

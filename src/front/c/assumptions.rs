@@ -1,30 +1,60 @@
 //! What a proof about a C function takes for granted.
 
+use indexmap::IndexSet;
+
 use super::Checked;
-use super::interface::{Entry, Passing};
+use super::interface::{Entry, Passing, Seen};
 use super::libc::{self, Class};
-use crate::verdict::Assumption;
+use super::link::{Node, Reach};
+use super::slice::Slice;
+use crate::verdict::{Assumption, Reason};
 
 impl Checked {
-    pub(super) fn assumptions(&self) -> Vec<Assumption> {
-        let (library, entry) = (&self.library, self.entry());
-        let involved: Vec<&Entry> = [entry].into_iter().chain(self.writers()).collect();
-        let reach = library.linked.reach(involved.iter().map(|entry| entry.function));
+    /// An option of the build under which the code involved does not mean what the model says.
+    pub(super) fn unmodelled_option(&self, slice: &Slice) -> Option<Reason> {
+        let (linked, reach) = (&self.library.linked, self.reach(slice));
+        let (option, id) = reach.functions.iter().find_map(|&id| {
+            let recorded = &linked.unit_of(id).invocation.recorded;
+            let has_floats = linked.mentions(Node::Function(id)).has_floats;
+            let option = recorded
+                .unmodelled
+                .first()
+                .or(recorded.unmodelled_floats.first().filter(|_| has_floats));
+            Some((option?, id))
+        })?;
+        let message = format!(
+            "`{}` is compiled with `{option}`, whose effect obspure does not model",
+            linked.name(id)
+        );
+        let reason = Reason::new("unsupported-option", message, &linked.function(id).span);
+        Some(reason.with_help("check a build without it").with_subject(option))
+    }
+
+    fn reach(&self, slice: &Slice) -> Reach<'_> {
+        let lowered = &self.library.lowered;
+        let functions = slice.roots.iter().map(|root| lowered.sources[root.0]);
+        self.library.linked.reach(functions.chain(lowered.constructors.iter().copied()))
+    }
+
+    pub(super) fn assumptions(&self, slice: &Slice) -> Vec<Assumption> {
+        let (library, reach) = (&self.library, self.reach(slice));
+        let entries = library.lowered.entries.iter();
+        let involved: Vec<&Entry> =
+            entries.filter(|it| slice.roots.contains(&it.procedure)).collect();
         let functions = || involved.iter().map(|entry| library.linked.function(entry.function));
         let calls = |wanted: &dyn Fn(&str) -> bool| {
-            reach.undefined.iter().any(|(name, _)| wanted(libc::plain_name(name)))
+            reach.undefined().any(|(symbol, _)| {
+                library.linked.is_standard(symbol) && wanted(libc::plain_name(&symbol.name))
+            })
         };
         let strings = involved
             .iter()
             .flat_map(|entry| &entry.parameters)
             .any(|parameter| parameter.passing == Passing::Text);
-        let hands_out_state = |entry: &Entry| {
-            let result = &library.linked.function(entry.function).result;
-            let effects = [entry, self.entry()].map(|entry| library.model.effects(entry.procedure));
-            let shares_file =
-                self.is_here(entry) || !effects[0].reads.is_disjoint(&effects[1].reads);
-            result.pointee().is_some_and(|pointee| !pointee.constant) && shares_file
-        };
+        let constructors =
+            library.lowered.constructors.iter().map(|&id| library.linked.function(id));
+        let constructors: Vec<_> =
+            constructors.map(|it| (it.constructor, it.symbol.unit)).collect();
         let listed = [
             (true, "no-undefined-behaviour", "the history has no undefined behaviour"),
             (
@@ -63,15 +93,65 @@ impl Checked {
                 "operands that change each other's state are evaluated left to right",
             ),
             (
-                library.lowered.entries.values().any(hands_out_state),
+                slice.globals.iter().any(|&global| library.lowered.holders[global].is_handed_out),
                 "result-not-mutated",
-                "clients do not write through a pointer that is returned to them",
+                "clients do not write through a pointer that the library hands out to them",
+            ),
+            (
+                self.entry().outputs.iter().any(|output| matches!(output.seen, Seen::Text)),
+                "string-results",
+                "clients do not read past the terminator of a `char *` that they are given",
+            ),
+            (
+                constructors
+                    .windows(2)
+                    .any(|pair| pair[0].0 == pair[1].0 && pair[0].1 != pair[1].1),
+                "link-order",
+                "constructors of equal priority run in the order in which their files were given",
+            ),
+            (
+                reach.functions.iter().any(|&id| {
+                    library.linked.mentions(Node::Function(id)).has_floats
+                        && library.linked.unit_of(id).invocation.may_contract()
+                }),
+                "same-rounding",
+                "the compiler fuses products and sums alike wherever one computation is written",
             ),
         ];
         listed
             .into_iter()
             .filter(|(applies, ..)| *applies)
             .map(|(_, code, message)| Assumption { code, message: message.to_owned() })
+            .chain(self.about_the_build(&reach))
             .collect()
+    }
+
+    fn about_the_build(&self, reach: &Reach) -> Vec<Assumption> {
+        let (linked, mut found) = (&self.library.linked, Vec::new());
+        let functions = reach.functions.iter().map(|&id| &linked.function(id).symbol);
+        let symbols: Vec<_> = functions
+            .chain(reach.variables.iter().map(|&it| &linked.variable(it).symbol))
+            .collect();
+        for symbol in symbols.iter().filter(|symbol| linked.linkage(symbol).is_weak) {
+            let message =
+                format!("no other file replaces the weak definition of `{}`", symbol.name);
+            found.push(Assumption { code: "weak-definition", message });
+        }
+        for unit in symbols.iter().map(|symbol| symbol.unit).collect::<IndexSet<_>>() {
+            let invocation = &linked.unit(unit).invocation;
+            let (file, count) = (invocation.path.display(), invocation.commands);
+            if count > 1 {
+                let message = format!(
+                    "{file} is built by the first of its {count} different commands in compile_commands.json"
+                );
+                found.push(Assumption { code: "first-command", message });
+            }
+            for option in &invocation.recorded.left_out {
+                let message =
+                    format!("`{option}`, which was left out, does not change what {file} means");
+                found.push(Assumption { code: "option-left-out", message });
+            }
+        }
+        found
     }
 }

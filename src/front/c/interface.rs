@@ -18,6 +18,26 @@ pub struct Entry {
     pub outputs: Vec<Output>,
 }
 
+/// Identifies a function or a struct that clients are given a pointer to.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Offered {
+    Function(FunctionId),
+    Struct(usize),
+}
+
+/// A way in which a client may come by such a pointer.
+pub struct Offer {
+    pub offered: Offered,
+    pub source: Source,
+}
+
+pub enum Source {
+    /// An expression that starts from this public variable, and whose value never changes.
+    Variable(usize, String),
+    /// What an entry's `Seen::Null` output with this index is about, if that is false.
+    Outcome(ProcId, usize),
+}
+
 pub struct Parameter {
     pub name: String,
     /// The type of the value, or of the client's variable that the argument points to.
@@ -28,6 +48,8 @@ pub struct Parameter {
     pub inputs: Vec<Input>,
     /// The position of the flag that makes the argument null, if the function allows that.
     pub null: Option<usize>,
+    /// The argument is a pointer that the library handed out, with this identity.
+    pub handle: Option<Offered>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -89,6 +111,10 @@ impl Output {
 }
 
 impl Entry {
+    pub fn takes_handle(&self) -> bool {
+        self.parameters.iter().any(|parameter| parameter.handle.is_some())
+    }
+
     /// A pointer's `Null` comes before anything that it points to.
     pub fn observations(&self) -> Vec<Observation> {
         let mut all = Vec::new();
@@ -106,7 +132,7 @@ impl Entry {
             match (&output.seen, output.path.strip_suffix("[]"), output.lengths.split_last()) {
                 (Seen::Hidden | Seen::Returned, ..) => continue,
                 (Seen::Number(ty), Some(array), Some((_, outer)))
-                    if ty.sort() == super::native::CHAR && output.parameter.is_some() =>
+                    if ty.is_plain_char() && output.parameter.is_some() =>
                 {
                     add(array, outer, &Seen::Text)
                 }

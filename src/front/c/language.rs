@@ -5,48 +5,50 @@ use std::time::Instant;
 use super::Checked;
 use super::interface::Seen;
 use super::lower::OrderDependence;
-use crate::front::{Call, Counterexample, Execution, Judgement, Language};
-use crate::ir::{StmtKind, Value, walk};
+use super::slice::{Reentry, Slice};
+use crate::front::{Call, Counterexample, Execution, Judgement, Language, Model};
+use crate::interpret::{Machine, State, Step, Stop, World};
+use crate::ir::{Global, ProcId, StmtKind, Value, walk};
 use crate::verdict::{EmittedFile, Reason, Witness};
 
-/// Past these, a proof seldom ends in time, and a few such targets would hold up a whole scan.
-const MAX_SCANNED_VARIABLES: usize = 24;
-const MAX_SCANNED_STATEMENTS: usize = 800;
+/// Interpreter steps for one history of the whole library.
+const FUEL: u64 = 8_000_000;
 
 impl Language for Checked {
     fn judge(&self, found: &Counterexample) -> Judgement {
-        match self.witness(found) {
-            Some(witness) if self.is_faithful(found) => {
-                Judgement::Impure(found.reason.clone(), witness)
+        let is_exact = match found.exact.then(|| self.on_whole_library(found)) {
+            Some(Err(Stop::Blocked(span) | Stop::Unspecified(span))) => {
+                let message =
+                    "two histories differ in the model, but one of them stops or is undefined here";
+                return Judgement::Dismissed(Reason::new("no-witness-in-c", message, &span));
             }
-            Some(witness) => Judgement::Suspect(
-                found.reason.clone().with_help("confirm it with `--execute`"),
-                witness,
-            ),
-            None => {
-                let message = "two histories differ in the model, but not in a way that C statements can show";
-                Judgement::Dismissed(
-                    Reason::new("no-witness-in-c", message, &found.reason.span)
-                        .with_help("`--execute` can still look for a fault"),
-                )
-            }
-        }
+            Some(Ok(is_exact)) => is_exact,
+            Some(Err(Stop::Unmodelled(_) | Stop::Exhausted)) | None => false,
+        };
+        self.judged(found, is_exact)
+    }
+
+    fn own_runs(&self) -> Option<Judgement> {
+        let found = self.run_neighbours()?;
+        Some(self.judged(&found, found.exact))
     }
 
     fn too_large_to_prove(&self) -> Option<Reason> {
-        let (model, function) = (&self.library.model, self.library.linked.function(self.function));
-        let (state, writers) = model.cone(&model.influences(self.entry().procedure));
-        let touches_state = |procedure| !model.effects(procedure).writes.is_clear();
-        let called = self
-            .library
-            .called_from(writers.into_iter().chain([self.entry().procedure]), touches_state);
-        let statements: usize =
-            called.iter().map(|&procedure| walk(&model.program[procedure].body).count()).sum();
-        let variables = state.count_ones(..);
-        (!self.is_named && (variables > MAX_SCANNED_VARIABLES || statements > MAX_SCANNED_STATEMENTS)).then(|| {
-     let message = format!("`{}` depends on {variables} variables and {statements} statements, more than a scan tries to prove", function.name());
-     Reason::new("too-large", message, &function.span).with_help("name it with `--function` to try").with_subject("size")
-  })
+        let function = self.library.linked.function(self.function);
+        let refusal =
+            || self.weight.refusal(function.name(), &function.span).filter(|_| !self.is_named);
+        self.uninitialised_read().or_else(refusal)
+    }
+
+    fn is_slow_to_prove(&self) -> bool {
+        self.weight.is_slow_to_prove()
+    }
+
+    fn without_conditions(&self) -> Option<Model> {
+        let slice = Slice::new(self, Reentry::Never).ok()?;
+        let model =
+            self.is_harmed_only_by_reentry(&slice).then(|| self.model(Reentry::Possible))?;
+        model.ok().filter(|model| model.conditions.is_empty())
     }
 
     fn suggestion(&self) -> Option<[Vec<Call>; 2]> {
@@ -63,6 +65,37 @@ impl Language for Checked {
 }
 
 impl Checked {
+    fn judged(&self, found: &Counterexample, is_exact: bool) -> Judgement {
+        let reason = found.reason.clone();
+        match self.witness(found) {
+            Some(witness) if is_exact && self.is_faithful(found) => {
+                Judgement::Impure(reason, witness)
+            }
+            Some(witness) => {
+                Judgement::Suspect(reason.with_help("confirm it with `--execute`"), witness)
+            }
+            None => {
+                let message = "two histories differ in the model, but not in a way that C statements can show";
+                let reason = Reason::new("no-witness-in-c", message, &reason.span);
+                Judgement::Dismissed(reason.with_help("`--execute` can still look for a fault"))
+            }
+        }
+    }
+
+    /// Whether both histories run exactly, and to the same outcomes, with what the slice left out.
+    fn on_whole_library(&self, found: &Counterexample) -> Result<bool, Stop> {
+        let (world, mut is_exact) = (World::default(), true);
+        for (history, expected) in [(&found.a, &found.outcome_a), (&found.b, &found.outcome_b)] {
+            let (mut state, mut outcome) = (State::default(), Vec::new());
+            let mut machine = Machine::new(&self.library.model, &world, &mut state, FUEL);
+            for call in history {
+                outcome = machine.run(&Step::new(call.clone()))?;
+            }
+            is_exact &= machine.exact && outcome == *expected;
+        }
+        Ok(is_exact)
+    }
+
     fn witness(&self, found: &Counterexample) -> Option<Witness> {
         let outcomes = [&found.outcome_a, &found.outcome_b];
         let no_result = self.entry().outputs.iter().enumerate().any(|(position, output)| {
@@ -85,10 +118,11 @@ impl Checked {
 
     /// Whether compiled code must do as the interpreter did.
     fn is_faithful(&self, found: &Counterexample) -> bool {
+        let model = &self.library.model;
         let called = self
             .library
             .called_from(found.a.iter().chain(&found.b).map(|call| call.procedure), |_| true);
-        let is_open = |&procedure: &crate::ir::ProcId| {
+        let is_open = |&procedure: &ProcId| {
             let order = self
                 .library
                 .lowered
@@ -98,6 +132,12 @@ impl Checked {
             order == Some(&OrderDependence::Arguments)
                 || statements.any(|stmt| matches!(stmt.kind, StmtKind::Havoc(_)))
         };
-        found.exact && found.choices.is_empty() && !called.iter().any(is_open)
+        let may_be_setting = |global: &Global| self.others_caches.likely.contains(&global.var);
+        let may_set = |&procedure: &ProcId| {
+            model.globals(&model.effects(procedure).writes).any(may_be_setting)
+        };
+        found.choices.is_empty()
+            && !self.library.lowered.has_unseen_start
+            && !called.iter().any(|it| is_open(it) || may_set(it))
     }
 }

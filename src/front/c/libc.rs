@@ -1,5 +1,6 @@
 //! The table of what the C library's functions do.
 
+use std::ffi::CString;
 use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
@@ -11,6 +12,10 @@ pub enum Class {
     Deterministic,
     Locale,
     Memory,
+    Locks,
+    Atomic,
+    Sorts,
+    RedirectsStream,
     NoEffect,
     Prints,
     Stops,
@@ -23,7 +28,10 @@ pub enum Class {
     SetsRounding,
 }
 
-const SECTIONS: [(&str, Class); 14] = [
+const SECTIONS: [(&str, Class); 17] = [
+    ("[locks]", Class::Locks),
+    ("[sorts]", Class::Sorts),
+    ("[redirects-stream]", Class::RedirectsStream),
     ("[math]", Class::Math),
     ("[deterministic]", Class::Deterministic),
     ("[locale]", Class::Locale),
@@ -58,10 +66,49 @@ pub fn plain_name(name: &str) -> &str {
 }
 
 pub fn class(name: &str) -> Option<Class> {
-    let name = plain_name(name);
+    let plain = plain_name(name);
     let of_other_width =
-        || TABLE.get(name.strip_suffix(['f', 'l'])?).filter(|&&class| class == Class::Math);
-    TABLE.get(name).or_else(of_other_width).copied()
+        || TABLE.get(plain.strip_suffix(['f', 'l'])?).filter(|&&class| class == Class::Math);
+    let listed = TABLE.get(name).or(TABLE.get(plain)).or_else(of_other_width).copied();
+    listed.or(atomic_operation(name).map(|_| Class::Atomic))
+}
+
+/// An atomic builtin's name without its family, and without the size that clang adds.
+pub fn atomic_operation(name: &str) -> Option<&str> {
+    let operation =
+        ["__c11_atomic_", "__atomic_", "__sync_"].iter().find_map(|it| name.strip_prefix(it))?;
+    Some(operation.trim_end_matches(|c: char| c.is_ascii_digit()).trim_end_matches('_'))
+}
+
+/// Whether a function that is not modelled may be the C library's or the compiler's, and so may
+/// well read the outside or keep state. It is then no condition to call it deterministic.
+pub fn may_be_impure(name: &str) -> bool {
+    use Class::*;
+    match class(name) {
+        Some(Math | Deterministic | Locale | NoEffect | Prints | Stops) => false,
+        Some(_) => true,
+        None => name.starts_with("__builtin_") || is_in_libc(name),
+    }
+}
+
+pub fn is_in_libc(name: &str) -> bool {
+    // SAFETY: the name is a terminated string, and the address is only compared with null.
+    CString::new(name)
+        .is_ok_and(|name| !unsafe { ::libc::dlsym(::libc::RTLD_DEFAULT, name.as_ptr()) }.is_null())
+}
+
+/// The letter of each conversion in a format of `printf`, and whether it has a precision.
+pub fn conversions(mut format: &[u8]) -> impl Iterator<Item = (u8, bool)> {
+    std::iter::from_fn(move || {
+        let rest = &format[format.iter().position(|&byte| byte == b'%')? + 1..];
+        let end = rest.iter().position(|byte| !b"0123456789$+-#'I.* hlLqzZjtw".contains(byte))?;
+        format = &rest[end + 1..];
+        Some((rest[end], rest[..end].contains(&b'.')))
+    })
+}
+
+pub fn stores_count(format: &[u8]) -> bool {
+    conversions(format).any(|(letter, _)| letter == b'n')
 }
 
 #[cfg(test)]
@@ -74,6 +121,14 @@ mod tests {
         let words = lines.flat_map(str::split_whitespace).count();
         assert_eq!(words, TABLE.len() + SECTIONS.len());
         assert!(TABLE.keys().all(|name| !name.starts_with('[')));
+    }
+
+    #[test]
+    fn a_count_is_stored_in_every_width_and_position() {
+        for format in ["%n", "%d%ln", "%hhn", "%2$lln", "%%%zn", "% -5jn"] {
+            assert!(stores_count(format.as_bytes()), "{format}");
+        }
+        assert!(!stores_count(b"100%%n %d\n"));
     }
 
     #[test]

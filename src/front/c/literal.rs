@@ -25,7 +25,8 @@ pub fn number(value: &Value, ty: &CType) -> Option<String> {
             f64::INFINITY => "INFINITY".to_owned(),
             f64::NEG_INFINITY => "-INFINITY".to_owned(),
             nan if nan.is_nan() => {
-                (*value == Value::float(f64::NAN, &ty.sort())).then_some("NAN")?.to_owned()
+                let plain = [(f64::NAN, "NAN"), (-f64::NAN, "-NAN")];
+                plain.iter().find(|(nan, _)| *value == Value::float(*nan, &ty.sort()))?.1.to_owned()
             }
             number if width == 32 => format!("{:?}f", number as f32),
             number => format!("{number:?}"),

@@ -1,9 +1,14 @@
-//! The C front end: clang parses each file, `read` resolves types, `link` joins the files and
-//! `lower` makes IR of them. `witness` and `execute` lead back from the IR to C.
+//! The C front end: `build` runs clang on each file, `read` resolves types and `link` joins the
+//! files. `parts` splits the library by its state, and `lower` makes IR of each part. `select` finds
+//! the targets there, and `slice` cuts out what can affect each. `witness` and `execute` lead back
+//! from the IR to C.
 
 mod assumptions;
-mod clang;
+mod build;
+mod conditions;
+mod declarations;
 mod execute;
+mod flows;
 mod interface;
 mod language;
 mod libc;
@@ -11,27 +16,35 @@ mod link;
 mod literal;
 mod lower;
 mod native;
+mod parts;
 mod read;
+mod roles;
+mod routes;
 mod select;
+mod slice;
 mod syntax;
+mod target;
 mod types;
+mod weight;
 mod witness;
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
+use std::time::Duration;
 
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexMap;
 use rayon::prelude::*;
 
-use self::clang::Invocation;
-use self::interface::Entry;
-use self::link::{FunctionId, Linked};
-use self::lower::Lowered;
+use self::build::{Databases, Invocation};
+use self::link::Linked;
+use self::parts::{CLibrary, Parts};
 use self::syntax::Unit;
-use super::{Model, Selection, Target};
-use crate::effects::{Library, callees};
-use crate::ir::ProcId;
+use self::target::Checked;
+use super::{Selection, Target};
 use crate::verdict::InputError;
+
+/// A short `--timeout` is meant for proofs, and must not turn a file into an error.
+const LEAST_LOADING_TIME: Duration = Duration::from_secs(5);
 
 #[derive(Clone, Default)]
 pub struct Options {
@@ -39,6 +52,8 @@ pub struct Options {
     pub with: Vec<PathBuf>,
     pub include_dirs: Vec<PathBuf>,
     pub defines: Vec<String>,
+
+    pub timeout: Duration,
 }
 
 /// All the C files of one run, which make one library.
@@ -50,26 +65,16 @@ pub struct Project {
 }
 
 struct Loaded {
-    /// By canonical path: the index of each file's unit.
+    /// By canonical path: the index of each file's unit. The checked files come first.
     units: IndexMap<PathBuf, Result<usize, InputError>>,
-    /// A file of `--with` that could not be read. Verdicts without it could be wrong.
-    missing: Option<InputError>,
-    library: Result<Arc<CLibrary>, String>,
+    parts: Parts,
 }
 
-struct CLibrary {
-    linked: Linked,
-    lowered: Lowered,
-    model: Arc<Library>,
-    objects: execute::Objects,
-}
-
-/// A target.
-struct Checked {
-    library: Arc<CLibrary>,
-    function: FunctionId,
-    /// The user asked for it by name.
-    is_named: bool,
+impl Options {
+    /// For reading one file, and again for lowering one part of the library.
+    fn loading_time(&self) -> Duration {
+        self.timeout.max(LEAST_LOADING_TIME)
+    }
 }
 
 impl Project {
@@ -80,46 +85,16 @@ impl Project {
 
     pub fn targets(&self, path: &Path) -> Result<Vec<Target>, InputError> {
         let loaded = self.loaded.get_or_init(|| self.load());
-        let unit = loaded
-            .units
-            .get(&canonical(path))
-            .ok_or_else(|| InputError::in_file(path, "this file is not part of the run"))?
-            .clone()?;
-        loaded.missing.clone().map_or(Ok(()), Err)?;
-        let library =
-            loaded.library.as_ref().map_err(|message| InputError::in_file(path, message))?;
-        let is_wanted = |entry: &&Entry| {
-            let function = library.linked.function(entry.function);
-            function.symbol.unit == unit
-                && match &self.selection.functions[..] {
-                    [] => {
-                        function.public
-                            && function.in_main_file
-                            && function.name() != "main"
-                            && (self.selection.all || library.keeps_cache(entry))
-                    }
-                    names => names.iter().any(|name| name == function.name()),
-                }
-        };
-        let mut wanted: Vec<FunctionId> = library
-            .lowered
-            .entries
-            .values()
-            .filter(is_wanted)
-            .map(|entry| entry.function)
-            .collect();
-        wanted.sort();
-        Ok(wanted
-            .into_iter()
-            .map(|function| {
-                Checked {
-                    library: library.clone(),
-                    function,
-                    is_named: !self.selection.functions.is_empty(),
-                }
-                .into_target()
-            })
-            .collect())
+        let unit = loaded.units.get(&canonical(path));
+        let unit =
+            unit.ok_or_else(|| InputError::in_file(path, "this file is not part of the run"));
+        Ok(loaded.parts.targets(unit?.clone()?))
+    }
+
+    /// The files of `--with` that could not be read. Their functions count as undefined.
+    pub fn other_errors(&self) -> Vec<InputError> {
+        let units = self.loaded.get().into_iter().flat_map(|loaded| loaded.units.values());
+        units.skip(self.files.len()).filter_map(|unit| unit.clone().err()).collect()
     }
 
     fn load(&self) -> Loaded {
@@ -129,25 +104,22 @@ impl Project {
             paths.entry(canonical(path)).or_insert(path);
         }
         let parsed = self.parse(&paths.values().copied().collect::<Vec<_>>());
-        let places: IndexMap<PathBuf, Result<usize, InputError>> = paths
-            .into_keys()
-            .zip(&parsed)
+        let places = parsed
+            .iter()
             .enumerate()
-            .map(|(index, (path, unit))| (path, unit.as_ref().map(|_| index).map_err(Clone::clone)))
-            .collect();
-        let missing = more.iter().find_map(|path| places[&canonical(path)].clone().err());
-        let linked = Linked::new(parsed.into_iter().map(Result::ok).collect());
-        Loaded {
-            units: places,
-            missing,
-            library: CLibrary::new(linked, &self.selection).map(Arc::new),
-        }
+            .map(|(index, unit)| unit.as_ref().map(|_| index).map_err(Clone::clone));
+        let units = paths.into_keys().zip(places).collect();
+        let linked = Arc::new(Linked::new(parsed.into_iter().map(Result::ok).collect()));
+        let parts =
+            Parts::new(linked, self.files.len(), &self.selection, self.options.loading_time());
+        Loaded { units, parts }
     }
 
     /// On threads of its own: a worker that waits for the library must not pick up another file.
     fn parse(&self, paths: &[&PathBuf]) -> Vec<Result<Unit, InputError>> {
+        let databases = Databases::default();
         let parse = |(index, path): (usize, &&PathBuf)| {
-            read::unit(index, Invocation::new(path, &self.options)?)
+            read::unit(index, Invocation::new(path, &self.options, &databases)?)
         };
         let threads = rayon::current_num_threads().min(paths.len());
         let pool = rayon::ThreadPoolBuilder::new()
@@ -178,84 +150,4 @@ fn c_files(path: &Path) -> Vec<PathBuf> {
         vec![path.to_owned()]
     };
     found.into_iter().filter(is_c).collect()
-}
-
-impl CLibrary {
-    fn new(linked: Linked, selection: &Selection) -> Result<CLibrary, String> {
-        let is_named = |id: &FunctionId| {
-            selection.functions.iter().any(|name| name == linked.function(*id).name())
-        };
-        let named: Vec<FunctionId> = linked.function_ids().filter(is_named).collect();
-        let (program, lowered) = lower::lower(&linked, &named, selection.strict)?;
-        let model = Library::with_stand_ins(program, &lowered.stand_ins)
-            .map_err(|reason| format!("{:?}: {}", reason.span, reason.message))?;
-        Ok(CLibrary { objects: execute::Objects::new(linked.unit_count()), linked, lowered, model })
-    }
-
-    /// `roots`, and the procedures that they call as long as `follow` allows.
-    fn called_from(
-        &self,
-        roots: impl IntoIterator<Item = ProcId>,
-        follow: impl Fn(ProcId) -> bool,
-    ) -> IndexSet<ProcId> {
-        let mut found: IndexSet<ProcId> = roots.into_iter().collect();
-        let mut next = 0;
-        while let Some(&caller) = found.get_index(next) {
-            found
-                .extend(callees(&self.model.program[caller].body).filter(|&callee| follow(callee)));
-            next += 1;
-        }
-        found
-    }
-}
-
-impl Checked {
-    fn into_target(self) -> Target {
-        let function = self.library.linked.function(self.function);
-        let model = Model {
-            library: self.library.model.clone(),
-            procedure: self.entry().procedure,
-            assumptions: self.assumptions(),
-            conditions: Vec::new(),
-        };
-        Target {
-            name: function.name().to_owned(),
-            span: function.span.clone(),
-            caches: Vec::new(),
-            model: Ok(model),
-            language: Arc::new(self),
-        }
-    }
-
-    fn entry(&self) -> &Entry {
-        &self.library.lowered.entries[&self.function]
-    }
-
-    fn unit(&self) -> &Unit {
-        self.library.linked.unit_of(self.function)
-    }
-
-    fn is_here(&self, entry: &Entry) -> bool {
-        std::ptr::eq(self.library.linked.unit_of(entry.function), self.unit())
-    }
-
-    /// The entry of a procedure, if a witness may call it.
-    fn callable(&self, procedure: ProcId) -> Option<&Entry> {
-        let function = self.library.lowered.sources[procedure.0];
-        let definition = self.library.linked.function(function);
-        let allowed =
-            definition.name() != "main" && (definition.public || function == self.function);
-        self.library.lowered.entries.get(&function).filter(|_| allowed)
-    }
-
-    /// The other public functions that can write what the target reads.
-    fn writers(&self) -> Vec<&Entry> {
-        let reads = &self.library.model.effects(self.entry().procedure).reads;
-        let all = reads.ones().flat_map(|global| self.library.model.public_writers(global));
-        let mut procedures: Vec<ProcId> =
-            all.copied().filter(|&procedure| procedure != self.entry().procedure).collect();
-        procedures.sort();
-        procedures.dedup();
-        procedures.into_iter().filter_map(|procedure| self.callable(procedure)).collect()
-    }
 }

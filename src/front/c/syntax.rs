@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use num_bigint::BigInt;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::clang::Invocation;
+use super::build::Invocation;
+use super::declarations::Declaration;
 use super::types::CType;
 use crate::source::Span;
 
@@ -15,6 +16,27 @@ pub struct Unit {
     pub statics: Vec<Static>,
     /// The functions, variables, types and constants declared at file scope.
     pub names: FxHashSet<String>,
+    /// For each function and variable that is declared.
+    pub linkage: FxHashMap<Arc<str>, Linkage>,
+    /// What the user's comments declare.
+    pub declarations: Vec<Declaration>,
+}
+
+/// What the declarations of a name tell the linker.
+#[derive(Clone, Default)]
+pub struct Linkage {
+    /// A system header declares it, or clang knows it as a builtin.
+    pub is_standard: bool,
+    pub in_system_header: bool,
+    pub is_internal: bool,
+    pub is_weak: bool,
+    pub never_returns: bool,
+    /// The symbol's name, where an `asm` label gives it another.
+    pub label: Option<Arc<str>>,
+    /// The symbol of this unit that it is another name for.
+    pub alias_of: Option<Arc<str>>,
+    /// It stands for something that only the linker or the loader can tell.
+    pub is_indirect: bool,
 }
 
 /// A function or static variable, as one unit refers to it.
@@ -29,10 +51,11 @@ pub struct Function {
     pub symbol: Symbol,
     pub span: Span,
     pub public: bool,
-    /// Defined in the unit's own file, not in a header.
-    pub in_main_file: bool,
-    /// Runs before `main`.
-    pub constructor: bool,
+    pub home: Home,
+    /// It runs before `main`, with this priority. The lowest runs first.
+    pub constructor: Option<u32>,
+    /// The loader or assembly code may call it, though no C code names it.
+    pub is_kept: bool,
     pub result: CType,
     /// How many of the first `locals` are parameters.
     pub arity: usize,
@@ -40,6 +63,14 @@ pub struct Function {
     pub body: Statement,
     /// A construct that keeps the whole body from being modelled.
     pub obstacle: Option<(String, Span)>,
+}
+
+/// Where a function is defined.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Home {
+    MainFile,
+    Header,
+    SystemHeader,
 }
 
 pub struct Local {
@@ -57,6 +88,30 @@ pub struct Static {
     /// False for a bare `extern` declaration.
     pub defined: bool,
     pub initialiser: Option<Expression>,
+    pub is_thread_local: bool,
+    /// It is placed in a named section, where the loader or other code may find it.
+    pub has_section: bool,
+}
+
+impl Static {
+    /// A declaration that has yet to be given its definition.
+    pub fn declared(symbol: Symbol, span: &Span, ty: &CType, public: bool) -> Static {
+        Static {
+            symbol,
+            span: span.clone(),
+            ty: ty.clone(),
+            public,
+            defined: false,
+            initialiser: None,
+            is_thread_local: false,
+            has_section: false,
+        }
+    }
+
+    /// Without the name of the function that it belongs to.
+    pub fn name(&self) -> &str {
+        self.symbol.name.rsplit("::").next().unwrap_or_default().trim_end_matches('\'')
+    }
 }
 
 pub struct Statement {
@@ -225,7 +280,7 @@ impl<'a> Part<'a> {
         })
     }
 
-    fn children(self) -> (Vec<&'a Expression>, Vec<&'a Statement>) {
+    pub fn children(self) -> (Vec<&'a Expression>, Vec<&'a Statement>) {
         use {ExpressionKind as E, StatementKind as S};
         match self {
             Part::Statement(statement) => match &statement.kind {

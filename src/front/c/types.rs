@@ -9,6 +9,8 @@ pub struct CType {
     kind: Arc<Kind>,
     pub constant: bool,
     pub volatile: bool,
+    /// Spelled `char`, as text is, and not `signed char` or `int8_t`.
+    pub plain: bool,
 }
 
 pub enum Kind {
@@ -56,7 +58,7 @@ pub struct Field {
 
 impl CType {
     pub fn new(kind: Kind) -> CType {
-        CType { kind: Arc::new(kind), constant: false, volatile: false }
+        CType { kind: Arc::new(kind), constant: false, volatile: false, plain: false }
     }
 
     pub fn integer(width: u32, signed: bool) -> CType {
@@ -85,6 +87,7 @@ impl CType {
             kind: self.kind.clone(),
             constant: self.constant || outer.constant,
             volatile: self.volatile || outer.volatile,
+            plain: self.plain,
         }
     }
 
@@ -128,6 +131,36 @@ impl CType {
 
     pub fn is_char(&self) -> bool {
         matches!(self.kind(), Kind::Integer { width: 8, .. })
+    }
+
+    pub fn is_plain_char(&self) -> bool {
+        self.is_char() && self.plain
+    }
+
+    pub fn is_floating(&self) -> bool {
+        matches!(self.kind(), Kind::Float { .. } | Kind::Exotic(_))
+    }
+
+    pub fn is_record(&self) -> bool {
+        matches!(self.kind(), Kind::Record(_))
+    }
+
+    /// A function, or a struct whose fields this file does not know.
+    pub fn is_opaque(&self) -> bool {
+        self.is_function() || self.is_record() && self.body().is_none()
+    }
+
+    pub fn is_function(&self) -> bool {
+        matches!(self.kind(), Kind::Function(_))
+    }
+
+    /// Whether a value of this type is a pointer or has one inside.
+    pub fn holds_pointer(&self) -> bool {
+        match self.kind() {
+            Kind::Pointer(_) | Kind::Unknown(_) => true,
+            Kind::Array(element, _) => element.holds_pointer(),
+            _ => self.fields().iter().any(|field| field.ty.holds_pointer()),
+        }
     }
 
     pub fn is_integer(&self) -> bool {
@@ -198,6 +231,11 @@ impl CType {
                 (Kind::Exotic(a), Kind::Exotic(b)) | (Kind::Unknown(a), Kind::Unknown(b)) => a == b,
                 _ => self.is_number() && self.sort() == other.sort(),
             }
+    }
+
+    /// Whether two structs have one name, even if different files declare them.
+    pub fn is_named_like(&self, other: &CType) -> bool {
+        self.declare("") == other.declare("") && (self.is_opaque() || self.stored_like(other))
     }
 
     /// A declaration of `name` with this type, without qualifiers, if C can write one.

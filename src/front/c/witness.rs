@@ -7,6 +7,7 @@ use super::Checked;
 use super::interface::{Entry, Observation, Parameter, Passing, Seen};
 use super::literal;
 use super::native;
+use super::routes::Route;
 use crate::front::Call;
 use crate::ir::{ProcId, Value};
 
@@ -96,7 +97,10 @@ impl Checked {
         let entry = self.callable(call.procedure)?;
         let mut args = Vec::new();
         for (position, parameter) in entry.parameters.iter().enumerate() {
-            if parameter.null.is_some_and(|flag| call.args[flag] == Value::Bool(true)) {
+            if let Some(handle) = parameter.handle {
+                args.push(self.follow(self.route(handle, entry)?, steps));
+                continue;
+            } else if parameter.null.is_some_and(|flag| call.args[flag] == Value::Bool(true)) {
                 args.push("NULL".to_owned());
                 continue;
             }
@@ -119,17 +123,29 @@ impl Checked {
                 }
             });
         }
-        Some(format!(
-            "{}({})",
-            self.library.linked.function(entry.function).name(),
-            args.join(", ")
-        ))
+        Some(format!("{}({})", self.callee(entry, steps), args.join(", ")))
+    }
+
+    /// How a client names the function. What it must do first is added to `steps`.
+    pub(super) fn callee(&self, entry: &Entry, steps: &mut Vec<String>) -> String {
+        match self.route_to(entry) {
+            Some(route) => self.follow(route, steps),
+            None => self.library.linked.name(entry.function).to_owned(),
+        }
+    }
+
+    pub(super) fn follow(&self, route: &Route, steps: &mut Vec<String>) -> String {
+        if route.setup.first().is_some_and(|first| !steps.contains(first)) {
+            steps.extend(route.setup.iter().cloned());
+        }
+        route.expression.clone()
     }
 
     /// A declaration of the function, if the checked file lacks one.
     pub(super) fn prototype(&self, entry: &Entry) -> Option<Option<String>> {
         let function = self.library.linked.function(entry.function);
-        if self.unit().names.contains(function.name()) {
+        let name = self.library.linked.name(entry.function);
+        if self.unit().names.contains(name) || self.route_to(entry).is_some() {
             return Some(None);
         }
         let parameters: Vec<String> = function
@@ -137,10 +153,7 @@ impl Checked {
             .iter()
             .map(|parameter| parameter.ty.declare(""))
             .collect::<Option<_>>()?;
-        function
-            .result
-            .declare(&format!("{}({})", function.name(), parameters.join(", ")))
-            .map(Some)
+        function.result.declare(&format!("{name}({})", parameters.join(", "))).map(Some)
     }
 }
 

@@ -13,7 +13,7 @@ void keep(int *);
 void poke(void);
 extern int outside;
 
-int undefined_callee(int n) // expect: unknown unknown-call
+int undefined_callee(int n) // expect: pure-if deterministic
 {
     return elsewhere(n);
 }
@@ -38,7 +38,7 @@ int escaped_state(int n) // expect: unknown unknown-call
 
 static void later(void) { poke(); }
 
-int escaped_local(int n) // expect: unknown unknown-call
+int escaped_local(int n) // expect: pure-if deterministic
 {
     int copy;
     keep(&copy);

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use tempfile::TempDir;
 
-use crate::front::c::clang::{self, Invocation};
+use crate::front::c::build::{Invocation, find_clang};
 use crate::front::c::link::Linked;
 use crate::process;
 
@@ -72,7 +72,7 @@ impl Objects {
             let folder = self.folder.get_or_init(scratch).as_ref()?;
             let object = folder.path().join(format!("{unit}-{sanitized}.o"));
             let mut command = compiler(if sanitized { Mode::Sanitized } else { Mode::Plain })?;
-            command.args(&invocation.flags).arg(format!("-Dmain=library_main{unit}"));
+            command.args(invocation.flags()).arg(format!("-Dmain=library_main{unit}"));
             build(
                 command.arg("-c").arg(invocation.argument()).arg("-o").arg(&object),
                 Instant::now() + COMPILE_TIME,
@@ -116,7 +116,7 @@ impl<'a> Workshop<'a> {
             (&self.linked.unit(self.unit).invocation, self.folder.path().join(name));
         let mut command = compiler(mode)?;
         command
-            .args(&invocation.flags)
+            .args(invocation.flags())
             .args(["-Dmain=library_main", "-include"])
             .arg(invocation.argument());
         command.arg(write(".c", &format!("#undef main\n{driver}"))?);
@@ -161,7 +161,7 @@ fn compiler(mode: Mode) -> Result<Command, String> {
     static SANITIZERS: OnceLock<Vec<OsString>> = OnceLock::new();
     let program = which::which("cc")
         .ok()
-        .or(clang::find().map(Path::to_owned))
+        .or(find_clang().map(Path::to_owned))
         .ok_or("there is no `cc` on PATH")?;
     let mut command = process::command(&program);
     command.args(["-w", "-fcommon"]);

@@ -93,6 +93,10 @@ fn call(
     let mut lines: Vec<String> = checked.prototype(callee.entry)?.into_iter().collect();
     let mut args = Vec::new();
     for (position, parameter) in callee.entry.parameters.iter().enumerate() {
+        if let Some(handle) = parameter.handle {
+            args.push(checked.follow(checked.route(handle, callee.entry)?, &mut lines));
+            continue;
+        }
         let (pool, choice) =
             (format!("obspure_pool{position}"), format!("obspure_choices[{position}]"));
         let values = (0..callee.pools[position].len())
@@ -115,11 +119,7 @@ fn call(
         args.push(format!("(void *)obspure_{position}"));
         *slots += 1;
     }
-    let call = format!(
-        "{}({})",
-        checked.library.linked.function(callee.entry.function).name(),
-        args.join(", ")
-    );
+    let call = format!("{}({})", checked.callee(callee.entry, &mut lines), args.join(", "));
     let keeps_result = observations.iter().any(|observation| observation.parameter.is_none());
     lines.push(if keeps_result { format!("__auto_type obspure_result = {call}") } else { call });
     let mut pointers: Vec<(&Observation, String)> = Vec::new();

@@ -3,11 +3,11 @@
 mod compiler;
 mod harness;
 mod interpreter;
+mod neighbours;
 mod pool;
 mod replay;
 mod search;
 
-use std::ffi::CString;
 use std::time::Instant;
 
 use fixedbitset::FixedBitSet;
@@ -16,6 +16,7 @@ pub use self::compiler::Objects;
 use self::compiler::Workshop;
 use self::harness::Harness;
 use self::interpreter::Interpreter;
+use self::neighbours::Neighbours;
 use self::pool::Constants;
 use self::search::{Callee, Disagreement, search};
 use super::Checked;
@@ -23,7 +24,8 @@ use super::interface::{Entry, Observation};
 use super::libc::{self, Class};
 use super::link::FunctionId;
 use crate::front::{Call, Counterexample, Execution};
-use crate::ir::{Expr, StmtKind, walk};
+use crate::interpret::Stop;
+use crate::ir::{Expr, Global, StmtKind, walk};
 use crate::verdict::{Reason, Witness};
 
 /// Histories call at most this many functions beside the target.
@@ -117,7 +119,46 @@ impl Checked {
         let (callees, observations) = (self.callees(), self.observations());
         callees.first().filter(|target| target.entry.function == self.function)?;
         let interpreter = Interpreter::new(&self.library.model, &callees, &observations);
+        let quickly = || Neighbours::quick(&self.library.model, &callees[0]).search(&observations);
         search(&interpreter, &callees, |found| Some([found.fresh, found.used]))
+            .or_else(|| Some(quickly()?.map(|run| run.calls)))
+    }
+
+    /// The same among a few calls, which may be long or compute a NaN.
+    pub(super) fn run_neighbours(&self) -> Option<Counterexample> {
+        let target = self.callee_for_target()?;
+        let [a, b] = Neighbours::long(&self.library.model, &target).search(&self.observations())?;
+        let (exact, reason) = (a.is_exact && b.is_exact, self.depends_on_history());
+        Some(Counterexample {
+            a: a.calls,
+            b: b.calls,
+            outcome_a: a.outcome,
+            outcome_b: b.outcome,
+            exact,
+            reason,
+            choices: Vec::new(),
+        })
+    }
+
+    /// A read of allocated memory that nothing has written, in the first calls. A proof would assume it away.
+    pub(super) fn uninitialised_read(&self) -> Option<Reason> {
+        let (reads, target) = (&self.library.lowered.heap_reads, self.callee_for_target()?);
+        let mut neighbours = Neighbours::quick(&self.library.model, &target);
+        if !reads.is_empty() {
+            neighbours.search(&[]);
+        }
+        neighbours.stops.iter().find_map(|stop| match stop {
+            Stop::Blocked(span) => {
+                reads.iter().find(|(place, _)| place == span).map(|(_, reason)| reason.clone())
+            }
+            _ => None,
+        })
+    }
+
+    fn callee_for_target(&self) -> Option<Callee<'_>> {
+        let callee =
+            Callee::new(self.entry(), &Constants::near(&self.library.linked, self.function), false);
+        callee.pools.iter().all(|pool| !pool.is_empty()).then_some(callee)
     }
 
     fn observations(&self) -> Vec<Observation> {
@@ -189,12 +230,14 @@ impl Checked {
     fn sets(&self, entry: &Entry, target: &Footprint) -> bool {
         let model = &self.library.model;
         let is_setting = |global: usize| {
-            model.program.globals[global].setting.is_some()
+            let Global { var, setting, .. } = &model.program.globals[global];
+            setting.is_some()
+                && !self.others_caches.certain.contains(var)
                 && !target.assigns.contains(global)
                 && (target.has_unmodelled || target.reads.contains(global))
         };
         let effects = model.effects(entry.procedure);
-        entry.function != self.function
+        entry.procedure != self.entry().procedure
             && (effects.writes.ones().any(is_setting) || target.has_unmodelled && effects.chooses)
     }
 
@@ -227,7 +270,7 @@ impl Checked {
         let linked = &self.library.linked;
         functions
             .into_iter()
-            .chain(linked.function_ids().filter(|&id| linked.function(id).constructor))
+            .chain(linked.function_ids().filter(|&id| linked.function(id).constructor.is_some()))
             .collect()
     }
 
@@ -256,19 +299,34 @@ impl Checked {
     /// Made-up arguments must not reach `unlink`, `system` or anything else that is not known.
     fn unsafe_to_run(&self, functions: &[FunctionId]) -> Option<Reason> {
         let reach = self.library.linked.reach(self.with_constructors(functions.iter().copied()));
-        let (name, mention) = reach.undefined.iter().find(|(name, _)| match libc::class(name) {
-            Some(class) => class == Class::ChangesOutside,
-            None => is_in_libc(name),
+        let linked = &self.library.linked;
+        let mut builds = reach
+            .functions
+            .iter()
+            .map(|&id| (linked.function(id), &linked.unit_of(id).invocation.recorded));
+        if let Some((function, _)) = builds.find(|(_, recorded)| recorded.is_incomplete) {
+            let message =
+                "the code was not run, because obspure cannot build it with the recorded options";
+            return Some(Reason::new("cannot-execute", message, &function.span));
+        }
+        // A function that is nowhere to be found is safe: a call of it crashes.
+        let (symbol, mention) = reach.undefined().find(|(symbol, _)| {
+            let linkage = linked.linkage(symbol);
+            let name = linkage.label.as_ref().unwrap_or(&symbol.name);
+            match libc::class(name).filter(|_| linked.is_standard(symbol)) {
+                Some(class) => class == Class::ChangesOutside,
+                None => linkage.is_indirect || libc::is_in_libc(name),
+            }
         })?;
+        let name = &*symbol.name;
         let message =
             format!("the code was not run, because `{name}` may change the world outside it");
-        Some(Reason::new("cannot-execute", message, &mention.span).with_subject(*name))
+        Some(Reason::new("cannot-execute", message, mention).with_subject(name))
     }
 
     fn describe(&self, found: &Disagreement, callees: &[Callee]) -> Reason {
         let linked = &self.library.linked;
-        let (name, span) =
-            (linked.function(self.function).name(), &linked.function(self.function).span);
+        let name = linked.name(self.function);
         let mut others = callees[1..].iter().filter(|callee| {
             found.used.iter().any(|call| call.procedure == callee.entry.procedure)
         });
@@ -286,18 +344,14 @@ impl Checked {
                     &definition.span,
                 )
             }
-            None => Reason::new(
-                "depends-on-history",
-                format!("earlier calls of `{name}` change its outcome"),
-                span,
-            ),
+            None => self.depends_on_history(),
         }
     }
-}
 
-/// A function that is nowhere to be found is safe: a call of it crashes.
-fn is_in_libc(name: &str) -> bool {
-    // SAFETY: the name is a terminated string, and the address is only compared with null.
-    CString::new(name)
-        .is_ok_and(|name| !unsafe { ::libc::dlsym(::libc::RTLD_DEFAULT, name.as_ptr()) }.is_null())
+    fn depends_on_history(&self) -> Reason {
+        let linked = &self.library.linked;
+        let message =
+            format!("earlier calls of `{}` change its outcome", linked.name(self.function));
+        Reason::new("depends-on-history", message, &linked.function(self.function).span)
+    }
 }

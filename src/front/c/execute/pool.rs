@@ -8,17 +8,18 @@ use crate::front::c::interface::{Input, Parameter, Passing};
 use crate::front::c::link::{FunctionId, Linked};
 use crate::front::c::lower::limits;
 use crate::front::c::native::{self, BUFFER_LENGTH};
-use crate::front::c::syntax::{ExpressionKind, Part, Unary};
+use crate::front::c::syntax::{Expression, ExpressionKind, Part, Unary};
 use crate::front::c::types::{CType, Kind};
 use crate::ir::Value;
 
 const MAX_CONSTANTS: usize = 14;
+const MAX_SENTINEL_INPUTS: usize = 3;
 const MAX_VARIANTS: usize = 96;
 const INTEGERS: [i64; 16] = [1, 0, 2, 3, 4, 5, 7, -1, 10, 12, 13, 21, 33, 65, 100, 1000];
 /// Each is 1 again in a narrower type.
 const WRAPPING: [i64; 3] = [257, 65537, (1 << 32) + 1];
 /// Pairs that differ by less than a tolerance or a `float` may miss come after the plain ones.
-const FLOATS: [f64; 17] = [
+const FLOATS: [f64; 18] = [
     1.0,
     0.0,
     -0.0,
@@ -36,6 +37,7 @@ const FLOATS: [f64; 17] = [
     1.0 + f64::EPSILON,
     f64::INFINITY,
     f64::NAN,
+    -f64::NAN,
 ];
 /// With anagrams, changes of case, shared prefixes, and pairs that collide under common hashes.
 const TEXTS: [&str; 17] = [
@@ -48,6 +50,8 @@ pub struct Constants {
     integers: IndexSet<BigInt>,
     floats: IndexSet<u64>,
     texts: IndexSet<Vec<u8>>,
+    /// The first values of the floating variables that change.
+    sentinels: IndexSet<u64>,
 }
 
 impl Constants {
@@ -70,6 +74,14 @@ impl Constants {
             .filter_map(|variable| variable.initialiser.as_ref())
             .map(Part::Expression);
         let mut found = Constants::default();
+        let changing = reach.variables.iter().filter(|&&index| linked.may_change(index));
+        for variable in
+            changing.map(|&index| linked.variable(index)).filter(|it| it.ty.is_floating())
+        {
+            found
+                .sentinels
+                .extend(variable.initialiser.as_ref().and_then(number_of).map(f64::to_bits));
+        }
         for expression in sentinels.chain(bodies).chain(contents).flat_map(Part::expressions) {
             let (sign, literal) = match &expression.kind {
                 ExpressionKind::Unary(Unary::Negate, inner) => (-1, &inner.kind),
@@ -103,6 +115,23 @@ impl Constants {
         if self.integers.len() < MAX_CONSTANTS {
             self.integers.extend(whole.or_else(|| BigInt::from_f64(number)));
         }
+    }
+
+    /// Choices that have the first value of a variable in one of the first floating inputs.
+    pub fn sentinels(&self, parameter: &Parameter) -> Vec<Vec<Value>> {
+        let Some(plain) = self.pool(parameter).into_iter().next() else { return Vec::new() };
+        let floats = parameter.inputs.iter().enumerate().filter(|(_, input)| {
+            matches!(input.leaf.ty.kind(), Kind::Float { .. }) && input.leaf.lengths.is_empty()
+        });
+        let choices = floats.take(MAX_SENTINEL_INPUTS).flat_map(|(position, input)| {
+            let plain = &plain;
+            self.sentinels.iter().take(MAX_CONSTANTS).map(move |&bits| {
+                let mut choice = plain.clone();
+                choice[position] = Value::float(f64::from_bits(bits), &input.leaf.ty.sort());
+                choice
+            })
+        });
+        choices.collect()
     }
 
     /// Each choice is one value for each of the parameter's inputs.
@@ -236,5 +265,15 @@ impl Constants {
             _ => [Value::zero(&sort)].into(),
         };
         values.into_iter().collect()
+    }
+}
+
+fn number_of(literal: &Expression) -> Option<f64> {
+    match &literal.kind {
+        ExpressionKind::Integer(number) => number.to_f64(),
+        ExpressionKind::Float(number) => Some(*number),
+        ExpressionKind::Unary(Unary::Negate, inner) => number_of(inner).map(|number| -number),
+        ExpressionKind::Cast(inner) => number_of(inner),
+        _ => None,
     }
 }

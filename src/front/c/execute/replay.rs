@@ -76,14 +76,18 @@ impl Checked {
         let function = linked.function(self.function).name();
         let name = format!("test_{}_{function}", invocation.path.file_stem()?.to_string_lossy());
         let source = canonical(&invocation.path).to_string_lossy().into_owned();
-        let called = [self.function].into_iter().chain(
-            self.writers().into_iter().map(|entry| entry.function).filter(|&writer| {
-                let call = format!("{}(", linked.function(writer).name());
-                witness.a.iter().chain(&witness.b).any(|step| step.contains(&call))
-            }),
-        );
+        let called =
+            [self.function].into_iter().chain(self.writers().into_iter().filter_map(|entry| {
+                let call = format!("{}(", self.callee(entry, &mut Vec::new()));
+                witness
+                    .a
+                    .iter()
+                    .chain(&witness.b)
+                    .any(|step| step.contains(&call))
+                    .then_some(entry.function)
+            }));
         let mut words: Vec<String> = vec!["cc".into()];
-        words.extend(invocation.flags.iter().map(|flag| flag.to_string_lossy().into_owned()));
+        words.extend(invocation.flags().iter().map(|flag| flag.to_string_lossy().into_owned()));
         let can_include = !source.contains(['"', '\n', '\r']);
         if !can_include {
             words.extend(["-Dmain=library_main", "-include", &source].map(str::to_owned));

@@ -34,6 +34,8 @@ pub struct Callee<'a> {
     pub entry: &'a Entry,
     /// For each parameter, the values that its inputs may have.
     pub pools: Vec<IndexSet<Vec<Value>>>,
+    /// For each parameter, the positions in its pool that have the first value of a variable.
+    pub sentinels: Vec<Vec<usize>>,
     /// It changes a setting, so two histories that are compared must call it alike.
     pub is_setter: bool,
 }
@@ -66,6 +68,7 @@ impl<'a> Callee<'a> {
         let mut callee = Callee {
             entry,
             pools: entry.parameters.iter().map(|parameter| constants.pool(parameter)).collect(),
+            sentinels: Vec::new(),
             is_setter,
         };
         for (position, parameter) in entry.parameters.iter().enumerate() {
@@ -76,6 +79,13 @@ impl<'a> Callee<'a> {
                 .collect();
             let mut keep = has_literal.into_iter();
             callee.pools[position].retain(|_| keep.next() == Some(true));
+            // What a function writes to is seldom its key.
+            let mut sentinels = constants.sentinels(parameter);
+            sentinels.retain(|_| !parameter.written);
+            let positions =
+                sentinels.into_iter().map(|choice| callee.pools[position].insert_full(choice).0);
+            let positions = positions.collect();
+            callee.sentinels.push(positions);
         }
         callee
     }
@@ -110,6 +120,14 @@ impl<'a> Callee<'a> {
             }
         }
         Call { procedure: self.entry.procedure, args }
+    }
+
+    /// Every parameter has the value at this position of its pool.
+    pub fn even(&self, callee: usize, position: usize) -> Step {
+        Step {
+            callee,
+            choices: self.pools.iter().map(|pool| Some(position % pool.len())).collect(),
+        }
     }
 
     fn choices(&self, parameter: usize) -> Vec<Option<usize>> {
@@ -168,10 +186,7 @@ impl<R: Runner> Search<'_, R> {
     /// Finds a call that returns, then tries each value of each parameter in it.
     fn probe(&mut self, callee: usize) -> Option<Vec<Step>> {
         let pools = &self.callees[callee].pools;
-        let even = |position: usize| Step {
-            callee,
-            choices: pools.iter().map(|pool| Some(position % pool.len())).collect(),
-        };
+        let even = |position| self.callees[callee].even(callee, position);
         let mut starts: Vec<Step> = (0..6).map(even).collect();
         for _ in 0..pools.len() * 4 {
             starts.push(Step {
@@ -184,9 +199,21 @@ impl<R: Runner> Search<'_, R> {
         }
         let starts = self.those_returning(starts)?;
         let mut varied = Vec::new();
-        for (start, parameter) in starts
+        // A call with no optional pointer often takes a path of its own.
+        let parameters = &self.callees[callee].entry.parameters;
+        let without_pointers = |start: &Step| {
+            let choices = start
+                .choices
+                .iter()
+                .zip(parameters)
+                .map(|(choice, it)| choice.filter(|_| it.null.is_none()));
+            Step { callee, choices: choices.collect() }
+        };
+        let bare = starts.iter().step_by(2).take(2).map(without_pointers);
+        let bare = bare.filter(|step| step.choices.contains(&None));
+        let centres: Vec<Step> = starts.iter().take(2).cloned().chain(bare).collect();
+        for (start, parameter) in centres
             .iter()
-            .take(2)
             .flat_map(|start| (0..pools.len()).map(move |parameter| (start, parameter)))
         {
             for choice in self.callees[callee].choices(parameter) {

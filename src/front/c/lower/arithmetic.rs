@@ -179,9 +179,9 @@ pub fn convert(value: &Expr, to: &Type) -> Expr {
         (from, ..) if from == to => value.clone(),
         (Type::Opaque(_), ..) | (_, Type::Opaque(_), ..) => uncomputed("convert", &[value], to),
         (Type::Float { .. }, Type::Float { .. }, Op::Const(known), _)
-            if known.as_float(value.ty()).is_some_and(f64::is_nan) =>
+            if let Some(nan) = known.as_float(value.ty()).filter(|number| number.is_nan()) =>
         {
-            not_a_number(to)
+            Expr::constant(Value::float(f64::NAN.copysign(nan), to), to)
         }
         (Type::Bool, ..) => value.ite(&convert(&Expr::number(1, &INT), to), &Expr::zero(to)),
         (.., Op::Ite, [test, a, b]) if a.as_const().is_some() && b.as_const().is_some() => {

@@ -1,15 +1,15 @@
-//! Calls of the library's own functions, and of code that is not modelled.
+//! Calls of the library's own functions.
 
 use std::collections::BTreeSet;
 
 use super::Lowering;
 use super::facts::{Instance, InstanceId};
-use super::frame::{Frame, arbitrary};
+use super::frame::Frame;
 use super::objects::{Cell, Cells, ObjectId, Origin, Pointer, PointsTo, Shape, ShapeId, Site};
 use super::place::nothing;
 use super::storage::Slot;
-use crate::front::c::link::FunctionId;
-use crate::front::c::syntax::{Expression, ExpressionKind as E, Part, Symbol};
+use crate::front::c::link::{FunctionId, Node};
+use crate::front::c::syntax::{Expression, ExpressionKind as E, Part};
 use crate::front::c::types::CType;
 use crate::ir::{Expr, ProcId, Procedure, Stmt, StmtKind, Type, Var};
 use crate::verdict::Reason;
@@ -96,92 +96,11 @@ impl Lowering<'_> {
         for (test, shape) in target.cases() {
             let (body, value) = self.aside(|this| match this.facts.shape(shape).clone() {
                 Shape::Function(symbol) => this.call_named(&symbol, call),
-                _ => {
-                    let message = format!(
-                        "obspure cannot tell which function `{}` calls",
-                        this.frame.span.excerpt()
-                    );
-                    this.call_unknown(
-                        call,
-                        &this.reason("unknown-call", message).with_subject("a function pointer"),
-                    )
-                }
+                _ => this.call_unnamed(target, shape, call),
             });
             branches.push((test, body, value));
         }
         if branches.is_empty() { nothing(call.result) } else { self.choose(branches) }
-    }
-
-    fn call_named(&mut self, symbol: &Symbol, call: &Call) -> Cells {
-        let name = &*symbol.name;
-        match self.linked.find_function(symbol).filter(|_| self.frame.instance.is_some()) {
-            Some(function) if self.linked.function(function).arity <= call.args.len() => {
-                self.call_defined(function, call)
-            }
-            _ => self.call_library(name, call).unwrap_or_else(|| {
-                let reason = self.reason(
-                    "unknown-call",
-                    format!("`{name}` is not defined here, so it may do anything"),
-                );
-                self.call_unknown(
-                    call,
-                    &reason
-                        .with_help("name the file that defines it with `--with`")
-                        .with_subject(name),
-                )
-            }),
-        }
-    }
-
-    pub(super) fn call_unknown(&mut self, call: &Call, reason: &Reason) -> Cells {
-        for argument in &call.args {
-            self.escape_cells(&argument.cells);
-        }
-        self.anything(call.result, reason)
-    }
-
-    /// Code that may do anything with what it mentions.
-    pub(super) fn opaque(&mut self, code: Part, ty: &CType, reason: &Reason) -> Cells {
-        for expression in code.expressions() {
-            let object = match (&expression.kind, self.frame.instance) {
-                (E::Local(index), Some((_, function))) => {
-                    Some(self.local(function, *index, self.frame.generation))
-                }
-                (E::Static(symbol), _) => {
-                    self.linked.find_variable(symbol).map(|index| self.static_object(index))
-                }
-                (E::Function(symbol), _) => {
-                    self.facts.changed |= self.facts.escaped_functions.insert(symbol.clone());
-                    None
-                }
-                _ => None,
-            };
-            object.into_iter().for_each(|object| self.facts.escape_object(object));
-        }
-        let value = self.anything(ty, reason);
-        if let (Part::Expression(_), Some(jump)) =
-            (code, code.statements().find(|statement| statement.jumps()))
-        {
-            self.obstacle.get_or_insert(Reason { span: jump.span.clone(), ..reason.clone() });
-        }
-        value
-    }
-
-    /// What code in another file can do: write what has escaped and the variables that it can
-    /// name, and call the library.
-    fn anything(&mut self, ty: &CType, reason: &Reason) -> Cells {
-        for object in (0..self.facts.objects.len()).map(ObjectId) {
-            let Origin::Static(index) = self.facts.object(object).origin else { continue };
-            let variable = self.linked.variable(index);
-            let is_table = variable.ty.as_array().is_some() && variable.initialiser.is_some();
-            if variable.public && !is_table && !variable.ty.constant {
-                self.facts.escape_object(object);
-            }
-        }
-        let (value, mut writes) = arbitrary(ty);
-        writes.extend(self.expose_escaped(reason, |_, _| true));
-        self.emit(StmtKind::Unmodelled { reason: reason.clone(), writes, calls_back: true });
-        value
     }
 
     pub(super) fn call_defined(&mut self, id: FunctionId, call: &Call) -> Cells {
@@ -322,8 +241,7 @@ impl Lowering<'_> {
             let leaves: usize =
                 key.borrowed.iter().map(|&object| self.facts.object(object).leaves.len()).sum();
             let is_costly = leaves > MAX_CHEAP_LEAVES && self.facts.instances.len() > LARGE_LIBRARY;
-            let count =
-                self.facts.instances.keys().filter(|known| known.function == function).count();
+            let count = self.instance_counts.get(&function).copied().unwrap_or(0);
             let for_client = self.instance().is_some_and(|caller| self.key(caller).entry);
             !for_client && count > if is_costly { MAX_COSTLY_INSTANCES } else { MAX_INSTANCES }
         };
@@ -339,6 +257,9 @@ impl Lowering<'_> {
         }
         let entry = self.facts.instances.entry(key);
         let id = InstanceId(entry.index());
+        if let indexmap::map::Entry::Vacant(_) = entry {
+            *self.instance_counts.entry(function).or_default() += 1;
+        }
         entry.or_default().allocates = element.filter(|_| allocates);
         id
     }
@@ -415,7 +336,7 @@ impl Lowering<'_> {
         }
         self.facts.instances[instance.0].callees.clear();
         let revisions = self.facts.total_revisions;
-        self.procedures[id.0] = Some(self.define(instance));
+        self.procedures[id.0] = self.has_time().then(|| self.define(instance));
         self.facts.instances[instance.0].settled_at =
             (revisions == self.facts.total_revisions).then(|| self.facts.version(instance));
         id
@@ -424,6 +345,7 @@ impl Lowering<'_> {
     fn define(&mut self, instance: InstanceId) -> Procedure {
         let key = self.key(instance).clone();
         let function = self.linked.function(key.function);
+        self.read_variables.extend(&self.linked.mentions(Node::Function(key.function)).reads);
         let generation = self.generation(key.function, &key.borrowed);
         let frame = Frame {
             instance: Some((instance, key.function)),

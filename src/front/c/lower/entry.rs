@@ -2,21 +2,25 @@
 //! then see becomes results.
 
 use super::Lowering;
+use super::arithmetic::{convert, truncate};
 use super::call::{Argument, Call, Use};
 use super::facts::{Instance, InstanceId, Trait};
-use super::frame::Frame;
+use super::frame::{Frame, temporary};
 use super::objects::{
-    Cell, Cells, Leaf, Object, ObjectId, Origin, Pointer, PointsTo, ShapeId, Site, TAG, index,
-    leaves, nested, spread,
+    Cell, Cells, INDEX, Leaf, Object, ObjectId, Origin, Pointer, PointsTo, ShapeId, Site, TAG,
+    index, leaves, nested, spread,
 };
 use super::place::{Lvalue, Place};
 use super::storage::Slot;
-use crate::front::c::interface::{Entry, Input, Output, Parameter, Passing, Seen};
+use crate::front::c::interface::{
+    Entry, Input, Offer, Offered, Output, Parameter, Passing, Seen, Source,
+};
 use crate::front::c::link::FunctionId;
 use crate::front::c::native;
-use crate::front::c::syntax::Local;
+use crate::front::c::syntax::{Expression, ExpressionKind as E, Local};
 use crate::front::c::types::{CType, Kind};
 use crate::ir::{Expr, ProcId, Procedure, Type, Var};
+use crate::verdict::Reason;
 
 /// How many pointers deep an outcome is followed.
 const MAX_OUTCOME_DEPTH: usize = 2;
@@ -29,15 +33,23 @@ struct Signature {
     outputs: Vec<Output>,
     /// What is written through such a pointer is part of the outcome too.
     has_untracked_input: bool,
+    /// What each `Seen::Null` output is a pointer to, where that is one thing.
+    offers: Vec<(Offered, usize)>,
+    /// The parameters that point to the library's own state.
+    handles: Vec<usize>,
 }
 
 impl Lowering<'_> {
-    pub(super) fn entry(&mut self, id: FunctionId) -> Entry {
+    /// `handles` has, for the first parameters, what a client passes back there, if anything.
+    pub(super) fn entry(&mut self, id: FunctionId, handles: &[Option<ShapeId>]) -> Entry {
         let function = self.linked.function(id);
         let key = Instance {
             function: id,
             entry: false,
-            arguments: Vec::new(),
+            arguments: handles
+                .iter()
+                .map(|&it| PointsTo { shapes: it.into_iter().collect(), moved: false })
+                .collect(),
             borrowed: Default::default(),
             context: None,
         };
@@ -58,7 +70,10 @@ impl Lowering<'_> {
             .parameters()
             .iter()
             .enumerate()
-            .map(|(position, parameter)| self.parameter(id, position, parameter, &mut signature))
+            .map(|(position, parameter)| {
+                let handle = handles.get(position).copied().flatten();
+                self.parameter(id, (position, parameter), handle, &mut signature)
+            })
             .unzip();
         let procedure =
             if is_plain {
@@ -87,14 +102,18 @@ impl Lowering<'_> {
                 procedure
             };
         self.frame = outer;
+        self.offers.extend(signature.offers.iter().map(|&(offered, output)| Offer {
+            offered,
+            source: Source::Outcome(procedure, output),
+        }));
         Entry { function: id, procedure, parameters, outputs: signature.outputs }
     }
 
     fn parameter(
         &mut self,
         function: FunctionId,
-        position: usize,
-        declared: &Local,
+        (position, declared): (usize, &Local),
+        handle: Option<ShapeId>,
         signature: &mut Signature,
     ) -> (Parameter, Cells) {
         let name = if declared.name.is_empty() {
@@ -109,7 +128,14 @@ impl Lowering<'_> {
             written: false,
             inputs: Vec::new(),
             null: None,
+            handle: handle.map(|shape| Offered::Struct(shape.0)),
         };
+        if let Some(shape) = handle {
+            let (pointer, indexes) = self.any_pointer_to(shape);
+            signature.parameters.extend(indexes);
+            signature.handles.push(position);
+            return (parameter, vec![Cell::Pointer(pointer)]);
+        }
         let element = declared.ty.pointee().and_then(|pointee| match pointee.kind() {
             Kind::Void => Some(CType::integer(8, false)),
             Kind::Function(_) | Kind::Unknown(_) => None,
@@ -119,7 +145,7 @@ impl Lowering<'_> {
         let Some(element) = element else {
             let cells = leaves(&declared.ty)
                 .into_iter()
-                .map(|leaf| signature.input(&mut parameter, leaf))
+                .map(|leaf| self.input(signature, &mut parameter, leaf))
                 .collect();
             return (parameter, cells);
         };
@@ -148,7 +174,7 @@ impl Lowering<'_> {
             element.array(Some(native::BUFFER_LENGTH as u64))
         };
         for (position, leaf) in leaves(&parameter.ty).into_iter().enumerate() {
-            let mut cell = signature.input(&mut parameter, leaf);
+            let mut cell = self.input(signature, &mut parameter, leaf);
             if is_text {
                 cell = Cell::Number(native::text(&cell.part(0), &index(0)));
             }
@@ -178,14 +204,18 @@ impl Lowering<'_> {
             self.when(first, |this| {
                 this.store(&started, &[Cell::Number(Expr::bool(true))]);
                 for constructor in this.constructors.clone() {
+                    // The C library may pass it the program's arguments and environment.
+                    let parameters = this.linked.function(constructor).parameters();
+                    let reason = this.unsupported("the arguments of a constructor");
+                    let args = parameters.iter().map(|Local { ty, .. }| Argument {
+                        cells: this.unknown_value(ty, &reason),
+                        ty,
+                        written: ty,
+                    });
+                    let (args, result) = (args.collect(), &CType::void());
                     this.call_defined(
                         constructor,
-                        &Call {
-                            site,
-                            args: Vec::new(),
-                            result: &CType::void(),
-                            usage: Use::Discard,
-                        },
+                        &Call { site, args, result, usage: Use::Discard },
                     );
                 }
             });
@@ -215,10 +245,19 @@ impl Lowering<'_> {
         let clobbers =
             self.instance().and_then(|instance| self.facts.instances[instance.0].clobbers.clone());
         if let Some(reason) = clobbers.filter(|_| signature.has_untracked_input) {
-            let unknown = self.unknown_number(&Type::Bool, &reason);
+            let unknown = self.beyond_proofs(&reason);
             self.output(signature, Output::new(None, String::new(), Seen::Hidden), unknown);
         }
-        for position in 0..function.arity {
+        if let Some(outside) =
+            self.facts.find(&Origin::Outside).filter(|it| self.frame.accesses.writes.contains(it))
+        {
+            let version = self.read_slot(outside, Slot::Part(0, 0), &[]);
+            self.output(signature, Output::new(None, String::new(), Seen::Hidden), version);
+        }
+        for position in (0..function.arity)
+            .filter(|position| !signature.handles.contains(position))
+            .collect::<Vec<_>>()
+        {
             let client = self.facts.find(&Origin::Client { function: id, parameter: position });
             if let Some(object) = client.filter(|&object| self.facts.has(object, Trait::Written)) {
                 self.observe_memory(signature, object, position);
@@ -245,6 +284,13 @@ impl Lowering<'_> {
                 );
             }
         }
+    }
+
+    /// A part of the outcome that no proof covers. A witness may still show another part.
+    fn beyond_proofs(&mut self, reason: &Reason) -> Expr {
+        let unknown = temporary(&Type::Bool);
+        self.when(native::is_run().not(), |this| this.unmodelled(reason, vec![unknown.clone()]));
+        unknown.expr()
     }
 
     fn output(&mut self, signature: &mut Signature, output: Output, value: Expr) {
@@ -281,13 +327,14 @@ impl Lowering<'_> {
                 spread(&cell.part(0), &nested(leaf.ty.sort(), leaf.lengths.len())),
             );
         };
+        self.hand_out(&pointer.to, pointee, !leaf.path.is_empty() && depth == 0);
         if !leaf.lengths.is_empty() || depth == MAX_OUTCOME_DEPTH {
-            let unknown = self.unknown_number(
-                &Type::Bool,
+            let unknown = self.beyond_proofs(
                 &self.unsupported("an outcome that is an array or chain of pointers"),
             );
             return self.output(signature, seen(Seen::Hidden), unknown);
         }
+        signature.offers.extend(self.offered(&pointer.to).map(|it| (it, signature.outputs.len())));
         self.output(signature, seen(Seen::Null), pointer.is_null());
         self.when(pointer.is_null().not(), |this| {
             let mut present = pointer.clone();
@@ -307,7 +354,8 @@ impl Lowering<'_> {
     ) {
         let hidden = Output { seen: Seen::Hidden, ..at.clone() };
         let is_own = |this: &Self, shape| {
-            this.facts.object_of(shape).is_some_and(|object| !this.facts.object(object).is_client())
+            let object = this.facts.object_of(shape).map(|object| this.facts.object(object));
+            object.is_some_and(|object| !object.is_client() && !object.is_external())
         };
         for (test, _) in pointer
             .cases()
@@ -319,16 +367,16 @@ impl Lowering<'_> {
                 self.output(signature, hidden.clone(), test.ite(part, &Expr::zero(part.ty())));
             }
         }
-        if matches!(pointee.kind(), Kind::Function(_))
-            && !pointer.to.shapes.contains(&ShapeId::WILD)
+        let is_handle = |shape: &ShapeId| self.is_external(*shape);
+        if pointee.is_function() && !pointer.to.shapes.contains(&ShapeId::WILD)
+            || pointee.is_opaque() && pointer.to.shapes.iter().all(is_handle)
         {
             return;
-        } else if pointee.sort() == native::CHAR {
+        } else if pointee.is_plain_char() && !self.is_byte_table(pointer) {
             let text = self.text_at(pointer, true);
             return self.output(signature, Output { seen: Seen::Text, ..at.clone() }, text);
         } else if leaves(pointee).is_empty() {
-            let unknown = self.unknown_number(
-                &Type::Bool,
+            let unknown = self.beyond_proofs(
                 &self.unsupported("an outcome that points to memory of no known type"),
             );
             return self.output(signature, hidden, unknown);
@@ -342,15 +390,53 @@ impl Lowering<'_> {
             let path = format!("{}[0]{}", at.path, leaf.path);
             self.observe(signature, &Output { path, ..hidden.clone() }, leaf, cell, depth + 1);
         }
+        if let Some(length) =
+            self.row_length(&lvalue).filter(|_| pointee.is_number() && !pointer.to.moved)
+        {
+            return self.observe_row(signature, at, &lvalue, length);
+        }
         for (test, place) in
             lvalue.places.iter().filter_map(|(test, place)| Some((test, place.as_ref()?)))
         {
             let is_array = place.raw.is_some()
                 || place.is_element() && (pointee.is_number() || !pointer.to.moved);
-            if is_array && !self.facts.object(place.object).is_client() {
+            let object = self.facts.object(place.object);
+            if is_array && !object.is_client() && !object.is_external() {
                 self.when(test.clone(), |this| this.observe_array(signature, &hidden, place));
             }
         }
+    }
+
+    /// A `char` array that is initialised with a list of numbers holds no string.
+    fn is_byte_table(&self, pointer: &Pointer) -> bool {
+        self.facts.objects_of(&pointer.to).into_iter().any(|object| {
+            let Origin::Static(index) = self.facts.object(object).origin else { return false };
+            let variable = self.linked.variable(index);
+            variable.ty.as_array().is_some_and(|(element, _)| element.is_char())
+                && matches!(&variable.initialiser, Some(Expression { kind: E::List(items), .. }) if items.len() > 1)
+        })
+    }
+
+    /// The least length of the library's own arrays that the lvalue is an element of, if it is.
+    fn row_length(&self, lvalue: &Lvalue) -> Option<u64> {
+        let lengths = lvalue.places.iter().map(|(_, place)| {
+            let place = place.as_ref().filter(|place| place.is_element())?;
+            let array = self.stored(place.object, &place.path[..place.path.len() - 1]).0;
+            array.as_array()?.1.filter(|_| !self.facts.object(place.object).is_client())
+        });
+        lengths.collect::<Option<Vec<u64>>>()?.into_iter().min()
+    }
+
+    /// A pointer to the start of an array of numbers shows all of them.
+    fn observe_row(&mut self, signature: &mut Signature, at: &Output, first: &Lvalue, length: u64) {
+        let row = self.each_place(first, &first.ty.array(None), |this, place| {
+            let Some(place) = place else { return Vec::new() };
+            let leaf = this.stored(place.object, &place.path).1.start;
+            vec![this.read_leaf(place.object, leaf, &place.indexes[..place.indexes.len() - 1])]
+        });
+        let (path, lengths) = (format!("{}[]", at.path), vec![Some(length)]);
+        let output = Output { path, lengths, seen: Seen::Number(first.ty.clone()), ..at.clone() };
+        self.output(signature, output, row[0].part(0));
     }
 
     /// A client may read on from a pointer into an array.
@@ -367,24 +453,23 @@ impl Lowering<'_> {
             }
         }
     }
-}
 
-impl Signature {
-    /// A pointer inside what a client passes is null or not tracked.
-    fn input(&mut self, parameter: &mut Parameter, leaf: Leaf) -> Cell {
-        let is_pointer = leaf.ty.pointee().is_some();
-        self.has_untracked_input |= is_pointer || leaf.in_union;
-        let sort = nested(if is_pointer { TAG } else { leaf.ty.sort() }, leaf.lengths.len());
+    fn input(&mut self, signature: &mut Signature, parameter: &mut Parameter, leaf: Leaf) -> Cell {
+        let pointee = leaf.ty.pointee();
+        signature.has_untracked_input |= pointee.is_some() || leaf.in_union;
+        let sort = nested(pointee.map_or(leaf.ty.sort(), |_| TAG), leaf.lengths.len());
         let var = Var::local(format!("{}{}", parameter.name, leaf.path.replace("[]", "")), sort);
-        let number =
-            leaf.bits.map_or(var.expr(), |bits| super::arithmetic::truncate(&var.expr(), bits));
-        parameter.inputs.push(Input { leaf, position: self.parameters.len() });
-        self.parameters.push(var.clone());
-        if is_pointer {
-            Cell::Pointer(Pointer { to: PointsTo::anything(), parts: vec![var.expr()] })
-        } else {
-            Cell::Number(number)
-        }
+        let cell = match pointee {
+            None => Cell::Number(leaf.bits.map_or(var.expr(), |bits| truncate(&var.expr(), bits))),
+            Some(pointee) if leaf.lengths.is_empty() => {
+                let origin = if pointee.is_opaque() { Origin::Handle } else { Origin::Outside };
+                Cell::Pointer(self.external_pointer(origin, &convert(&var.expr(), &INDEX)))
+            }
+            Some(_) => Cell::Pointer(Pointer { to: PointsTo::anything(), parts: vec![var.expr()] }),
+        };
+        parameter.inputs.push(Input { leaf, position: signature.parameters.len() });
+        signature.parameters.push(var);
+        cell
     }
 }
 

@@ -7,7 +7,7 @@ use super::initialiser::text_cells;
 use super::objects::{Cell, Cells, Pointer, PointsTo, Shape, ShapeId, zero_cells};
 use super::order::{Evaluated, Operand};
 use super::place::{Lvalue, Place, fitted};
-use crate::front::c::syntax::{Binary, Expression, ExpressionKind as E, Part, Unary};
+use crate::front::c::syntax::{Binary, Expression, ExpressionKind as E, Part, Symbol, Unary};
 use crate::front::c::types::{CType, Kind};
 use crate::ir::{Expr, Type, Value};
 
@@ -162,7 +162,7 @@ impl Lowering<'_> {
         kept
     }
 
-    fn conditional(
+    pub(super) fn conditional(
         &mut self,
         test: Expr,
         then: impl FnOnce(&mut Self) -> Cells,
@@ -250,7 +250,19 @@ impl Lowering<'_> {
         };
         match &place.kind {
             E::Function(symbol) => {
-                Pointer::to(self.facts.shape_id(Shape::Function(symbol.clone())))
+                let pointer = Pointer::to(self.facts.shape_id(Shape::Function(symbol.clone())));
+                self.null_unless_linked(
+                    pointer,
+                    symbol,
+                    self.linked.find_function(symbol).is_some(),
+                )
+            }
+            E::Static(symbol) => {
+                let found = self.linked.find_variable(symbol);
+                let is_defined = found.is_some_and(|index| self.linked.variable(index).defined);
+                let lvalue = self.lvalue(place);
+                let pointer = self.address(&lvalue);
+                self.null_unless_linked(pointer, symbol, is_defined)
             }
             E::Deref(pointer) => {
                 // `&m[0][0]` is how code starts a walk over all the rows.
@@ -283,6 +295,22 @@ impl Lowering<'_> {
                 self.address(&lvalue)
             }
         }
+    }
+
+    /// The address of a weak symbol is null if nothing defines it.
+    fn null_unless_linked(
+        &self,
+        mut pointer: Pointer,
+        symbol: &Symbol,
+        is_defined: bool,
+    ) -> Pointer {
+        let linkage = self.linked.linkage(symbol);
+        if !is_defined && (linkage.is_weak || linkage.is_indirect) {
+            let is_linked = uncomputed(&format!("linked {}", symbol.name), &[], &Type::Bool);
+            pointer.parts[0] = is_linked.ite(&pointer.parts[0], &ShapeId::NULL.tag());
+            pointer.to.shapes.insert(ShapeId::NULL);
+        }
+        pointer
     }
 
     /// A pointer to rows that is cast to a pointer to numbers may walk over all the rows.

@@ -21,6 +21,10 @@ pub struct Facts {
     pub escaped: BTreeSet<ObjectId>,
     /// Code outside the model may call these.
     pub escaped_functions: IndexSet<Symbol>,
+    /// What clients are given pointers to.
+    pub handed_out: BTreeSet<ShapeId>,
+    /// The structs among those, which clients may pass back. True for one given as a `void *`.
+    pub handles: BTreeSet<(ShapeId, bool)>,
     pub changed: bool,
     /// How often the facts about each instance's locals, or about an object, were revised.
     revisions: FxHashMap<Subject, usize>,
@@ -52,8 +56,12 @@ pub enum Trait {
     Written,
     /// The pointer in this leaf of a client's memory is written.
     Repointed(usize),
-    /// Allocated memory is written in a loop.
+    /// Allocated memory is written in a loop, or is only one struct.
     Filled,
+    /// It comes from `calloc`.
+    Zeroed,
+    /// It is given to `realloc`.
+    Resized,
     /// No allocation is used once the same call has made another.
     Single,
     /// Older allocations are freed, which must not count as freeing the newest.
@@ -114,6 +122,8 @@ impl Facts {
             traits: FxHashSet::default(),
             escaped: BTreeSet::new(),
             escaped_functions: IndexSet::new(),
+            handed_out: BTreeSet::new(),
+            handles: BTreeSet::new(),
             changed: false,
             revisions: FxHashMap::default(),
             total_revisions: 0,
@@ -176,6 +186,30 @@ impl Facts {
         self.points_to.get(&location).cloned().unwrap_or_default()
     }
 
+    /// These objects, and all that pointers in them lead to in an instance.
+    pub fn reachable(
+        &self,
+        instance: Option<InstanceId>,
+        roots: impl IntoIterator<Item = ObjectId>,
+    ) -> BTreeSet<ObjectId> {
+        let (mut found, mut pending) = (BTreeSet::new(), Vec::from_iter(roots));
+        while let Some(id) = pending.pop() {
+            if found.insert(id) {
+                let object = self.object(id);
+                let instance = instance.filter(|_| object.is_local());
+                let held = (0..object.leaves.len())
+                    .filter(|&leaf| object.leaves[leaf].ty.pointee().is_some())
+                    .filter_map(|leaf| self.points_to.get(&(instance, id, leaf)));
+                pending.extend(held.flat_map(|to| self.objects_of(to)));
+            }
+        }
+        found
+    }
+
+    pub fn object_ids(&self) -> impl Iterator<Item = ObjectId> + use<> {
+        (0..self.objects.len()).map(ObjectId)
+    }
+
     /// Whether an object that outlives calls may point to this one.
     pub fn is_held_between_calls(&self, object: ObjectId) -> bool {
         self.points_to
@@ -228,6 +262,12 @@ impl Facts {
             self.changed = true;
             self.revise(Subject::Object(object));
         }
+    }
+
+    /// Whether each leaf of the object has a flag that says whether it has a value.
+    pub fn may_be_unwritten(&self, id: ObjectId) -> bool {
+        self.object(id).uninitialised
+            && (!self.has(id, Trait::Zeroed) || self.has(id, Trait::Resized))
     }
 
     /// Whether the object's first index is always zero, and so is left out of its variables.

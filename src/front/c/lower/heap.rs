@@ -2,7 +2,7 @@
 //! use the old one, so it cannot tell.
 
 use super::Lowering;
-use super::arithmetic::{add, convert, less};
+use super::arithmetic::{add, convert, less, within};
 use super::bytes::divide;
 use super::call::Call;
 use super::facts::Trait;
@@ -52,6 +52,9 @@ impl Lowering<'_> {
         };
         let mut kept = old.clone();
         kept.to.shapes.remove(&ShapeId::NULL);
+        if let [(_, only)] = kept.cases()[..] {
+            kept.parts[0] = only.tag();
+        }
         let (resized, ()) = self.aside(|this| this.resize(old, &bytes));
         let mut branches = vec![(old.is_null().not(), resized, vec![Cell::Pointer(kept)])];
         if !old.is_null().is_false() {
@@ -83,18 +86,25 @@ impl Lowering<'_> {
             object
         });
         let capacity = self.capacity(object, bytes);
+        if cleared {
+            self.facts.mark(object, Trait::Zeroed);
+        } else if capacity == index(1) && element.is_record() {
+            self.facts.mark(object, Trait::Filled);
+        }
         let capacity = self.pin(&capacity);
         let mut identity = index(0);
         if self.facts.has(object, Trait::Single) {
             self.reset(object, &[index(0)]);
         } else {
             let count = self.variable(object, Slot::Count);
+            // No run makes so many allocations that their numbers come round.
+            self.assume(within(&count.expr(), &index(i64::MAX as u64)));
             self.assign(&count, add(&count.expr(), &index(1)));
             identity = self.pin(&count.expr());
         }
         let indexes = [identity.clone()];
         self.write_slot(object, Slot::Capacity, &indexes, &capacity);
-        if cleared {
+        if cleared && self.facts.may_be_unwritten(object) {
             self.write_slot(object, Slot::Cleared, &indexes, &capacity);
         }
         self.pointer_to(&Place::whole(object).element(identity).element(index(0)))
@@ -127,6 +137,9 @@ impl Lowering<'_> {
             };
             if self.facts.has(place.object, Trait::NeverShrinks) && *bytes == index(0) {
                 continue;
+            }
+            if *bytes != index(0) {
+                self.facts.mark(place.object, Trait::Resized);
             }
             let capacity = self.capacity(place.object, bytes);
             self.when(test, |this| {

@@ -4,14 +4,14 @@ use super::Lowering;
 use super::arithmetic::{INT, convert, not_a_number};
 use super::bytes::reinterpret;
 use super::call::{Call, Use};
-use super::frame::arbitrary;
-use super::objects::{Cell, Cells, Pointer, ShapeId, zero_cells};
+use super::frame::{arbitrary, temporary};
+use super::objects::{Cell, Cells, Origin, Pointer, ShapeId, zero_cells};
 use super::place::{Lvalue, Place, nothing};
 use crate::front::c::libc::{self, Class};
 use crate::front::c::native;
 use crate::front::c::syntax::Binary;
 use crate::front::c::types::CType;
-use crate::ir::{Expr, Op, Type, Value};
+use crate::ir::{Expr, Op, StmtKind, Type, Value};
 use crate::verdict::Reason;
 
 impl Lowering<'_> {
@@ -32,6 +32,26 @@ impl Lowering<'_> {
                 "reads-outside-state",
                 "depends on the rounding mode, which this library sets",
             ),
+            Class::Sorts | Class::Atomic => {
+                let (body, modelled) = self.aside(|this| match class {
+                    Class::Sorts => this.sorting_call(name, call),
+                    _ => this.atomic_call(name, call),
+                });
+                if modelled.is_some() {
+                    self.frame.body.extend(body);
+                }
+                let unknown =
+                    || self.call_unknown(call, &self.unsupported(&format!("this use of `{name}`")));
+                return Some(modelled.unwrap_or_else(unknown));
+            }
+            Class::Locks => return self.lock_call(name, call),
+            Class::Prints if self.mentioned.contains(&Class::RedirectsStream) => {
+                return Some(self.call_unknown(
+                    call,
+                    &self.unsupported("printing to a stream that the library sets up"),
+                ));
+            }
+
             Class::Math | Class::Deterministic | Class::Locale | Class::Memory => {
                 let (body, modelled) = self.aside(|this| this.modelled_call(name, class, call));
                 if modelled.is_some() {
@@ -40,7 +60,7 @@ impl Lowering<'_> {
                 }
                 self.unsupported(&format!("this use of `{name}`"))
             }
-            Class::CallsBack => {
+            Class::CallsBack | Class::RedirectsStream => {
                 return Some(self.call_unknown(call, &self.unsupported(&format!("`{name}`"))));
             }
             Class::NoEffect => return Some(zero_cells(call.result)),
@@ -48,7 +68,7 @@ impl Lowering<'_> {
                 self.assume(Expr::bool(false));
                 return Some(nothing(call.result));
             }
-            Class::Prints if call.usage == Use::Discard && !self.may_store_count(call) => {
+            Class::Prints if call.usage == Use::Discard && !self.may_store_count(name, call) => {
                 return Some(nothing(call.result));
             }
             Class::HiddenState => {
@@ -66,11 +86,21 @@ impl Lowering<'_> {
         Some(self.writes_arguments(call, class, &reason))
     }
 
-    /// Whether a format has `%n`, as far as literals show.
-    fn may_store_count(&self, call: &Call) -> bool {
-        let pointers = (0..call.args.len()).filter_map(|position| call.pointer(position));
-        pointers.flat_map(|pointer| self.facts.objects_of(&pointer.to)).any(|object| {
-            matches!(&self.facts.object(object).origin, super::objects::Origin::Text(bytes) if bytes.windows(2).any(|pair| pair == b"%n"))
+    /// Whether the format of a function like `printf` may have `%n`. One that is no literal may, if
+    /// any string in the code does or an argument has a type that only `%n` takes.
+    fn may_store_count(&self, name: &str, call: &Call) -> bool {
+        let position = call.args.iter().position(|it| it.ty.pointee().is_some_and(CType::is_char));
+        let has_format = name.contains("printf") || name.starts_with("warn");
+        let Some(position) = position.filter(|_| has_format) else { return false };
+        let is_counter = |ty: &CType| ty.is_integer() && !ty.constant && !ty.is_plain_char();
+        let takes_counter = call.args.iter().any(|it| it.ty.pointee().is_some_and(is_counter));
+        call.pointer(position).iter().flat_map(|format| format.cases()).any(|(_, shape)| match self
+            .facts
+            .object_of(shape)
+            .map(|object| &self.facts.object(object).origin)
+        {
+            Some(Origin::Text(bytes)) => libc::stores_count(bytes),
+            _ => takes_counter || self.linked.has_counting_format(),
         })
     }
 
@@ -97,21 +127,23 @@ impl Lowering<'_> {
                 .filter_map(Cell::as_pointer)
                 .filter(|_| !pointee.constant && !is_stream)
             {
-                reaches_escaped |= pointer.to.shapes.contains(&ShapeId::WILD)
-                    || super::objects::leaves(pointee)
-                        .iter()
-                        .any(|leaf| leaf.ty.pointee().is_some());
-                for object in self.facts.objects_of(&pointer.to) {
-                    if !self.facts.object(object).is_constant() {
+                reaches_escaped |= pointer.to.shapes.iter().any(|&it| it == ShapeId::WILD || self.is_external(it))
+                        || pointee.holds_pointer()
+ // Such as a `va_list`, through which only a `%n` writes.
+ || pointee.is_opaque() && (class != Class::Unmodelled || self.linked.has_counting_format());
+                for object in
+                    self.facts.reachable(self.instance(), self.facts.objects_of(&pointer.to))
+                {
+                    if self.is_visible(object) && !self.facts.object(object).is_constant() {
                         writes.extend(self.expose(object));
                     }
                 }
             }
         }
-        if reaches_escaped {
-            writes.extend(self.expose_escaped(reason, |_, _| true));
-        }
         self.unmodelled(reason, writes);
+        if reaches_escaped {
+            self.may_write_escaped(reason, &Default::default());
+        }
         value
     }
 
@@ -158,6 +190,8 @@ impl Lowering<'_> {
                 .then(|| vec![Cell::Number(convert(&exact, &call.result.sort()))]);
         }
         let (mut inputs, mut outputs): (Vec<Expr>, Vec<Lvalue>) = (Vec::new(), Vec::new());
+        // The pointer for the end of a parsed number may be null.
+        let mut wanted = Expr::bool(true);
         for (position, argument) in call.args.iter().enumerate() {
             match (call.pointer(position), argument.ty.pointee()) {
                 (Some(pointer), _) if pointer.is_null().is_true() => {}
@@ -168,6 +202,7 @@ impl Lowering<'_> {
                     outputs.push(self.dereference(pointer, pointee))
                 }
                 (Some(pointer), Some(pointee)) if name.starts_with("strto") => {
+                    wanted = self.null_test(pointer).not();
                     outputs.push(self.dereference(pointer, pointee))
                 }
                 _ => inputs.push(call.number(position)?),
@@ -188,7 +223,7 @@ impl Lowering<'_> {
                 }
                 None => Cell::Number(number(&output.ty.sort())),
             };
-            self.store(output, &[cell]);
+            self.when(wanted.clone(), |this| this.store(output, &[cell]));
         }
         if call.result.is_void() {
             return Some(Vec::new());
@@ -205,8 +240,23 @@ impl Lowering<'_> {
             ("inf" | "inff" | "huge_val" | "huge_valf", Type::Float { .. }) => {
                 return Some(float(f64::INFINITY, &result));
             }
-            ("nan" | "nanf", Type::Float { .. }) => return Some(not_a_number(&result)),
-            ("constant_p", _) => return Some(Expr::bool(false)),
+            ("nan" | "nanf", Type::Float { .. }) => {
+                let payload = self.text_at(call.pointer(0)?, false);
+                return (payload == Expr::zero(payload.ty())).then(|| not_a_number(&result));
+            }
+            ("constant_p", _) => {
+                let unit = self.frame.instance.map(|(_, function)| self.linked.unit_of(function));
+                let is_constant = call.number(0).map(|value| value.as_const().is_some());
+                let optimises = unit.is_some_and(|unit| unit.invocation.optimises());
+                return Some(match is_constant {
+                    Some(truth) if truth || !optimises => Expr::bool(truth),
+                    _ => {
+                        let found = temporary(&Type::Bool);
+                        self.emit(StmtKind::Havoc(found.clone()));
+                        found.expr()
+                    }
+                });
+            }
             _ => {}
         }
         let x = call.number(0)?;

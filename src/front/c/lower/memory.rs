@@ -7,8 +7,8 @@ use super::call::{Call, Use};
 use super::facts::Trait;
 use super::frame::temporary;
 use super::initialiser::numbers;
-use super::objects::{Cell, Cells, INDEX, Pointer, ShapeId, index, leaves, zero_cells};
-use super::place::Lvalue;
+use super::objects::{Cell, Cells, INDEX, Pointer, ShapeId, Step, index, leaves, zero_cells};
+use super::place::{Lvalue, Place};
 use crate::front::c::types::CType;
 use crate::ir::{Expr, Label, Op, StmtKind, Type};
 
@@ -35,8 +35,7 @@ impl Lowering<'_> {
                 .is_integer()
                 .then(|| vec![Cell::Number(convert(&order, &call.result.sort()))]);
         }
-        let (mut target, bytes) =
-            (self.spanning(call.pointer(usize::from(name == "bcopy"))?, &bytes), self.pin(&bytes));
+        let mut target = self.spanning(call.pointer(usize::from(name == "bcopy"))?, &bytes);
         self.pin_pointer(&mut target);
         for object in self.facts.objects_of(&target.to) {
             self.facts.mark(object, Trait::Filled);
@@ -60,8 +59,17 @@ impl Lowering<'_> {
     }
 
     /// Real code clears or copies several fields at once, starting from an array among them.
+    /// It also clears or copies several rows at once, starting from the first cell of one.
     fn spanning(&mut self, pointer: &Pointer, bytes: &Expr) -> Pointer {
-        let leaves_array = |place: &super::place::Place| {
+        let before = self.pointed_at(pointer);
+        let rows = before
+            .clone()
+            .map(&before.ty, |place| Some(self.rows_from(&place, bytes).unwrap_or(place)));
+        if rows.places != before.places {
+            let pointer = self.address(&rows);
+            return self.spanning(&pointer, bytes);
+        }
+        let leaves_array = |place: &Place| {
             let mut sizes = self
                 .same_address(place)
                 .into_iter()
@@ -72,7 +80,7 @@ impl Lowering<'_> {
                 .flatten();
             place.path.len() > 1
                 && array.is_some()
-                && constant(bytes) > array
+                && (constant(bytes) > array || constant(bytes).is_none() && self.starts_all(place))
                 && !sizes.any(|size| size == constant(bytes))
         };
         let leaves = self
@@ -82,6 +90,23 @@ impl Lowering<'_> {
             .filter_map(|(_, place)| place.as_ref())
             .any(leaves_array);
         if leaves { self.unconfined(pointer) } else { pointer.clone() }
+    }
+
+    /// The row that a place starts, if `bytes` is some number of rows.
+    fn rows_from(&self, place: &Place, bytes: &Expr) -> Option<Place> {
+        let mut row =
+            Some(place.clone()).filter(|it| it.is_element() && constant(bytes).is_none())?;
+        row.path.pop();
+        let size = self.stored(row.object, &row.path).0.size().filter(|&size| size > 1)?;
+        let is_start = row.indexes.pop()? == index(0);
+        (is_start && row.is_element() && divide(bytes, size).1 == index(0)).then_some(row)
+    }
+
+    /// Whether a place is the very first cell of an array of arrays.
+    fn starts_all(&self, place: &Place) -> bool {
+        let is_start = |position: &Expr| *position == index(0);
+        place.path.ends_with(&[Step::Element; 2])
+            && place.indexes.iter().rev().take(2).all(is_start)
     }
 
     pub(super) fn pin_pointer(&mut self, pointer: &mut Pointer) {
@@ -101,10 +126,11 @@ impl Lowering<'_> {
             .collect();
         let aligned = places
             .iter()
+            .filter(|place| !self.facts.object(place.object).is_external())
             .all(|place| place.raw.as_ref().is_none_or(|offset| offset.as_const().is_some()));
         let typed = places.iter().find(|place| aligned && place.raw.is_none());
         let mut choices = typed.map(|place| self.same_address(place)).unwrap_or_default();
-        let unit = |place: &super::place::Place| self.stored(place.object, &place.path).0;
+        let unit = |place: &Place| self.stored(place.object, &place.path).0;
         let suits = |ty: &CType| {
             ty.size().is_some_and(|size| size <= MAX_RAW_BYTES)
                 || places.iter().all(|place| {
@@ -128,6 +154,13 @@ impl Lowering<'_> {
         let (count, rest) = divide(bytes, size);
         let tail = (rest != index(0)).then(|| byte_run(multiply(&count, size), rest));
         [Run { unit, start: index(0), count }].into_iter().chain(tail).collect()
+    }
+
+    /// The operation may write the variables that its length comes from.
+    fn pin_runs(&mut self, runs: Vec<Run>) -> Vec<Run> {
+        runs.into_iter()
+            .map(|run| Run { start: self.pin(&run.start), count: self.pin(&run.count), ..run })
+            .collect()
     }
 
     fn element(&mut self, pointer: &Pointer, run: &Run, position: &Expr) -> Lvalue {
@@ -158,7 +191,8 @@ impl Lowering<'_> {
 
     fn fill(&mut self, target: &Pointer, byte: &Expr, bytes: &Expr) {
         let byte = self.pin(&convert(byte, &unsigned(1)));
-        for run in self.runs(&[target], bytes) {
+        let runs = self.runs(&[target], bytes);
+        for run in self.pin_runs(runs) {
             let cells = if byte == Expr::zero(byte.ty()) {
                 zero_cells(&run.unit)
             } else {
@@ -221,7 +255,7 @@ impl Lowering<'_> {
             );
             downwards = self.pin(&convert(&after, &Type::Bool));
         }
-        for run in runs {
+        for run in self.pin_runs(runs) {
             self.each_position(&run, |this, position, _| {
                 let position = downwards
                     .ite(&run.count.binary(Op::Sub, &index(1)).binary(Op::Sub, position), position);

@@ -43,6 +43,12 @@ pub enum Origin {
     Heap(Site, Option<Site>),
     /// A variable that obspure adds, or that the C library owns.
     Hidden(&'static str),
+    /// What pointers inside a client's arguments lead to. A pointer to it is an address, and its
+    /// one leaf tells apart the contents that it has had during the call.
+    Outside,
+    /// The same for what the library may keep and never writes: a client's functions and opaque
+    /// structs, streams, and what an undefined function returns.
+    Handle,
 }
 
 pub struct Object {
@@ -129,7 +135,7 @@ impl Object {
 
     /// Whether it lives no longer than a call.
     pub fn is_local(&self) -> bool {
-        matches!(self.origin, Origin::Local { .. } | Origin::Client { .. })
+        matches!(self.origin, Origin::Local { .. } | Origin::Client { .. } | Origin::Outside)
     }
 
     pub fn is_heap(&self) -> bool {
@@ -138,6 +144,11 @@ impl Object {
 
     pub fn is_client(&self) -> bool {
         matches!(self.origin, Origin::Client { .. })
+    }
+
+    /// Whether it stands for memory whose contents the model does not hold.
+    pub fn is_external(&self) -> bool {
+        matches!(self.origin, Origin::Outside | Origin::Handle)
     }
 
     /// Whether writing it is undefined.

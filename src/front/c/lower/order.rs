@@ -148,10 +148,13 @@ impl Lowering<'_> {
 
     fn reconcile(&mut self, value: &mut Evaluated, before: &[Expr]) {
         let (mut same, mut writes) = (Vec::new(), Vec::new());
+        // If there is one place, the pointer is to it or null, and null is undefined in either order.
+        let is_one_place = matches!(value, Evaluated::Place(lvalue) if lvalue.places.len() == 1);
         for (part, before) in value
             .parts_mut()
             .into_iter()
             .zip(before)
+            .skip(if is_one_place { 2 } else { 0 })
             .filter(|(part, before)| part.ty() == before.ty())
         {
             *part = self.pin(part);

@@ -210,9 +210,6 @@ impl Lowering<'_> {
 
     pub(super) fn address(&mut self, lvalue: &Lvalue) -> Pointer {
         let mut cases: Vec<(Expr, Pointer)> = Vec::new();
-        if !lvalue.valid.is_true() {
-            cases.push((lvalue.valid.not(), Pointer::to(ShapeId::NULL)));
-        }
         for (test, place) in &lvalue.places {
             cases.push((
                 test.clone(),
@@ -222,10 +219,16 @@ impl Lowering<'_> {
         let branches = cases
             .into_iter()
             .map(|(test, pointer)| (test, Vec::new(), vec![Cell::Pointer(pointer)]));
-        match self.choose(branches.collect()).pop() {
+        let mut pointer = match self.choose(branches.collect()).pop() {
             Some(Cell::Pointer(pointer)) => pointer,
             _ => Pointer { to: PointsTo::default(), parts: vec![ShapeId::NULL.tag()] },
+        };
+        // The other parts of a null pointer mean nothing, so they stay as simple as they are.
+        if !lvalue.valid.is_true() {
+            pointer.parts[0] = lvalue.valid.ite(&pointer.parts[0], &ShapeId::NULL.tag());
+            pointer.to.shapes.insert(ShapeId::NULL);
         }
+        pointer
     }
 
     pub(super) fn pointer_to(&mut self, place: &Place) -> Pointer {
@@ -273,15 +276,30 @@ impl Lowering<'_> {
         let ty = &lvalue.ty;
         self.each_place(lvalue, ty, |this, place| {
             let Some(place) = place else { return this.unknown_value(ty, &this.untracked()) };
-            if let Some(reason) = this.changes_unseen(place.object, ty) {
+            if let Some(stream) = this.standard_stream(place.object) {
+                return vec![Cell::Pointer(this.external_pointer(Origin::Handle, &stream))];
+            } else if let Some(reason) = this.changes_unseen(place.object, ty) {
                 this.facts.escape_object(place.object);
                 return this.unknown_value(ty, &reason);
             }
-            if place.raw.is_some() {
+            if this.facts.object(place.object).is_external() {
+                return this.load_external(place, ty);
+            } else if place.raw.is_some() {
                 return this.load_raw(place, ty, needs_value);
             }
             this.load_place(place, needs_value)
         })
+    }
+
+    /// An address for `stdin`, `stdout` or `stderr`.
+    fn standard_stream(&self, object: ObjectId) -> Option<Expr> {
+        let Origin::Static(position) = self.facts.object(object).origin else { return None };
+        let variable = self.linked.variable(position);
+        let stream = ["stdin", "stdout", "stderr"].iter().position(|&it| it == variable.name())?;
+        let is_fixed = !variable.defined
+            && self.linked.linkage(&variable.symbol).is_standard
+            && variable.ty.pointee().is_some();
+        is_fixed.then(|| index((stream as u64 + 1) << 48))
     }
 
     /// Why an object may change without the library writing it.
@@ -297,6 +315,8 @@ impl Lowering<'_> {
                     Some("name the file that defines it with `--with`"),
                 )
             }
+            // Nothing else knows where such a local is. `volatile` only keeps it out of registers.
+            Origin::Local { .. } if !self.facts.escaped.contains(&id) => return None,
             Origin::Hidden(_) if object.ty.volatile => ("belongs to the C library", None),
             _ if ty.volatile
                 || object.ty.volatile
@@ -320,7 +340,7 @@ impl Lowering<'_> {
         let mut cells: Cells =
             leaves.clone().map(|leaf| self.read_leaf(place.object, leaf, &place.indexes)).collect();
         let object = self.facts.object(place.object);
-        if !needs_value || !object.uninitialised {
+        if !needs_value || !self.facts.may_be_unwritten(place.object) {
             return cells;
         }
         let (is_heap, name) = (object.is_heap(), object.name.clone());
@@ -328,22 +348,28 @@ impl Lowering<'_> {
         if let (Some(flag), [Cell::Number(value)]) = (defined.as_var(), &cells[..]) {
             self.flagged.extend(value.as_var().map(|value| (flag.clone(), value.clone())));
         }
-        if is_heap {
+        if self.facts.has(place.object, Trait::Zeroed) {
             let cleared = self.read_slot(place.object, Slot::Cleared, &place.indexes[..1]);
             defined = less(&place.indexes[1], &cleared).or(&defined);
         }
+        let reason = super::definite::uninitialised(&name, &self.frame.span)
+            .with_help("clear new memory with `calloc` or `memset`");
         // A table that nothing fills is most likely a `malloc` that was meant to be a `calloc`.
         // Assuming that away would leave no history to prove anything about.
         if is_heap
             && !self.facts.has(place.object, Trait::Filled)
             && matches!(cells[..], [Cell::Number(_)])
         {
-            let reason = super::definite::uninitialised(&name, &self.frame.span)
-                .with_help("clear new memory with `calloc` or `memset`");
             let ty = self.stored(place.object, &place.path).0;
             let (body, garbage) = self.aside(|this| this.unknown_value(&ty, &reason));
             cells = self
                 .choose(vec![(defined.clone(), Vec::new(), cells), (defined.not(), body, garbage)]);
+        } else if is_heap {
+            // The empty span tells a run that stops here from one that stops at the bounds.
+            let start = self.frame.span.bytes().start;
+            let place = self.frame.span.source().span(start..start);
+            self.at(&place, |this| this.assume(defined));
+            self.heap_reads.push((place, reason));
         } else {
             self.assume(defined);
         }
@@ -354,9 +380,12 @@ impl Lowering<'_> {
         let cells = fitted(lvalue, cells);
         self.each_place(lvalue, &CType::void(), |this, place| {
             match place {
-                Some(place) if place.raw.is_some() => this.store_raw(place, &lvalue.ty, &cells),
-                Some(place) => this.store_place(place, &cells),
-                None => {
+                Some(place) if !this.facts.object(place.object).is_external() => match place.raw {
+                    Some(_) => this.store_raw(place, &lvalue.ty, &cells),
+                    None => this.store_place(place, &cells),
+                },
+                _ => {
+                    place.inspect(|place| this.facts.mark(place.object, Trait::Written));
                     this.escape_cells(&cells);
                     this.clobber(&this.untracked());
                 }

@@ -99,7 +99,12 @@ impl Lowering<'_> {
                         (Some(a), Some(b)) if a.object == b.object => {
                             this.relate_places(operator, a, b, pointee)
                         }
-                        _ if !is_equality => None,
+                        // External memory may be any of the client's, and a client's function may be the library's.
+                        _ if !is_equality
+                            || [a, b].into_iter().any(|shape| this.is_external(shape)) =>
+                        {
+                            None
+                        }
                         (None, None) => Some(answer(Expr::bool(this.same_function(a, b)))),
                         _ => Some(answer(Expr::bool(false))),
                     };
@@ -155,11 +160,16 @@ impl Lowering<'_> {
         Some(convert(&value, &INDEX))
     }
 
+    pub(super) fn is_external(&self, shape: ShapeId) -> bool {
+        self.facts.object_of(shape).is_some_and(|object| self.facts.object(object).is_external())
+    }
+
     fn same_function(&self, a: ShapeId, b: ShapeId) -> bool {
         use super::objects::Shape::Function;
         let (Function(a), Function(b)) = (self.facts.shape(a), self.facts.shape(b)) else {
             return false;
         };
-        a.name == b.name && self.linked.find_function(a) == self.linked.find_function(b)
+        let defined = self.linked.find_function(a);
+        defined == self.linked.find_function(b) && (defined.is_some() || a.name == b.name)
     }
 }

@@ -3,21 +3,20 @@
 //! A function that reaches a cache only by such calls adds no history, so a proof about that cache
 //! need not look at it. In a library of any size, that is nearly all of them.
 
-use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use super::Lowering;
 use super::facts::{InstanceId, Trait};
 use super::objects::{ObjectId, Origin, PointsTo, Shape, ShapeId, Step, leaves};
 use crate::front::c::interface::Entry;
+
 use crate::front::c::link::FunctionId;
 use crate::ir::ProcId;
 
 impl Lowering<'_> {
-    pub(super) fn stand_ins(
-        &self,
-        entries: &IndexMap<FunctionId, Entry>,
-    ) -> FxHashMap<ProcId, ProcId> {
+    pub(super) fn stand_ins(&self, entries: &[Entry]) -> FxHashMap<ProcId, ProcId> {
+        let own = entries.iter().filter(|entry| !entry.takes_handle());
+        let entries: FxHashMap<_, _> = own.map(|entry| (entry.function, entry)).collect();
         let found = self.procedures.keys().enumerate().filter_map(|(position, &instance)| {
             let key = self.key(instance);
             let entry =
@@ -26,6 +25,39 @@ impl Lowering<'_> {
                 .then_some((ProcId(position), entry.procedure))
         });
         found.collect()
+    }
+
+    /// The instances of public functions whose arguments cannot lead to the function's own state.
+    pub(super) fn apart_from_state(&self) -> Vec<(ProcId, FunctionId)> {
+        let mut states = FxHashMap::default();
+        let mut found = Vec::new();
+        for (position, &instance) in self.procedures.keys().enumerate() {
+            let key = self.key(instance);
+            if key.entry || key.context.is_some() || !self.linked.function(key.function).public {
+                continue;
+            }
+            let state = states.entry(key.function).or_insert_with(|| {
+                let named = self.linked.reach([key.function]).variables;
+                let mut state = self.lasting_objects(|index| named.contains(&index));
+                state.retain(|&object| !self.facts.object(object).is_constant());
+                state
+            });
+            let given = key.arguments.iter().flat_map(|to| self.facts.objects_of(to));
+            let given = self.facts.reachable(Some(instance), given);
+            let holds_function = |&object: &ObjectId| {
+                let mut leaves = self.facts.object(object).leaves.iter();
+                leaves.any(|leaf| leaf.ty.pointee().is_some_and(|it| it.is_function()))
+            };
+            let mut shapes = key.arguments.iter().flat_map(|to| &to.shapes);
+            if state.is_disjoint(&given)
+                && state.is_disjoint(&self.facts.escaped)
+                && !given.iter().any(holds_function)
+                && !shapes.any(|&shape| matches!(self.facts.shape(shape), Shape::Function(_)))
+            {
+                found.push((ProcId(position), key.function));
+            }
+        }
+        found
     }
 
     fn is_like_client(&self, instance: InstanceId) -> bool {
@@ -40,7 +72,7 @@ impl Lowering<'_> {
                         || !named.contains(&index) && self.is_pointed_to_only_by_locals(id)
                 }
                 Origin::Text(_) | Origin::Local { .. } | Origin::Client { .. } => true,
-                Origin::Heap(..) | Origin::Hidden(_) => false,
+                Origin::Heap(..) | Origin::Hidden(_) | Origin::Outside | Origin::Handle => false,
             };
             is_unshared && (summary.clobbers.is_none() || object.is_constant())
         };

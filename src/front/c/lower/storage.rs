@@ -9,12 +9,11 @@ use super::objects::{
     Cell, Cells, INDEX, Object, ObjectId, Origin, Pointer, PointsTo, ShapeId, TAG, index, nested,
     spread, zero_cells,
 };
-use crate::front::c::link::FunctionId;
+use crate::front::c::link::{FunctionId, Node};
 use crate::front::c::native;
 use crate::front::c::syntax::StatementKind;
 use crate::front::c::types::CType;
 use crate::ir::{Expr, Global, Setting, StmtKind, Type, Var};
-use crate::verdict::Reason;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Slot {
@@ -24,6 +23,8 @@ pub enum Slot {
     Defined(usize),
     /// The string in a leaf that is a character array.
     Shadow(usize),
+    /// How often the lock in a leaf is held.
+    Held(usize),
     /// The number of elements in an allocation.
     Capacity,
     /// How many of them `calloc` cleared.
@@ -72,11 +73,10 @@ impl Lowering<'_> {
             return known;
         }
         let variable = self.linked.variable(index);
-        let name =
-            variable.symbol.name.rsplit("::").next().unwrap_or_default().trim_end_matches('\'');
+        self.read_variables.extend(&self.linked.mentions(Node::Variable(index)).reads);
         let id = self.facts.add(Object::new(
             Origin::Static(index),
-            name.to_owned(),
+            variable.name().to_owned(),
             variable.ty.clone(),
             &variable.span,
             false,
@@ -132,7 +132,9 @@ impl Lowering<'_> {
                     !entry && (function, generation) == (own, self.frame.generation)
                 }
                 Origin::Client { function, .. } => entry && function == own,
-                Origin::Static(_) | Origin::Text(_) | Origin::Heap(..) | Origin::Hidden(_) => true,
+                Origin::Outside => entry,
+                Origin::Static(_) | Origin::Text(_) | Origin::Heap(..) => true,
+                Origin::Hidden(_) | Origin::Handle => true,
             }
     }
 
@@ -154,7 +156,7 @@ impl Lowering<'_> {
             } else {
                 slots.push(Slot::Part(leaf, 0));
             }
-            slots.extend(object.uninitialised.then_some(Slot::Defined(leaf)));
+            slots.extend(self.facts.may_be_unwritten(id).then_some(Slot::Defined(leaf)));
             slots.extend(self.has_shadow(id, leaf).then_some(Slot::Shadow(leaf)));
         }
         slots
@@ -176,6 +178,7 @@ impl Lowering<'_> {
             },
             Slot::Defined(leaf) => (Some(leaf), ".defined".to_owned(), Type::Bool),
             Slot::Shadow(leaf) => (Some(leaf), ".text".to_owned(), native::CHAR),
+            Slot::Held(leaf) => (Some(leaf), ".held".to_owned(), super::arithmetic::INT),
             Slot::Capacity => (None, ".capacity".to_owned(), INDEX),
             Slot::Cleared => (None, ".cleared".to_owned(), INDEX),
             Slot::Count => return Var::local(format!("{}.count", object.name), INDEX),
@@ -262,6 +265,12 @@ impl Lowering<'_> {
         for part in self.facts.varying_parts(&to) {
             parts.resize(part + 1, index(0));
             parts[part] = slot(self, Slot::Part(leaf, part));
+        }
+        // Said so, it needs no invariant that the tag is one of the two.
+        if let [&ShapeId::NULL, &only] = to.shapes.iter().take(3).collect::<Vec<_>>()[..]
+            && *parts[0].ty() == TAG
+        {
+            parts[0] = parts[0].equals(&ShapeId::NULL.tag()).ite(&ShapeId::NULL.tag(), &only.tag());
         }
         Cell::Pointer(Pointer { to, parts })
     }
@@ -378,7 +387,7 @@ impl Lowering<'_> {
 
     fn note_write(&mut self, object: ObjectId) {
         self.frame.accesses.writes.insert(object);
-        if self.facts.object(object).is_client() {
+        if self.facts.object(object).is_client() || self.facts.object(object).is_external() {
             self.facts.mark(object, Trait::Written);
         }
     }
@@ -418,37 +427,5 @@ impl Lowering<'_> {
         let capacity = self.facts.object(object).is_heap().then_some(Slot::Capacity);
         let slots = self.all_slots(self.instance(), object).into_iter().chain(capacity);
         slots.map(|slot| self.variable(object, slot)).collect()
-    }
-
-    /// The variables of every escaped object that this procedure can see and that passes `wanted`.
-    pub(super) fn expose_escaped(
-        &mut self,
-        reason: &Reason,
-        wanted: impl Fn(&Self, ObjectId) -> bool,
-    ) -> Vec<Var> {
-        if let Some(instance) = self.instance() {
-            let summary = &mut self.facts.instances[instance.0];
-            self.facts.changed |= summary.clobbers.is_none();
-            summary.clobbers.get_or_insert_with(|| reason.clone());
-        }
-        // A pointer kept from one call may be to the memory that a client passes in another.
-        let keeps_client =
-            self.facts.escaped.iter().any(|&object| self.facts.object(object).is_client());
-        let reachable = |id: &ObjectId| {
-            self.facts.escaped.contains(id) || keeps_client && self.facts.object(*id).is_client()
-        };
-        let all = (0..self.facts.objects.len()).map(ObjectId).filter(reachable);
-        let objects: Vec<ObjectId> = all
-            .filter(|&id| {
-                self.is_visible(id) && !self.facts.object(id).is_constant() && wanted(self, id)
-            })
-            .collect();
-        objects.into_iter().flat_map(|object| self.expose(object)).collect()
-    }
-
-    /// A write through a pointer that is not tracked.
-    pub(super) fn clobber(&mut self, reason: &Reason) {
-        let writes = self.expose_escaped(reason, |_, _| true);
-        self.unmodelled(reason, writes);
     }
 }

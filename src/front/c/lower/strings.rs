@@ -9,8 +9,8 @@ use super::facts::Trait;
 use super::objects::{Cell, Cells, INDEX, ObjectId, Origin, Pointer, ShapeId, index};
 use super::place::Place;
 use super::storage::Slot;
-use crate::front::c::native;
 use crate::front::c::types::CType;
+use crate::front::c::{libc, native};
 use crate::ir::{Expr, Op, Type};
 
 /// An integer parameter with such a word in its name may say how far to read.
@@ -134,13 +134,10 @@ impl Lowering<'_> {
         let strings: Vec<&Pointer> =
             (format + 1..call.args.len()).filter_map(|position| call.pointer(position)).collect();
         let mut is_bounded = false;
-        for directive in
-            formats.iter().flatten().flat_map(|text| text.split(|&byte| byte == b'%').skip(1))
-        {
-            let end = directive.iter().position(|byte| !b"0123456789+-#.* hlLzjt".contains(byte));
-            match end.map(|end| (directive[end], directive[..end].contains(&b'.'))) {
-                Some((b'p' | b'n' | b'm', _)) => return None,
-                found => is_bounded |= found == Some((b's', true)),
+        for conversion in formats.iter().flatten().flat_map(|text| libc::conversions(text)) {
+            match conversion {
+                (b'p' | b'n' | b'm', _) => return None,
+                found => is_bounded |= found == (b's', true),
             }
         }
         if formats.is_none() && !strings.is_empty() {
@@ -212,6 +209,9 @@ impl Lowering<'_> {
     pub(super) fn text_at(&mut self, pointer: &Pointer, bounded: bool) -> Expr {
         let (places, ty) = (self.pointed_at(pointer), char_type().array(None));
         let cells = self.each_place(&places, &ty, |this, place| {
+            if let Some(place) = place.filter(|it| this.facts.object(it.object).is_external()) {
+                return vec![Cell::Number(this.read_external(place, "text", &native::text_type()))];
+            }
             let Some((mut place, leaf)) = this.characters(place) else {
                 return this.unknown_value(&ty, &this.untracked());
             };
@@ -250,6 +250,7 @@ impl Lowering<'_> {
         self.each_place(&places, &CType::void(), |this, given| {
             let Some((place, leaf)) = this.characters(given) else {
                 this.facts.escape(&target.to);
+                given.inspect(|place| this.facts.mark(place.object, Trait::Written));
                 this.clobber(&this.untracked());
                 return Vec::new();
             };
@@ -271,7 +272,7 @@ impl Lowering<'_> {
             }
             let mut writes =
                 vec![this.slot_write(place.object, Slot::Part(leaf, 0), outer, &after)];
-            if this.facts.object(place.object).uninitialised {
+            if this.facts.may_be_unwritten(place.object) {
                 writes.push(this.slot_write(
                     place.object,
                     Slot::Defined(leaf),
@@ -282,6 +283,8 @@ impl Lowering<'_> {
             if this.has_shadow(place.object, leaf) {
                 let shadow = if is_whole && *offset == index(0) {
                     text.clone()
+                } else if *offset == index(0) {
+                    less(&length, &count).ite(text, &native::text(&after, &index(0)))
                 } else {
                     native::text(&after, &index(0))
                 };

@@ -78,6 +78,12 @@ pub fn can_allocate(bytes: &Expr) -> Expr {
     })
 }
 
+/// True in every run, though no proof can tell.
+pub fn is_run() -> Expr {
+    let always: Compute = |_| Some(Value::Bool(true));
+    Function::new("is_run", Vec::new(), Type::Bool, Meaning::Native(always)).apply([])
+}
+
 pub fn is_nonzero(value: &Expr) -> Expr {
     of_runs("is_nonzero", &[value], |args| Some(Value::Bool(args[0] != Value::int(0))))
 }

@@ -19,6 +19,9 @@ pub struct Node {
     pub storage_class: String,
     pub tag_used: String,
     pub init: String,
+    pub mangled_name: String,
+    pub tls: String,
+    pub is_implicit: bool,
     pub inline: bool,
     pub is_arrow: bool,
     pub is_postfix: bool,
@@ -79,6 +82,9 @@ pub struct Location {
     pub file_index: usize,
     #[serde(skip)]
     pub in_macro: bool,
+    /// Inside a macro: the file that spells the token, and its bytes there.
+    #[serde(skip)]
+    pub spelled: Option<(usize, std::ops::Range<usize>)>,
 }
 
 pub struct Tree {
@@ -117,11 +123,12 @@ impl Cursor {
 
     /// Fills in what was left out, and moves a place inside a macro to where the macro is used.
     fn complete(&mut self, location: &mut Location) {
-        if let Some(mut spelling) = location.spelling_loc.take() {
+        let spelled = location.spelling_loc.take().and_then(|mut spelling| {
             self.complete(&mut spelling);
-        }
+            spelling.offset.map(|start| (spelling.file_index, start..start + spelling.tok_len))
+        });
         if let Some(expansion) = location.expansion_loc.take() {
-            *location = Location { in_macro: true, ..*expansion };
+            *location = Location { in_macro: true, spelled, ..*expansion };
         }
         if let Some(file) = location.file.take() {
             self.file = self.files.insert_full(file).0;

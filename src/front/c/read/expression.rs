@@ -13,7 +13,12 @@ use crate::source::Span;
 
 impl<'a> Reader<'a> {
     pub(super) fn expression(&mut self, node: &'a Node) -> Expression {
-        let (span, ty) = (self.span(node), self.types.resolve(&node.ty));
+        let (span, mut ty) = (self.span(node), self.types.resolve(&node.ty));
+        let is_written = ["CStyleCastExpr", "CompoundLiteralExpr", "InitListExpr"];
+        if !is_written.contains(&node.kind.as_str()) && self.types.is_ambiguous(&node.ty) {
+            let unknown = CType::new(Kind::Unknown(node.ty.qual_type.clone()));
+            ty = if ty.pointee().is_some() { unknown.pointer() } else { unknown };
+        }
         self.modelled(node, &ty, &span).unwrap_or_else(|| {
             let what = match node.kind.as_str() {
                 "VAArgExpr" => "`va_arg`".to_owned(),
@@ -38,6 +43,19 @@ impl<'a> Reader<'a> {
                 let number = Value::wrapped(node.value_text().parse().ok()?, &ty.sort());
                 typed(E::Integer(number.as_int()?.clone()), ty)
             }
+            ("CXXBoolLiteralExpr", _) => {
+                typed(E::Integer(u8::from(node.value_text() == "true").into()), ty)
+            }
+            ("CXXNullPtrLiteralExpr", _) => typed(E::Zero, ty),
+            ("AtomicExpr", operands) => {
+                let name = self.atomic_name(node)?;
+                let symbol = self.symbol(&name);
+                self.linkage.entry(symbol.name.clone()).or_default().is_standard = true;
+                let function = CType::new(Kind::Function(ty.clone()));
+                let callee = E::AddressOf(Box::new(typed(E::Function(symbol), &function)?));
+                let args = operands.iter().map(|operand| self.expression(operand)).collect();
+                typed(E::Call(Box::new(typed(callee, &function.pointer())?), args), ty)
+            }
             ("FloatingLiteral", _) => match ty.kind() {
                 Kind::Float { width: 32 } => {
                     typed(E::Float(node.value_text().parse::<f32>().ok()?.into()), ty)
@@ -57,14 +75,8 @@ impl<'a> Reader<'a> {
                     );
                 }
                 let symbol = self.symbol(&self.private_name("literal"));
-                let variable = Static {
-                    symbol: symbol.clone(),
-                    span: span.clone(),
-                    ty: ty.clone(),
-                    public: false,
-                    defined: true,
-                    initialiser: Some(value),
-                };
+                let declared = Static::declared(symbol.clone(), span, ty, false);
+                let variable = Static { defined: true, initialiser: Some(value), ..declared };
                 self.statics.insert(symbol.name.clone(), variable);
                 typed(E::Static(symbol), ty)
             }
@@ -78,7 +90,11 @@ impl<'a> Reader<'a> {
                         typed(E::Static(self.symbol(name)), &self.statics[name].ty)
                     }
                     Some(Declared::Constant(value)) => typed(E::Integer(value.clone()), ty),
-                    _ if reference.kind == "FunctionDecl" => {
+                    known if reference.kind == "FunctionDecl" => {
+                        let ty = &match known {
+                            Some(Declared::Function(declared)) => declared.clone(),
+                            _ => ty.clone(),
+                        };
                         if reference.name.ends_with("setjmp")
                             || ["getcontext", "swapcontext", "vfork"]
                                 .contains(&reference.name.as_str())
@@ -141,7 +157,8 @@ impl<'a> Reader<'a> {
             }
             ("ConditionalOperator", &[test, then, otherwise]) => {
                 let operands = [test, then, otherwise].map(|part| self.expression(part));
-                let ty = if ty.is_aggregate() { operands[1].ty.clone() } else { ty.clone() };
+                let is_unclear = ty.is_aggregate() || self.types.is_ambiguous(&node.ty);
+                let ty = if is_unclear { operands[1].ty.clone() } else { ty.clone() };
                 typed(E::Conditional(Box::new(operands)), &ty)
             }
             ("BinaryConditionalOperator", [shared, _, _, otherwise]) => {
@@ -163,14 +180,17 @@ impl<'a> Reader<'a> {
                 typed(E::After(Box::new(first), Box::new(typed(choice, ty)?)), ty)
             }
             ("CallExpr", [callee, args @ ..]) => {
-                let callee = self.expression(callee);
-                typed(
-                    E::Call(
-                        Box::new(callee),
-                        args.iter().map(|arg| self.expression(arg)).collect(),
-                    ),
-                    ty,
-                )
+                let mut callee = self.expression(callee);
+                let mut args: Vec<Expression> =
+                    args.iter().map(|arg| self.expression(arg)).collect();
+                self.without_fortification(&mut callee, &mut args);
+                let ty = match callee.ty.pointee().map(CType::kind) {
+                    Some(Kind::Function(result)) if self.types.is_ambiguous(&node.ty) => {
+                        result.clone()
+                    }
+                    _ => ty.clone(),
+                };
+                typed(E::Call(Box::new(callee), args), &ty)
             }
             ("StmtExpr", [body]) => {
                 let StatementKind::Sequence(mut items) = self.statement(body).kind else {
@@ -203,6 +223,40 @@ impl<'a> Reader<'a> {
                 Some(self.expression(chosen.inner.last()?))
             }
             _ => None,
+        }
+    }
+
+    /// Older versions of clang leave the operation's name out of the tree.
+    fn atomic_name(&mut self, node: &Node) -> Option<String> {
+        if !node.name.is_empty() {
+            return Some(node.name.clone());
+        }
+        let start = &node.range.begin;
+        let own = || start.offset.map(|offset| (start.file_index, offset..offset + start.tok_len));
+        let (file, bytes) = start.spelled.clone().or_else(own)?;
+        Some(self.files.get(&self.file_names[file])?.text().get(bytes)?.to_owned())
+    }
+
+    /// Under `_FORTIFY_SOURCE`, macros call variants that take more arguments and stop at an overflow.
+    fn without_fortification(&mut self, callee: &mut Expression, args: &mut Vec<Expression>) {
+        let E::AddressOf(function) = &mut callee.kind else { return };
+        let E::Function(symbol) = &mut function.kind else { return };
+        let name = symbol.name.trim_start_matches("__builtin_");
+        let Some(plain) = name.strip_prefix("__").and_then(|name| name.strip_suffix("_chk")) else {
+            return;
+        };
+        let added = match plain {
+            "printf" | "vprintf" => 0..1,
+            "fprintf" | "vfprintf" => 1..2,
+            "sprintf" | "vsprintf" => 1..3,
+            "snprintf" | "vsnprintf" => 2..4,
+            "strcpy" | "strcat" => 2..3,
+            "memcpy" | "memmove" | "memset" | "strncpy" | "strncat" => 3..4,
+            _ => return,
+        };
+        if added.end <= args.len() {
+            args.drain(added);
+            *symbol = self.symbol(&format!("__builtin_{plain}"));
         }
     }
 
@@ -240,11 +294,14 @@ fn cast(how: &str, inner: Expression, ty: &CType, span: &Span) -> Option<Express
         "ArrayToPointerDecay" => {
             (inner.ty.as_array()?.0.within(&inner.ty).pointer(), E::Decay(Box::new(inner)))
         }
-        "FunctionToPointerDecay" | "BuiltinFnToFnPtr" => {
-            (ty.clone(), E::AddressOf(Box::new(inner)))
-        }
+        "FunctionToPointerDecay" | "BuiltinFnToFnPtr" => (
+            if inner.ty.is_function() { inner.ty.pointer() } else { ty.clone() },
+            E::AddressOf(Box::new(inner)),
+        ),
         "NullToPointer" => (ty.clone(), E::Zero),
-        "NoOp" if ty.is_aggregate() => return Some(inner),
+        "NoOp" | "AtomicToNonAtomic" | "NonAtomicToAtomic" if ty.is_aggregate() => {
+            return Some(inner);
+        }
         // What an allocator's result is cast to is the type of the memory it allocates.
         "BitCast"
             if matches!(inner.kind, E::Call(..))

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::front::c::clang::Invocation;
+use crate::front::c::build::Invocation;
 use crate::input;
 use crate::source::{Source, Span};
 use crate::verdict::InputError;
@@ -47,7 +47,7 @@ impl Files {
         Some(source.span(start..start + 1))
     }
 
-    fn get(&mut self, name: &str) -> Option<&Arc<Source>> {
+    pub fn get(&mut self, name: &str) -> Option<&Arc<Source>> {
         if self.is_main(name) {
             return Some(&self.main);
         }

@@ -3,6 +3,7 @@
 mod dump;
 mod expression;
 mod files;
+mod linkage;
 mod spelling;
 mod statement;
 
@@ -16,8 +17,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use self::dump::{Location, Node, Tree};
 pub use self::files::Files;
 use self::spelling::TypeScopes;
-use super::clang::Invocation;
-use super::syntax::{Function, Local, Static, Symbol, Unit};
+use super::build::{Invocation, is_system_header};
+use super::declarations;
+use super::syntax::{Function, Home, Linkage, Local, Static, Symbol, Unit};
 use super::types::{CType, Field, Kind, Record, RecordBody};
 use crate::source::Span;
 use crate::verdict::InputError;
@@ -27,7 +29,7 @@ const LAYOUT_ATTRIBUTES: [&str; 4] =
     ["PackedAttr", "AlignedAttr", "MaxFieldAlignmentAttr", "MSStructAttr"];
 
 /// Parses a file as the unit with this index.
-pub fn unit(index: usize, invocation: Invocation) -> Result<Unit, InputError> {
+pub fn unit(index: usize, mut invocation: Invocation) -> Result<Unit, InputError> {
     let files = Files::new(&invocation)?;
     let tree = Tree::parse(&invocation.syntax_tree()?).map_err(|error| {
         InputError::in_file(&invocation.path, format!("cannot read clang's syntax tree: {error}"))
@@ -38,8 +40,10 @@ pub fn unit(index: usize, invocation: Invocation) -> Result<Unit, InputError> {
         file_names: &tree.files,
         types: TypeScopes::new(invocation.char_is_signed()),
         declared: FxHashMap::default(),
-        internal: FxHashSet::default(),
-        constructors: FxHashSet::default(),
+        is_system: tree.files.iter().map(|name| is_system_header(name.as_ref())).collect(),
+        short_enums: invocation.has_short_enums(),
+        linkage: FxHashMap::default(),
+        needs_assembly: false,
         names: FxHashSet::default(),
         statics: IndexMap::new(),
         unknown_constants: 0,
@@ -54,12 +58,26 @@ pub fn unit(index: usize, invocation: Invocation) -> Result<Unit, InputError> {
             _ => reader.type_declaration(node),
         }
     }
-    Ok(Unit {
-        invocation,
-        functions,
-        statics: reader.statics.into_values().collect(),
-        names: reader.names,
-    })
+    if reader.needs_assembly {
+        reader.read_assembly(&invocation.assembly()?, &mut functions);
+    }
+    let mut declarations = Vec::new();
+    for (name, _) in
+        tree.files.iter().zip(&reader.is_system.clone()).filter(|(_, system)| !**system)
+    {
+        let Some(source) = reader.files.get(name).cloned() else { continue };
+        declarations.extend(declarations::read(&source, || {
+            let here = tree.root.inner.iter().filter(|node| {
+                ["FunctionDecl", "VarDecl"].contains(&node.kind.as_str())
+                    && !node.is_implicit
+                    && tree.files[node.loc.file_index] == *name
+            });
+            here.map(|node| (node.name.clone(), reader.span(node))).collect()
+        })?);
+    }
+    let (statics, names, linkage) = (reader.statics, reader.names, reader.linkage);
+    let statics = statics.into_values().collect();
+    Ok(Unit { invocation, functions, statics, names, linkage, declarations })
 }
 
 struct Reader<'a> {
@@ -69,9 +87,12 @@ struct Reader<'a> {
     types: TypeScopes,
     /// By clang's id.
     declared: FxHashMap<&'a str, Declared>,
-    /// The functions that were declared `static`.
-    internal: FxHashSet<&'a str>,
-    constructors: FxHashSet<&'a str>,
+    /// For each of `file_names`.
+    is_system: Vec<bool>,
+    short_enums: bool,
+    linkage: FxHashMap<Arc<str>, Linkage>,
+    /// There is an attribute whose argument the syntax tree leaves out.
+    needs_assembly: bool,
     names: FxHashSet<String>,
     statics: IndexMap<Arc<str>, Static>,
     unknown_constants: usize,
@@ -85,6 +106,7 @@ enum Declared {
     Constant(BigInt),
     Field(usize),
     Tag(CType),
+    Function(CType),
 }
 
 /// The function being read.
@@ -99,12 +121,7 @@ struct Body {
 
 impl<'a> Reader<'a> {
     fn function(&mut self, node: &'a Node) -> Option<Function> {
-        if node.storage_class == "static" {
-            self.internal.insert(&node.name);
-        }
-        if node.has("ConstructorAttr") {
-            self.constructors.insert(&node.name);
-        }
+        self.declare_function(node);
         let body = node.inner.iter().find(|child| child.kind == "CompoundStmt")?;
         // An `extern inline` body in a header only repeats a function that is defined elsewhere.
         if node.inline && node.storage_class == "extern" && node.has("GNUInlineAttr") {
@@ -126,9 +143,14 @@ impl<'a> Reader<'a> {
         Some(Function {
             symbol: self.symbol(&node.name),
             span: self.between(&node.loc, &node.loc),
-            public: !self.internal.contains(node.name.as_str()),
-            in_main_file: self.files.is_main(&self.file_names[node.loc.file_index]),
-            constructor: self.constructors.contains(node.name.as_str()),
+            public: !self.linkage[node.name.as_str()].is_internal,
+            home: match node.loc.file_index {
+                file if self.files.is_main(&self.file_names[file]) => Home::MainFile,
+                file if self.is_system[file] => Home::SystemHeader,
+                _ => Home::Header,
+            },
+            constructor: None,
+            is_kept: node.has("UsedAttr") || node.has("SectionAttr"),
             result,
             arity,
             locals,
@@ -146,21 +168,19 @@ impl<'a> Reader<'a> {
     /// Merges one more declaration into what is known of a variable with static storage.
     fn static_variable(&mut self, node: &'a Node, name: Arc<str>, linked: bool) {
         self.declared.insert(&node.id, Declared::Static(name.clone()));
-        let mut ty = self.types.resolve(&node.ty);
-        // The linker may make such a name stand for other storage.
-        ty.volatile |= node.has("AliasAttr") || node.has("AsmLabelAttr") || node.has("WeakAttr");
+        let ty = self.variable_type(node);
+        if linked {
+            self.note_linkage(node);
+        }
         self.types.declare_variable(&node.name, &ty);
         let defines = node.storage_class != "extern" || !node.init.is_empty();
-        let declaration = Static {
-            symbol: self.symbol(&name),
-            span: self.between(&node.loc, &node.loc),
-            ty: ty.clone(),
-            public: linked && node.storage_class != "static",
-            defined: false,
-            initialiser: None,
-        };
-        let span = declaration.span.clone();
+        let (span, public) =
+            (self.between(&node.loc, &node.loc), linked && node.storage_class != "static");
+        let declaration = Static::declared(self.symbol(&name), &span, &ty, public);
+
         let known = self.statics.entry(name.clone()).or_insert(declaration);
+        known.is_thread_local |= !node.tls.is_empty();
+        known.has_section |= node.has("SectionAttr");
         if defines && known.initialiser.is_none() && (ty.size().is_some() || !known.defined) {
             (known.defined, known.span, known.ty) = (true, span, ty);
         }
@@ -169,6 +189,18 @@ impl<'a> Reader<'a> {
             self.statics[&name].initialiser = Some(self.expression(value));
             self.body.in_static = outer;
         }
+    }
+
+    /// A type that is inferred may be spelled with names that an inner scope has taken over.
+    fn variable_type(&mut self, node: &Node) -> CType {
+        let is_inferred = |span: Span| {
+            let written = span.text().split('=').next().unwrap_or_default().to_owned();
+            written.contains("auto") || written.contains("typeof")
+        };
+        if self.types.is_ambiguous(&node.ty) && is_inferred(self.span(node)) {
+            return CType::new(Kind::Unknown(node.ty.qual_type.clone()));
+        }
+        self.types.resolve(&node.ty)
     }
 
     /// A name for a static of the current function that no other has.
@@ -184,6 +216,7 @@ impl<'a> Reader<'a> {
         match node.kind.as_str() {
             "RecordDecl" => self.record(node),
             "EnumDecl" => self.enumeration(node),
+            "FunctionDecl" => self.declare_function(node),
             "TypedefDecl" => {
                 let mut chain = std::iter::successors(node.inner.first(), |ty| {
                     ty.inner.first().filter(|_| ty.kind == "QualType")
@@ -274,7 +307,8 @@ impl<'a> Reader<'a> {
                         .iter()
                         .all(|value| matches!(value >> (width - u32::from(signed)), 0 | -1))
                 };
-                let widths: &[u32] = if node.has("PackedAttr") { &[8, 16, 32] } else { &[32] };
+                let is_short = self.short_enums || node.has("PackedAttr");
+                let widths: &[u32] = if is_short { &[8, 16, 32] } else { &[32] };
                 CType::integer(widths.iter().copied().find(fits).unwrap_or(64), signed)
             }
             (None, None) => CType::new(Kind::Unknown(format!("enum {}", node.name))),

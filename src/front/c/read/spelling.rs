@@ -10,6 +10,8 @@ pub struct TypeScopes {
     scopes: Vec<FxHashMap<String, CType>>,
     char_is_signed: bool,
     memo: FxHashMap<String, CType>,
+    /// The names that an inner scope has taken over, each with the depth of that scope.
+    shadowed: Vec<(usize, String)>,
 }
 
 impl TypeScopes {
@@ -18,6 +20,7 @@ impl TypeScopes {
             scopes: vec![FxHashMap::default()],
             char_is_signed,
             memo: FxHashMap::default(),
+            shadowed: Vec::new(),
         }
     }
 
@@ -26,12 +29,16 @@ impl TypeScopes {
     }
 
     pub fn leave(&mut self) {
+        self.shadowed.retain(|(depth, _)| *depth < self.scopes.len());
         if self.scopes.pop().is_some_and(|scope| !scope.is_empty()) {
             self.memo.clear();
         }
     }
 
     pub fn define(&mut self, name: String, ty: CType) {
+        if self.in_innermost(&name).is_none() && self.lookup(&name).is_some() {
+            self.shadowed.push((self.scopes.len(), name.clone()));
+        }
         self.memo.clear();
         if let Some(scope) = self.scopes.last_mut() {
             scope.insert(name, ty);
@@ -55,8 +62,7 @@ impl TypeScopes {
             return ty.clone();
         }
         // A name that an inner scope has taken over must not hide what clang says it stands for.
-        let shadowed = self.scopes.iter().filter(|scope| scope.contains_key(text)).count() > 1;
-        let is_stable = !shadowed && !text.contains("typeof");
+        let is_stable = !self.is_shadowed(text) && !text.contains("typeof");
         if let Some(ty) = self.parse(text).filter(|_| is_stable) {
             self.memo.insert(text.clone(), ty.clone());
             return ty;
@@ -65,6 +71,19 @@ impl TypeScopes {
         desugared
             .or_else(|| self.parse(text))
             .unwrap_or_else(|| CType::new(Kind::Unknown(text.clone())))
+    }
+
+    /// Whether the text may have been written where its names meant other types than they do here.
+    pub fn is_ambiguous(&self, spelling: &Spelling) -> bool {
+        self.is_shadowed(&spelling.qual_type)
+            && spelling.desugared_qual_type.as_ref().is_none_or(|text| self.is_shadowed(text))
+    }
+
+    fn is_shadowed(&self, text: &str) -> bool {
+        self.shadowed.iter().any(|(_, name)| {
+            let word = name.rsplit(' ').next().unwrap_or(name);
+            text.split(|c: char| !c.is_alphanumeric() && c != '_').any(|other| other == word)
+        })
     }
 
     fn lookup(&self, name: &str) -> Option<CType> {
@@ -91,7 +110,7 @@ impl TypeScopes {
                     let (ty, rest) = self.tag(word, text)?;
                     (named, text) = (Some(ty), rest);
                 }
-                "typeof" => {
+                "typeof" | "typeof_unqual" => {
                     let (inside, rest) = split_brackets(text.trim_start())?;
                     let variable =
                         self.lookup(&format!("typeof {}", inside.trim_start_matches('*')));
@@ -145,7 +164,12 @@ impl TypeScopes {
         Some(CType::new(match sized[..] {
             ["void"] => Kind::Void,
             ["_Bool" | "bool"] => Kind::Bool,
-            ["char"] if words.len() == 1 => Kind::Integer { width: 8, signed: self.char_is_signed },
+            ["char"] if words.len() == 1 => {
+                let mut ty = CType::integer(8, self.char_is_signed);
+                ty.plain = true;
+                return Some(ty);
+            }
+            ["nullptr_t"] => Kind::Pointer(CType::void()),
             ["char"] => Kind::Integer { width: 8, signed },
             ["short"] => Kind::Integer { width: 16, signed },
             [] => Kind::Integer { width: 32, signed },

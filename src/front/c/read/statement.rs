@@ -119,7 +119,7 @@ impl<'a> Reader<'a> {
                 if node.has("CleanupAttr") {
                     self.obstruct("the `cleanup` attribute", &span);
                 }
-                let ty = self.types.resolve(&node.ty);
+                let ty = self.variable_type(node);
                 let index = self.add_local(&node.name, ty, !node.init.is_empty());
                 self.declared.insert(&node.id, Declared::Local(index));
                 let value = node.children().next_back().filter(|_| !node.init.is_empty());

@@ -1,0 +1,2 @@
+unsigned gain = 2;
+void set_gain(unsigned wanted) { gain = wanted; }

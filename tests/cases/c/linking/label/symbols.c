@@ -1,0 +1,5 @@
+int next_turn(int step)
+{
+    static int turn;
+    return turn ^= step;
+}

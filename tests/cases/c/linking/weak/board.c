@@ -1,0 +1,2 @@
+unsigned fee(unsigned n) { return 7; }
+unsigned discount = 1;
