@@ -39,7 +39,6 @@ struct Inquiry<'t> {
 pub fn decide(target: &Target, options: &Options, solver: &mut Solver) -> Finding {
     let mut finding = Finding::new(&target.name, &target.span, Verdict::Unknown);
     finding.caches.clone_from(&target.caches);
-
     let mut inquiry = Inquiry { target, options, finding, hint: None };
     match &target.model {
         Ok(model) => {

@@ -41,7 +41,7 @@ impl Language for Checked {
     }
 
     fn is_slow_to_prove(&self) -> bool {
-        self.weight.is_slow_to_prove()
+        self.weight.is_slow_to_prove() || self.runs_long()
     }
 
     fn without_conditions(&self) -> Option<Model> {

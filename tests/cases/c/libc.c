@@ -227,3 +227,15 @@ unsigned type_of_an_outer_scope(unsigned n) // expect: impure
     *cell_at(0) = key = n;
     return n;
 }
+
+struct moon { const char *name; double x; };
+void moons(double day, struct moon all[3]) // expect: impure
+{
+    static struct moon kept[3] = {{"Mars", 0}, {"Phobos", 0}};
+    static double last = -5;
+    memcpy(all, kept, sizeof kept);
+    if (day == last)
+        return;
+    all[1].x = day + 1, last = day;
+    memcpy(kept, all, sizeof kept);
+}

@@ -25,7 +25,7 @@ use super::libc::{self, Class};
 use super::link::FunctionId;
 use crate::front::{Call, Counterexample, Execution};
 use crate::interpret::Stop;
-use crate::ir::{Expr, Global, StmtKind, walk};
+use crate::ir::{Expr, Global, StmtKind, Value, walk};
 use crate::verdict::{Reason, Witness};
 
 /// Histories call at most this many functions beside the target.
@@ -140,6 +140,12 @@ impl Checked {
         })
     }
 
+    /// Whether a plain first call is too long for the engine's own runs.
+    pub(super) fn runs_long(&self) -> bool {
+        let target = self.callee_for_target();
+        target.is_some_and(|target| Neighbours::quick(&self.library.model, &target).is_exhausted())
+    }
+
     /// A read of allocated memory that nothing has written, in the first calls. A proof would assume it away.
     pub(super) fn uninitialised_read(&self) -> Option<Reason> {
         let (reads, target) = (&self.library.lowered.heap_reads, self.callee_for_target()?);
@@ -162,7 +168,13 @@ impl Checked {
     }
 
     fn observations(&self) -> Vec<Observation> {
-        self.entry().observations().into_iter().take(MAX_OBSERVATIONS).collect()
+        let mut all = self.entry().observations();
+        if all.len() > MAX_OBSERVATIONS {
+            // The first cells of every field come before the later ones of any.
+            all.sort_by_cached_key(|it| it.indexes.iter().filter_map(Value::as_int).max().cloned());
+            all.truncate(MAX_OBSERVATIONS);
+        }
+        all
     }
 
     fn confirmed(

@@ -14,8 +14,13 @@ pub struct Run {
     pub calls: Vec<Call>,
     pub outcome: Vec<Value>,
     pub is_exact: bool,
-
     state: State,
+}
+
+impl Run {
+    fn fresh() -> Run {
+        Run { calls: Vec::new(), outcome: Vec::new(), is_exact: true, state: State::default() }
+    }
 }
 
 pub struct Neighbours<'a> {
@@ -38,10 +43,15 @@ impl<'a> Neighbours<'a> {
         Neighbours { fuel: 24_000_000, plain_values: 3, ..Neighbours::quick(library, target) }
     }
 
+    /// Whether the plainest call needs more steps than there are.
+    pub fn is_exhausted(&mut self) -> bool {
+        self.after(&Run::fresh(), &self.target.even(0, 0));
+        matches!(self.stops.last(), Some(Stop::Exhausted))
+    }
+
     /// Two runs that end in the same call and differ in one of `observations`.
     pub fn search(&mut self, observations: &[Observation]) -> Option<[Run; 2]> {
-        let fresh =
-            Run { calls: Vec::new(), outcome: Vec::new(), is_exact: true, state: State::default() };
+        let fresh = Run::fresh();
         let mut starts = (0..4).map(|position| self.target.even(0, position));
         let (start, first) =
             starts.find_map(|step| self.after(&fresh, &step).map(|run| (step, run)))?;

@@ -131,8 +131,10 @@ impl Lowering<'_> {
         let typed = places.iter().find(|place| aligned && place.raw.is_none());
         let mut choices = typed.map(|place| self.same_address(place)).unwrap_or_default();
         let unit = |place: &Place| self.stored(place.object, &place.path).0;
+        // A pointer has no bytes, so such an array is taken an element at a time.
+        let has_many_pointers = |ty: &CType| ty.as_array().is_some() && ty.holds_pointer();
         let suits = |ty: &CType| {
-            ty.size().is_some_and(|size| size <= MAX_RAW_BYTES)
+            ty.size().is_some_and(|size| size <= MAX_RAW_BYTES && !has_many_pointers(ty))
                 || places.iter().all(|place| {
                     self.view(place.clone(), ty).is_some_and(|seen| seen.raw.is_none())
                 })
