@@ -60,10 +60,10 @@ fn verdicts_agree_with_compiled_code() {
         let folder = Folder::with(&[("caches.c", &source)]);
         let disagreeing = explore(&folder, &caches);
         let names: String = (0..PER_FILE).map(|index| format!(" --function f{index}")).collect();
-        for result in folder.check(&format!("caches.c --timeout {seconds}{names}"))["results"]
-            .as_array()
-            .unwrap()
-        {
+        let report = folder.check(&format!("caches.c --timeout {seconds}{names}"));
+        let results = report["results"].as_array().unwrap();
+        assert_eq!(results.len(), PER_FILE, "{}", report["errors"]);
+        for result in results {
             let (name, verdict) =
                 (result["function"].as_str().unwrap(), result["verdict"].as_str().unwrap());
             let disagrees = disagreeing.lines().any(|line| line.split(' ').next() == Some(name));
