@@ -169,7 +169,8 @@ fn not_terminating(function: &Function, target: &Span) -> Reason {
         .with_subject(name)
 }
 
-/// A formula that names no procedure or recursive function, and implies `formula` (is implied by it, if not `positive`).
+/// A formula that names no procedure or recursive function, and implies `formula` (is implied by
+/// it, if not `positive`).
 ///
 /// That some state and some function meet the invariant together is not enough: `g == f(1) + 1` is
 /// met that way even if `f` returns `g`.

@@ -90,7 +90,8 @@ impl<'a, 'e> Tracer<'a, 'e> {
         (state, args)
     }
 
-    /// What holds between a client's calls must be enough to start the procedure, and follow from its end.
+    /// What holds between a client's calls must be enough to start the procedure, and must follow
+    /// from its end.
     fn client_call(mut self, id: ProcId) -> Trace {
         let span = &self.library().program[id].span;
         let point = |kind, state| Point { kind, state, call: None, span: span.clone() };

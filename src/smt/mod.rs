@@ -35,7 +35,8 @@ pub struct Solver {
     program: SolverProgram,
     session: Option<Session>,
     unsatisfiable: FxHashSet<String>,
-    /// The other answers, which also depend on the probes and the effort: the values, or `None` for `unknown`.
+    /// The other answers, which also depend on the probes and the effort: the values, or `None`
+    /// for `unknown`.
     answered: FxHashMap<(String, u64), Option<Vec<reply::Sexp>>>,
     remembered_bytes: usize,
 }

@@ -41,7 +41,8 @@ pub struct Lowering<'a> {
     /// For each global that `old` mentions, its copy from the procedure's entry.
     pub entry_values: IndexMap<Var, Var>,
     pub in_old: bool,
-    /// Each enclosing loop or numbered block, with what is assigned where it is left. Its position is its label.
+    /// Each enclosing loop or numbered block, with what is assigned where it is left. Its position
+    /// is its label.
     pub blocks: Vec<(Option<usize>, Assigned)>,
     generated: usize,
 }
