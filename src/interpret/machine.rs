@@ -48,8 +48,8 @@ pub struct Access {
     pub value: Value,
     pub is_write: bool,
     pub span: Span,
-    /// The calls in progress, outermost first.
-    pub stack: Vec<Call>,
+    /// The procedures with a call in progress. Each is listed once, however deep its recursion.
+    pub active: Vec<ProcId>,
 }
 
 pub struct Machine<'a> {
@@ -61,7 +61,7 @@ pub struct Machine<'a> {
     choice_seed: u64,
     depth: usize,
     /// Kept only with a log.
-    stack: Vec<Call>,
+    active: Vec<ProcId>,
     pub fuel: u64,
     /// False once a made-up value was used for a function that has a real one.
     pub exact: bool,
@@ -102,7 +102,7 @@ impl<'a> Machine<'a> {
             pending_choices: Vec::new().into_iter(),
             choice_seed: 0,
             depth: 0,
-            stack: Vec::new(),
+            active: Vec::new(),
             fuel,
             exact: true,
             makes_up_nan: false,
@@ -142,15 +142,16 @@ impl<'a> Machine<'a> {
             return Err(Stop::Exhausted);
         }
         let procedure = &self.library.program[id];
-        if self.log.is_some() {
-            self.stack.push(Call { procedure: id, args: args.clone() });
+        let outer = self.active.len();
+        if self.log.is_some() && !self.active.contains(&id) {
+            self.active.push(id);
         }
         let frame = procedure.parameters.iter().cloned().zip(args).collect();
         let callers = std::mem::replace(&mut self.locals, frame);
         self.depth += 1;
         self.block(&procedure.body)?;
         self.depth -= 1;
-        self.stack.pop();
+        self.active.truncate(outer);
         let results = procedure.results.iter().map(|result| self.local(result)).collect();
         self.locals = callers;
         Ok(results)
@@ -330,7 +331,7 @@ impl<'a> Machine<'a> {
                 value: value.clone(),
                 is_write,
                 span: span.clone(),
-                stack: self.stack.clone(),
+                active: self.active.clone(),
             });
         }
     }

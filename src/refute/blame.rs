@@ -61,7 +61,7 @@ impl Refuter<'_> {
                 "clear the cache where the setting changes, or add the setting to the key",
             );
         }
-        if !write.stack.iter().any(|call| call.procedure == self.target) {
+        if !write.active.contains(&self.target) {
             let message = format!(
                 "`{}` writes `{cell}`, which changes what `{name}` returns",
                 program[writer.procedure].name
