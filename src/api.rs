@@ -22,12 +22,16 @@ pub fn check(
     paths: impl IntoIterator<Item = impl AsRef<Path>>,
     options: &Options,
 ) -> Result<Report, Error> {
-    let Options { functions, all, execute, strict, timeout, solver } = options.clone();
+    let Options { functions, all, execute, strict, public_fields, timeout, solver } =
+        options.clone();
     let request = Request {
         paths: paths.into_iter().map(|path| path.as_ref().to_owned()).collect(),
         filter: Filter::default(),
         shard: None,
-        reading: Reading { selection: Selection { functions, all, strict }, ..Reading::default() },
+        reading: Reading {
+            selection: Selection { functions, all, strict, public_fields },
+            ..Reading::default()
+        },
         deciding: decide::Options {
             method: Method::Witness,
             infer: true,
@@ -58,6 +62,8 @@ pub struct Options {
     pub execute: bool,
     /// Infer no settings.
     pub strict: bool,
+    /// Python clients also assign and edit public fields and module variables.
+    pub public_fields: bool,
     /// For each target.
     pub timeout: Duration,
     /// `z3`, `cvc5` or a path.
@@ -130,6 +136,7 @@ impl Default for Options {
             all: false,
             execute: false,
             strict: false,
+            public_fields: false,
             timeout: Duration::from_secs_f64(DEFAULT_TIMEOUT_SECONDS),
             solver: None,
         }

@@ -131,7 +131,7 @@ impl Reading {
 pub struct FrontEnds<'a> {
     reading: &'a Reading,
     c: c::Project,
-    python: python::Project,
+    pub python: python::Project,
 }
 
 impl<'a> FrontEnds<'a> {
@@ -144,7 +144,7 @@ impl<'a> FrontEnds<'a> {
             timeout,
         };
         let c = c::Project::new(c_options, c_files.cloned().collect(), reading.selection.clone());
-        FrontEnds { reading, c, python: python::Project::default() }
+        FrontEnds { reading, c, python: python::Project::new(files, timeout) }
     }
 
     pub fn targets(&self, path: &Path) -> Result<Vec<Target>, InputError> {
@@ -196,7 +196,7 @@ impl<'a> Workers<'a> {
     }
 }
 
-fn describe_panic(panic: &(dyn Any + Send)) -> String {
+pub fn describe_panic(panic: &(dyn Any + Send)) -> String {
     let formatted = panic.downcast_ref::<String>().map(String::as_str);
     let text = formatted.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
     format!("a fault in obspure stopped the analysis ({text}); please report it")

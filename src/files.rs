@@ -7,7 +7,7 @@ use ignore::gitignore::{Gitignore, GitignoreBuilder};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::front::imperative::Dialect;
-use crate::front::python::project::Project;
+use crate::front::python::Configuration;
 use crate::verdict::InputError;
 
 const OTHER_PEOPLES_CODE: [&str; 2] = ["node_modules", "site-packages"];
@@ -154,7 +154,7 @@ impl ProjectExcludes {
 }
 
 fn read_excludes(folder: &Path) -> Result<Option<(PathBuf, Gitignore)>, InputError> {
-    let Some(project) = Project::nearest(folder)? else { return Ok(None) };
+    let Some(project) = Configuration::nearest(folder)? else { return Ok(None) };
     let patterns = compile(&project.exclude).map_err(|error| {
         InputError::in_file(project.root.join("pyproject.toml"), format!("`exclude`: {error}"))
     })?;

@@ -18,7 +18,7 @@ pub const MAX_NESTING: usize = 5000;
 /// read as C, where each byte keeps its offset, so that clang's positions hold.
 pub fn read(path: &Path) -> Result<Arc<Source>, InputError> {
     match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
-        Some("py" | "pyi") => python::decode::decode(path, &read_bytes(path)?),
+        Some("py" | "pyi") => python::decode(path, &read_bytes(path)?),
         Some("op" | "bpl") => read_text(path),
         _ => Ok(Source::new(path, decode_c(path, &read_bytes(path)?)?)),
     }

@@ -72,6 +72,9 @@ pub struct Check {
 #[derive(Args)]
 pub struct Explain {
     pub file: PathBuf,
+    /// For Python: what each operation may do, and each target's plan and model
+    #[arg(long)]
+    pub layers: bool,
     #[command(flatten)]
     pub solving: Solving,
     #[command(flatten)]
@@ -119,6 +122,9 @@ pub struct Targets {
     /// Infer no settings
     #[arg(long)]
     pub strict: bool,
+    /// Python clients also assign and edit public fields and module variables
+    #[arg(long)]
+    pub public_fields: bool,
     #[command(flatten)]
     pub imperative: Imperative,
     #[command(flatten)]

@@ -1,6 +1,7 @@
 //! `obspure explain`, `infer` and `run`: a closer look at one file.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use super::{Failure, Status, args, overrides, print, print_aside, reading};
 use crate::check::{FrontEnds, Reading};
@@ -17,7 +18,19 @@ use crate::source::Source;
 use crate::verdict::InputError;
 use crate::{infer, interpret, prove};
 
+/// For reading each target.
+const PATIENCE: Duration = Duration::from_secs(600);
+
 pub fn explain(args: args::Explain) -> Result<Status, Failure> {
+    if args.layers {
+        let Kind::Python = Kind::of(&args.file)? else {
+            return Err(InputError::in_file(args.file, "`--layers` takes a .py file").into());
+        };
+        let reading = reading(args.targets)?;
+        let front_ends = FrontEnds::new(&reading, std::slice::from_ref(&args.file), PATIENCE);
+        print(&front_ends.python.layers(&args.file, &reading.selection)?)?;
+        return Ok(Status::Success);
+    }
     let infer = |model: &Model| {
         let program = SolverProgram::locate(args.solving.solver.as_deref());
         let program = program.map_err(|problem| format!("none can be inferred: {problem}"))?;
@@ -38,8 +51,7 @@ fn describe_each(
     mut describe: impl FnMut(&Model) -> String,
 ) -> Result<Status, Failure> {
     let reading = reading(targets)?;
-    let timeout = std::time::Duration::from_secs_f64(crate::api::DEFAULT_TIMEOUT_SECONDS);
-    let targets = FrontEnds::new(&reading, std::slice::from_ref(&file), timeout).targets(&file)?;
+    let targets = FrontEnds::new(&reading, std::slice::from_ref(&file), PATIENCE).targets(&file)?;
     reading.all_matched(&targets.iter().map(|target| target.name.as_str()).collect::<Vec<_>>())?;
     if targets.is_empty() {
         return Err(InputError::in_file(file, "no target here; name one with --function").into());

@@ -97,9 +97,9 @@ fn print_aside(text: &str) {
 }
 
 fn reading(targets: args::Targets) -> Result<Reading, InputError> {
-    let args::Targets { functions, all, strict, imperative, c } = targets;
+    let args::Targets { functions, all, strict, public_fields, imperative, c } = targets;
     Ok(Reading {
-        selection: Selection { functions, all, strict },
+        selection: Selection { functions, all, strict, public_fields },
         overrides: overrides(imperative)?,
         with: c.with,
         include_dirs: c.include_dirs,

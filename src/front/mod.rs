@@ -25,6 +25,8 @@ pub struct Selection {
     pub all: bool,
     /// Infer no settings.
     pub strict: bool,
+    /// Python clients also assign and edit public fields and module variables.
+    pub public_fields: bool,
 }
 
 /// A function to decide.

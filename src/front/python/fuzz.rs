@@ -1,5 +1,7 @@
 //! Fuzzes what we wrote around the Python parser: decoding, declarations and lowering.
 
+use std::time::Duration;
+
 use super::Project;
 use crate::front::Selection;
 use crate::fuzz::{fuzz, samples};
@@ -33,7 +35,7 @@ fn lower_mutants(corpus: Vec<String>) {
     fuzz(corpus, |text| {
         std::fs::write(&file, text).unwrap();
         let selection = Selection { all: true, ..Selection::default() };
-        let targets = Project::default().targets(&file, &selection)?;
+        let targets = Project::new(&[], Duration::MAX).targets(&file, &selection)?;
         let mut refusals = targets.into_iter().filter_map(|target| target.model.err());
         match refusals.find(|reason| reason.code == "internal-error") {
             Some(fault) => Err(InputError::at(&fault.span, fault.message)),

@@ -1,105 +1,121 @@
-//! The Python front end.
+//! The Python front end. Each layer uses only those before it:
+//!
+//! 1. `syntax`, `code`, `program`: modules, found and parsed once, as flat lists of operations.
+//! 2. `summary`: what every function of a library may read, write, call and return.
+//! 3. `select`, `plan`: the targets, and for each the state that matters and what can change it.
+//! 4. `lower`: a plan as a program of the IR.
+//! 5. `explain`, `execute`: what the engine finds, in Python's terms, and tried in CPython.
 
-mod caching;
+mod cause;
+mod code;
 mod declarations;
-pub mod decode;
 mod execute;
+mod explain;
 #[cfg(test)]
 mod fuzz;
-mod judge;
-mod keys;
 mod known;
 mod lower;
-mod modules;
-pub mod project;
-mod steps;
+mod plan;
+mod program;
+mod select;
+mod summary;
 mod syntax;
-mod targets;
-mod term;
+mod target;
 
-use std::cell::LazyCell;
-use std::collections::BTreeSet;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::Duration;
 
-use self::judge::Python;
-use self::keys::Keys;
-use self::lower::{Lowered, Lowering, Notes};
-use self::modules::{Module, Modules};
-use self::targets::Candidate;
-use crate::effects::Library;
-use crate::front::{Model, Selection, Target};
-use crate::verdict::{InputError, Reason};
+pub use self::declarations::Configuration;
+use self::program::{Module, Modules, Once};
+use self::summary::{Request, Summary};
+pub use self::syntax::decode::decode;
+use self::target::Subject;
+use crate::front::{Selection, Target};
+use crate::process::deadline_in;
+use crate::verdict::InputError;
 
-/// The modules that have been read, shared by all threads.
-#[derive(Default)]
+/// A library's summary serves all its targets, so it may take as long as this many of them.
+const SUMMARY_SHARES: u32 = 4;
+
+/// The modules and summaries of one run, shared by all threads.
 pub struct Project {
     modules: Modules,
+    /// `None` where time ran out.
+    summaries: Once<Request, Option<Arc<Summary>>>,
+    timeout: Duration,
 }
 
 impl Project {
+    /// `timeout` is for each target.
+    pub fn new(files: &[PathBuf], timeout: Duration) -> Project {
+        Project { modules: Modules::new(files), summaries: Once::default(), timeout }
+    }
+
     pub fn targets(&self, path: &Path, selection: &Selection) -> Result<Vec<Target>, InputError> {
         let module = self.modules.read(path)?;
-        let mut lowering = LazyCell::new(|| Lowering::new(&self.modules, &module));
-        let (tree, candidates) = (&module.tree, targets::candidates(&module.tree));
-        let mut chosen = BTreeSet::new();
-        for (index, candidate) in candidates.iter().enumerate() {
-            if !selection.functions.is_empty() {
-                chosen.extend(selection.functions.contains(&candidate.name).then_some(index));
-            } else if selection.all && candidate.is_public() && candidate.scope.is_some() {
-                chosen.insert(index);
-            } else if candidate.scope.is_some_and(|scope| caching::has_cache(tree, scope))
-                || candidate.may_be_wrapped
-                    && LazyCell::force_mut(&mut lowering)
-                        .is_wrapped_in_cache(&candidate.name, &caching::has_cache)
-            {
-                chosen.extend(targets::fronts(tree, &candidates, index));
-            }
+        if !select::may_have_targets(&module, selection) {
+            return Ok(Vec::new());
         }
-        let target = |index: usize| {
-            let lowered =
-                LazyCell::force_mut(&mut lowering).lower(&candidates[index].name, selection.strict);
-            target(&module, &candidates[index], lowered, selection)
+        let summary = self.summary(&module, None, selection);
+        let target = |(index, caches)| {
+            let definition = &module.definitions()[index];
+            let is_hidden = |summary: &Summary| {
+                let driver =
+                    summary.module_id(&module.file).and_then(|id| summary.driver_of(id, index));
+                !driver.and_then(|body| summary.driver(body)).is_some_and(|it| it.is_public)
+            };
+            let is_named = selection.functions.contains(&definition.name);
+            let summary = match is_named
+                && !definition.is_public()
+                && summary.as_deref().is_some_and(is_hidden)
+            {
+                true => self.summary(&module, Some(&definition.name), selection),
+                false => summary.clone(),
+            };
+            Subject { module: &module, index, caches, selection }
+                .target(summary.as_deref(), deadline_in(self.timeout))
         };
-        Ok(chosen.into_iter().map(target).collect())
+        Ok(select::targets(&module, summary.as_deref(), selection)
+            .into_iter()
+            .map(target)
+            .collect())
     }
-}
 
-fn target(
-    module: &Arc<Module>,
-    candidate: &Candidate,
-    lowered: Option<Lowered>,
-    selection: &Selection,
-) -> Target {
-    let (name, span) = (candidate.name.clone(), module.span(candidate.range));
-    let Lowered { mut program, assumptions, mut notes } = lowered.unwrap_or_else(|| {
-        let message = format!("obspure cannot tell what importing the module leaves as `{name}`");
-        let reason = Reason::new("unsupported", message, &span).with_subject("a definition");
-        Lowered { program: Err(reason), assumptions: Vec::new(), notes: Notes::default() }
-    });
-    let keys = program.as_ref().map(Keys::of).unwrap_or_default();
-    if !candidate.is_public() && selection.functions.is_empty() {
-        // No client is known to get this function's result.
-        notes.shared = None;
+    /// The summary of a file, and the plan and model of each of its targets.
+    pub fn layers(&self, path: &Path, selection: &Selection) -> Result<String, InputError> {
+        let module = self.modules.read(path)?;
+        let summary = self.summary(&module, None, selection);
+        let Some((summary, id)) =
+            summary.as_deref().and_then(|it| Some((it, it.module_id(&module.file)?)))
+        else {
+            return Err(InputError::in_file(
+                path,
+                "time ran out while reading this file's package",
+            ));
+        };
+        let layers = select::targets(&module, Some(summary), selection).into_iter().map(
+            |(index, caches)| {
+                Subject { module: &module, index, caches, selection }
+                    .layers(summary, deadline_in(self.timeout))
+            },
+        );
+        Ok([summary.print(id)].into_iter().chain(layers).collect())
     }
-    // With no proof to be had, a model is worth solving only if it may show a fault in the structure.
-    let may_be_faulty = notes.callers.len() > 1 || !keys.stored.is_subset(&keys.arguments);
-    if let Some(doubt) = notes.doubt.as_ref().filter(|_| !may_be_faulty) {
-        program = Err(doubt.clone());
+
+    fn summary(
+        &self,
+        module: &Module,
+        named: Option<&str>,
+        selection: &Selection,
+    ) -> Option<Arc<Summary>> {
+        let request = Request {
+            files: self.modules.library(module).into(),
+            named: named.map(|name| (module.file.clone(), name.to_owned())),
+            public_fields: selection.public_fields,
+        };
+        let deadline = || deadline_in(self.timeout.saturating_mul(SUMMARY_SHARES));
+        self.summaries
+            .get(request.clone(), || Summary::of(&self.modules, &request, deadline()).map(Arc::new))
     }
-    let model = program.and_then(Library::new).map(|library| Model {
-        library,
-        procedure: lower::TARGET,
-        assumptions,
-        conditions: Vec::new(),
-    });
-    let language = Python {
-        module: Arc::clone(module),
-        name: name.clone(),
-        span: span.clone(),
-        strict: selection.strict,
-        notes,
-        keys,
-    };
-    Target { name, span, caches: Vec::new(), model, language: Arc::new(language) }
 }

@@ -6,7 +6,6 @@
 mod pytest;
 
 use std::collections::BTreeMap;
-use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 use std::{env, fs, io};
@@ -14,7 +13,7 @@ use std::{env, fs, io};
 use serde::Deserialize;
 
 pub use self::pytest::failing_test;
-use super::declarations::Declarations;
+use super::program::{Module, interpreter};
 use crate::front::Execution;
 use crate::process;
 use crate::source::Span;
@@ -25,7 +24,7 @@ pub struct Request<'a> {
     pub function: &'a str,
     /// Its name in its definition, in the file to import.
     pub span: &'a Span,
-    pub declarations: &'a Declarations,
+    pub module: &'a Module,
     pub strict: bool,
     /// Functions that touch the target's state, to be tried first.
     pub related: Vec<String>,
@@ -110,7 +109,7 @@ fn ask_driver(request: &Request, deadline: Instant) -> Result<Answer, String> {
     let python = interpreter();
     let mut command = process::command(&python);
     command.args(["-B", "-c", START]).arg(scratch.path()).current_dir(working_folder);
-    command.env("PYTHONHASHSEED", "0");
+    command.env("PYTHONHASHSEED", "0").env("OBSPURE_IMPORT_ROOT", &request.module.root);
     if let Some(paths) = env::var_os("PYTHONPATH") {
         // They are relative to our working folder, not to the driver's.
         let absolute = env::split_paths(&paths).map(|path| absolute(&path));
@@ -143,20 +142,12 @@ fn unpack_driver(scratch: &Path) -> io::Result<PathBuf> {
     Ok(working_folder)
 }
 
-fn interpreter() -> PathBuf {
-    let in_environment = |folder: OsString| Path::new(&folder).join("bin/python").into();
-    let chosen =
-        env::var_os("OBSPURE_PYTHON").or_else(|| env::var_os("VIRTUAL_ENV").map(in_environment));
-    let name = chosen.unwrap_or_else(|| "python3".into());
-    which::which(&name).map_or_else(|_| name.into(), |found| absolute(&found))
-}
-
 fn request_as_json(request: &Request, deadline: Instant) -> serde_json::Value {
-    let Request { function, declarations, .. } = request;
+    let (function, declarations) = (request.function, &request.module.declarations);
     let last_part = |name: &str| name.rsplit('.').next().unwrap_or(name).to_owned();
     let histories = request.suspicion.iter().flat_map(|(_, witness)| [&witness.b, &witness.a]);
     serde_json::json!({
-        "file": absolute(request.span.source().path()).to_string_lossy(),
+        "file": request.module.file.to_string_lossy(),
         "function": function,
         "seconds": deadline.saturating_duration_since(Instant::now()).as_secs_f64() * PLANNED_SHARE,
         "settings": declarations.settings().map(last_part).collect::<Vec<_>>(),

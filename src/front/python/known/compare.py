@@ -15,9 +15,11 @@ def resolve(name: str) -> object:
 
 def fault(name: str, kind: str, base: str | None) -> str | None:
     try:
-        found = resolve(name)
+        found = resolve(name.removesuffix(".*"))
     except (AttributeError, ImportError):
         return "does not exist"
+    if name.endswith("*"):
+        return None
     if kind == "Function" and not callable(found):
         return "cannot be called"
     if kind == "Class" and not isinstance(found, type):

@@ -1,31 +1,25 @@
-//! The arguments of a call, and how they are matched to parameters.
+//! The arguments of a call, and how they reach parameters.
 
 use super::Lowering;
-use super::shape::{Kind, Shape, Tag};
-use super::state::Val;
-use crate::front::python::syntax::{self, ExprKind, Name, Passing, intern};
+use super::values::{Detail, Val};
+use crate::front::python::code::Slot;
+use crate::front::python::summary::{BodyId, Field};
+use crate::front::python::syntax::{Name, Passing, Scope, intern};
 
 #[derive(Clone, Default)]
 pub struct Args {
     pub positional: Vec<Val>,
     pub keywords: Vec<(Name, Val)>,
-    /// Further positional arguments, of unknown number.
+    /// An iterable and a mapping whose elements are not known.
     pub rest: Option<Val>,
-    /// Further keyword arguments, with unknown names.
     pub more: Option<Val>,
 }
 
-pub struct Formal {
-    pub name: Name,
-    pub passing: Passing,
-    pub has_default: bool,
-}
-
-/// A value for each parameter but `**kwargs`, unless its default applies, and what is left over.
-pub struct Matched {
-    pub values: Vec<Option<Val>>,
-    pub keywords: Vec<(Name, Val)>,
-    pub more: Option<Val>,
+pub enum Binding {
+    Exact(Vec<Val>),
+    Mismatch,
+    /// It depends on what `*` or `**` spreads.
+    Unknown,
 }
 
 impl Args {
@@ -39,157 +33,139 @@ impl Args {
     }
 
     pub fn all(&self) -> Vec<&Val> {
-        let keywords = self.keywords.iter().map(|(_, val)| val);
+        let keywords = self.keywords.iter().map(|(_, value)| value);
         self.positional.iter().chain(keywords).chain(&self.rest).chain(&self.more).collect()
     }
 
-    /// The arguments, if all are positional and known.
-    pub fn simple(&self) -> Option<&[Val]> {
-        (self.keywords.is_empty() && self.is_closed()).then_some(&self.positional)
+    /// The arguments, if all are passed by position.
+    pub fn plain(&self) -> Option<&[Val]> {
+        (self.keywords.is_empty() && self.rest.is_none() && self.more.is_none())
+            .then_some(&self.positional)
     }
 
-    pub fn is_closed(&self) -> bool {
-        self.rest.is_none() && self.more.is_none()
-    }
-
-    pub fn keyword(&self, name: &str) -> Option<&Val> {
-        self.keywords.iter().find(|(keyword, _)| *keyword == name).map(|(_, val)| val)
-    }
-
-    /// A name for an operation that says how it was called.
-    pub fn label(&self, operation: &str) -> String {
+    /// Tells apart calls that pass the same values in different ways.
+    pub fn form(&self) -> String {
         let keywords = self.keywords.iter().map(|(name, _)| format!(" {name}="));
-        let stars = [(&self.rest, " *"), (&self.more, " **")].into_iter();
-        let stars = stars.filter(|(given, _)| given.is_some()).map(|(_, star)| star.to_owned());
-        keywords.chain(stars).fold(operation.to_owned(), |label, part| label + &part)
+        let spread =
+            [(&self.rest, " *"), (&self.more, " **")].into_iter().filter(|it| it.0.is_some());
+        keywords.chain(spread.map(|it| it.1.to_owned())).collect()
     }
 }
 
 impl Lowering<'_> {
-    pub fn eval_arguments(&mut self, arguments: &syntax::Arguments) -> Option<Args> {
-        let (positional, rest) = self.spread_arguments(&arguments.positional)?;
-        let mut args = Args { positional, rest, ..Args::default() };
-        for (name, value) in &arguments.keywords {
-            let value = self.eval(value)?;
-            if let Some(name) = name {
-                args.keywords.push((name, value));
-            } else if let Some(pairs) = self.known_keywords(&value) {
-                args.keywords.extend(pairs);
-            } else {
-                let copy = self.call_known("dict", Args::of([value]))?;
-                match &args.more {
-                    Some(more) => drop(self.operate(more, "update", vec![copy])?),
-                    None => args.more = Some(copy),
-                }
+    /// `None` if something follows a `*` or `**` whose elements are not known.
+    pub(super) fn arguments(&mut self, slots: &[Slot], values: &[Val]) -> Option<Args> {
+        let mut args = Args::default();
+        for (slot, value) in slots.iter().zip(values) {
+            match (slot, args.rest.is_some(), args.more.is_some()) {
+                (Slot::Position, false, _) => args.positional.push(value.clone()),
+                (Slot::Star, false, _) => match self.elements(value) {
+                    Some(elements) => args.positional.extend(elements),
+                    None => args.rest = Some(value.clone()),
+                },
+                (Slot::Keyword(name), _, false) => args.keywords.push((name, value.clone())),
+                (Slot::DoubleStar, _, false) => match self.named_items(value) {
+                    Some(items) => args.keywords.extend(items),
+                    None => args.more = Some(value.clone()),
+                },
+                _ => return None,
             }
         }
         Some(args)
     }
 
-    fn known_keywords(&mut self, mapping: &Val) -> Option<Vec<(Name, Val)>> {
-        let items = self.known_items(mapping).filter(|_| self.may_be(mapping, "dict"))?;
-        items
+    /// The entries of a dict whose keys are known strings, and all different.
+    pub(super) fn named_items(&mut self, val: &Val) -> Option<Vec<(Name, Val)>> {
+        let ("dict", items) = self.items(val)? else { return None };
+        let named: Vec<(Name, Val)> = items
             .chunks_exact(2)
-            .map(|pair| Some((intern(pair[0].as_str()?), pair[1].clone())))
-            .collect()
+            .map(|it| Some((intern(it[0].as_str()?), it[1].clone())))
+            .collect::<Option<_>>()?;
+        let is_distinct = named
+            .iter()
+            .enumerate()
+            .all(|(index, it)| named[..index].iter().all(|other| other.0 != it.0));
+        is_distinct.then_some(named)
     }
 
-    /// The values as far as they are known one by one, and a tuple of the others.
-    pub fn spread_arguments(&mut self, exprs: &[syntax::Expr]) -> Option<(Vec<Val>, Option<Val>)> {
-        let (mut known, mut rest) = (Vec::new(), None);
-        for expr in exprs {
-            let ExprKind::Starred(inner) = &expr.kind else {
-                let value = self.eval(expr)?;
-                self.add_arguments(&mut known, &mut rest, vec![value]);
-                continue;
-            };
-            let iterable = self.eval(inner)?;
-            if let Some(items) = self.known_elements(&iterable) {
-                self.add_arguments(&mut known, &mut rest, items);
-                continue;
-            }
-            let tuple =
-                self.at(expr.range, |this| this.call_known("tuple", Args::of([iterable])))?;
-            rest = Some(match rest {
-                Some(earlier) => self.concatenate("tuple", &earlier, &tuple),
-                None => tuple,
-            });
-        }
-        Some((known, rest))
-    }
-
-    fn add_arguments(&mut self, known: &mut Vec<Val>, rest: &mut Option<Val>, items: Vec<Val>) {
-        let Some(earlier) = rest else { return known.extend(items) };
-        let tuple = self.compose(Tag::Tuple, items);
-        *earlier = self.concatenate("tuple", earlier, &tuple);
-    }
-
-    /// `default` gives the default of a parameter, where it is unknown whether it was passed.
-    pub fn match_arguments(
+    pub(super) fn bind(
         &mut self,
-        formals: &[Formal],
-        mut args: Args,
-        default: &dyn Fn(&mut Self, Name) -> Val,
-    ) -> Option<Matched> {
-        let open: Vec<Val> = args.rest.iter().chain(&args.more).cloned().collect();
-        let open_terms = self.terms(&open.iter().collect::<Vec<_>>());
-        let super::Position(module, start, _) = self.here;
-        let label = format!("arguments#{}.{start}", module.0);
-        if !open.is_empty() {
-            let names = formals.iter().map(|formal| formal.name).collect::<Vec<_>>().join(",");
-            self.may_raise(&format!("{label}({names})"), &open_terms)?;
-        }
-        let mut positional = std::mem::take(&mut args.positional).into_iter();
-        let mut values = Vec::new();
-        for formal in formals.iter().filter(|formal| formal.passing != Passing::RestKeywords) {
-            if formal.passing == Passing::Rest {
-                let known = self.compose(Tag::Tuple, positional.by_ref().collect());
-                let rest = args.rest.as_ref().map(|rest| self.concatenate("tuple", &known, rest));
-                values.push(Some(rest.unwrap_or(known)));
-                continue;
-            }
-            let by_position =
-                if formal.passing == Passing::Keyword { None } else { positional.next() };
-            let named = args.keywords.iter().position(|(name, _)| *name == formal.name);
-            let named = named.filter(|_| formal.passing != Passing::Position);
-            values.push(match (by_position, named) {
-                (Some(_), Some(_)) => return self.throw("TypeError").and(None),
-                (Some(value), None) => Some(value),
-                (None, Some(index)) => Some(args.keywords.remove(index).1),
-                (None, None) if !open.is_empty() => {
-                    let mut shapes: Vec<Shape> =
-                        open.iter().map(|val| self.values(&val.shape)).collect();
-                    let mut terms = open_terms.clone();
-                    if formal.has_default {
-                        let default = default(self, formal.name);
-                        terms.push(self.term(&default));
-                        shapes.push(default.shape.filter(|kind| *kind != Kind::Unbound));
+        body: BodyId,
+        scope: &Scope,
+        function: &Val,
+        args: &Args,
+    ) -> Binding {
+        let (mut positional, mut keywords) = (args.positional.iter(), args.keywords.clone());
+        let (mut rest, mut more, mut values) = (args.rest.clone(), args.more.clone(), Vec::new());
+        for (index, parameter) in scope.parameters.iter().enumerate() {
+            let refs = self.s[self.s[body].nodes[index]].to_vec();
+            let placed = matches!(parameter.passing, Passing::Position | Passing::Either)
+                .then(|| positional.next())
+                .flatten();
+            let named = keywords.iter().position(|it| {
+                it.0 == parameter.name
+                    && matches!(parameter.passing, Passing::Either | Passing::Keyword)
+            });
+            values.push(match (parameter.passing, placed, named) {
+                (Passing::Rest, ..) => {
+                    match (rest.take(), positional.by_ref().cloned().collect::<Vec<_>>()) {
+                        (None, items) => self.container("tuple", items, refs),
+                        (Some(all), items)
+                            if items.is_empty() && self.is_builtin(&all, "tuple") =>
+                        {
+                            Val { refs: refs.into(), ..all }
+                        }
+                        (Some(_), _) => return Binding::Unknown,
                     }
-                    let name = format!("{label}[{}] {}", values.len(), formal.name);
-                    Some(self.compute(&name, &terms, Shape::union(&shapes)))
                 }
-                (None, None) if formal.has_default => None,
-                (None, None) => return self.throw("TypeError").and(None),
+                (Passing::RestKeywords, ..) => match (more.take(), std::mem::take(&mut keywords)) {
+                    (None, named) => {
+                        let items = named
+                            .into_iter()
+                            .flat_map(|(name, value)| [self.string(name), value])
+                            .collect();
+                        self.container("dict", items, refs)
+                    }
+                    (Some(all), named)
+                        if named.is_empty()
+                            && all.refs.iter().all(|it| it.is_new())
+                            && self.is_builtin(&all, "dict") =>
+                    {
+                        let term = self.snapshot(&all);
+                        self.value(term, refs)
+                    }
+                    (Some(_), _) => return Binding::Unknown,
+                },
+                (_, Some(_), Some(_)) => return Binding::Mismatch,
+                (_, Some(value), None) => value.clone(),
+                (_, None, Some(position)) => keywords.remove(position).1,
+                (passing, None, None)
+                    if more.is_some() || rest.is_some() && passing != Passing::Keyword =>
+                {
+                    return Binding::Unknown;
+                }
+                (_, None, None) if parameter.default.is_none() => return Binding::Mismatch,
+                (_, None, None) => match function.detail.as_deref() {
+                    Some(Detail::Closure(_, defaults)) => defaults[scope.parameters[..index]
+                        .iter()
+                        .filter(|it| it.default.is_some())
+                        .count()]
+                    .clone(),
+                    _ => self.read_place(function, Field::Default(parameter.name)).val,
+                },
             });
         }
-        let takes_keywords = formals.iter().any(|formal| formal.passing == Passing::RestKeywords);
-        if positional.next().is_some() || !takes_keywords && !args.keywords.is_empty() {
-            return self.throw("TypeError").and(None);
+        match (
+            rest.is_some() || more.is_some(),
+            positional.next().is_some() || !keywords.is_empty(),
+        ) {
+            (true, _) => Binding::Unknown,
+            (false, true) => Binding::Mismatch,
+            (false, false) => Binding::Exact(values),
         }
-        Some(Matched {
-            values,
-            keywords: args.keywords,
-            more: args.more.filter(|_| takes_keywords),
-        })
     }
-}
 
-impl Formal {
-    pub fn of(parameter: &syntax::Parameter) -> Formal {
-        Formal {
-            name: parameter.name,
-            passing: parameter.passing,
-            has_default: parameter.default.is_some(),
-        }
+    pub(super) fn is_builtin(&self, val: &Val, class: Name) -> bool {
+        self.all_are(val, |it| matches!(it, crate::front::python::summary::Object::Container(own, ..) if own == class))
     }
 }

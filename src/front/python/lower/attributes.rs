@@ -1,419 +1,407 @@
-//! Reading and assigning attributes, with descriptors.
+//! Attribute lookup, with descriptors.
 
 use super::arguments::Args;
-use super::shape::{Kind, Shape, Tag};
-use super::state::{Key, Owner, Val};
-use super::world::ClassId;
+use super::places::Held;
+use super::values::{Detail, Val};
 use super::{Flow, Lowering};
 use crate::front::python::known;
-use crate::front::python::syntax::{Name, intern};
-use crate::front::python::term::Form;
+use crate::front::python::summary::*;
+use crate::front::python::syntax::Name;
 
-/// What `object` gives every instance, as far as it is modelled.
-const OBJECT_METHODS: [Name; 11] = [
-    "__init__",
-    "__setattr__",
-    "__delattr__",
-    "__getattribute__",
-    "__eq__",
-    "__ne__",
-    "__hash__",
-    "__repr__",
-    "__str__",
-    "__format__",
-    "__init_subclass__",
-];
-const RECORD_METHODS: [Name; 5] = ["_replace", "_asdict", "_make", "count", "index"];
+/// With more kinds of object than this, an access is not split.
+pub const MAX_KINDS: usize = 8;
+
+/// One access to an attribute.
+#[derive(Clone, Copy)]
+pub struct Access<'a> {
+    pub name: Name,
+    /// If it is called at once.
+    pub args: Option<&'a Args>,
+    /// As for a special method.
+    pub skips_instance: bool,
+    pub after: Option<ClassId>,
+}
+
+/// Objects of one kind are looked up in the same way.
+#[derive(PartialEq)]
+pub enum Lookup {
+    Nothing,
+    /// In the instance, if it can have the attribute, and then in these classes.
+    Instance(bool, Vec<ClassId>, Option<Name>, Option<ClassId>),
+    Class(ClassId),
+    Own(ObjectId),
+    Builtin(Option<crate::front::python::plan::SlotId>),
+    Unknown,
+}
+
+impl<'a> Access<'a> {
+    pub fn to(name: Name, args: Option<&'a Args>) -> Access<'a> {
+        Access { name, args, skips_instance: false, after: None }
+    }
+}
 
 impl Lowering<'_> {
-    pub fn attribute(&mut self, object: &Val, name: Name) -> Flow {
-        self.member(object, name, false)
+    pub(super) fn special(&mut self, object: &Val, name: Name, args: Args) -> Flow {
+        self.access(object, Access { skips_instance: true, ..Access::to(name, Some(&args)) })
     }
 
-    /// An attribute that is about to be called.
-    pub fn method(&mut self, object: &Val, name: Name) -> Flow {
-        self.member(object, name, true)
-    }
-
-    fn member(&mut self, object: &Val, name: Name, is_called: bool) -> Flow {
-        if object.shape.any(|kind| kind.is_untyped() || kind.doubt().is_some()) {
-            self.touch_by_name(name, false);
-        }
-        if let Some(doubt) = object.shape.doubt() {
-            self.check_reflected_edit(doubt, name);
-            // The object gets away only if its method is called.
-            let unknown = self.unknown_result(doubt, &[object])?;
-            return Some(if is_called { self.bound(unknown, object) } else { unknown });
-        }
-        self.fork(object, &|this, object| this.attribute_of(object, name, is_called))
-    }
-
-    pub fn bound(&mut self, function: Val, object: &Val) -> Val {
-        self.compose(Tag::Bound, vec![function, object.clone()])
-    }
-
-    pub fn bound_method(&mut self, name: Name, object: &Val) -> Val {
-        self.bound(self.world.named(Kind::Method(name)), object)
-    }
-
-    fn attribute_of(&mut self, object: &Val, name: Name, is_called: bool) -> Flow {
-        let kind = object.shape.kinds()[0].clone();
-        match kind {
-            Kind::Module(_) if name == "__dict__" => {
-                Some(self.compose(Tag::Namespace, vec![object.clone()]))
+    pub(super) fn access(&mut self, object: &Val, access: Access) -> Flow {
+        let Access { name, args, .. } = access;
+        match (object.detail.as_deref(), args) {
+            (Some(Detail::Super(after, inner)), _) if access.after.is_none() => {
+                return self
+                    .access(inner, Access { skips_instance: true, after: Some(*after), ..access });
             }
-            Kind::Module(module) if name == "__name__" => Some(Val::string(module)),
-            Kind::Module(module) => self.module_member(module, name),
-            Kind::Foreign(outer) => {
-                Some(self.world.named(Kind::Foreign(intern(&format!("{outer}.{name}")))))
-            }
-            Kind::Known(outer) => self.known_attribute(outer, name),
-            Kind::Class(class) => self.class_attribute(class, object, name),
-            Kind::Function(..) | Kind::Memo(_) => self.function_attribute(object, name),
-            Kind::Compound(Tag::Super(after), _) => {
-                let object = self.parts(object).pop()?;
-                self.fork(&object, &|this, object| this.inherited(after, object, name))
-            }
-            Kind::Compound(Tag::Bound | Tag::ClassMethod | Tag::StaticMethod, _) => {
-                let mut parts = self.parts(object);
-                match name {
-                    "__self__" => parts.pop(),
-                    "__func__" => Some(parts.swap_remove(0)),
-                    _ => self.attribute(&parts[0], name),
-                }
-            }
-            Kind::Compound(Tag::Property | Tag::CachedProperty, _)
-                if matches!(name, "fget" | "func") =>
+            (Some(Detail::Namespace(_) | Detail::Items(..)), Some(args))
+                if self.home(object).is_none() =>
             {
-                Some(self.parts(object).swap_remove(0))
+                return self.builtin_method(object, name, args);
             }
-            Kind::Compound(Tag::Property | Tag::Namespace, _) => {
-                Some(self.bound_method(name, object))
+            _ if name == "__dict__" && args.is_none() && self.has_namespace(object) => {
+                return Some(
+                    self.detailed(Detail::Namespace(object.clone()), self.results_at(self.now.at)),
+                );
             }
-            Kind::Compound(Tag::Partial(_) | Tag::CachedProperty, _) | Kind::Method(_) => {
-                self.unsupported(&format!("the attribute `{name}` of this object"), &[object])
-            }
-            Kind::None | Kind::Unbound if name != "__class__" => self.throw("AttributeError"),
-            _ if name == "__class__" => Some(self.type_of(object)),
-            _ => match self.world.class_of(&kind) {
-                Some(class) => self.instance_attribute(class, object, name),
-                None => self.builtin_attribute(object, name, is_called),
-            },
-        }
-    }
-
-    fn known_attribute(&mut self, outer: Name, name: Name) -> Flow {
-        let full = intern(&format!("{outer}.{name}"));
-        match known::member(outer, name) {
-            _ if matches!(name, "__name__" | "__qualname__") => {
-                Some(Val::string(outer.rsplit('.').next()?))
-            }
-            _ if matches!(name, "__doc__" | "__module__") => {
-                Some(self.compute(full, &[], Kind::Str.into()))
-            }
-            Some(row) => self.known_name(intern(&row.name)),
-            None if name == "__new__" || OBJECT_METHODS.contains(&name) => {
-                Some(self.world.named(Kind::Known(full)))
-            }
-            None => Some(self.world.named(Kind::Foreign(full))),
-        }
-    }
-
-    fn builtin_attribute(&mut self, object: &Val, name: Name, is_called: bool) -> Flow {
-        let rows = self.rows(&object.shape, name);
-        if is_called || !rows.is_empty() && rows.iter().all(|row| row.kind != known::Kind::Value) {
-            return Some(self.bound_method(name, object));
-        }
-        let is_untyped = object
-            .shape
-            .any(|kind| kind.is_untyped() || matches!(kind, Kind::Compound(Tag::Error, _)));
-        if is_untyped || self.may_be(object, "type") {
-            let held = object.shape.filter(|kind| matches!(kind, Kind::Held(_)));
-            return self.pure(&format!(".{name}"), &[object], &[], held.with(Kind::Plain));
-        }
-        match rows.first() {
-            Some(row) => self.apply(row, Args::of([object.clone()])),
-            None if object.shape.all(|kind| kind.is_scalar() || kind.is_tuple())
-                && !name.starts_with("__") =>
-            {
-                self.throw("AttributeError")
-            }
-            None => self.unsupported(&format!("the attribute `{name}` of this object"), &[object]),
-        }
-    }
-
-    fn function_attribute(&mut self, function: &Val, name: Name) -> Flow {
-        let own = self.field(function, name);
-        self.or_else(own, |this| match (&function.shape.kinds()[0], name) {
-            (Kind::Memo(_), "cache_clear" | "cache_info" | "cache_parameters") => {
-                Some(this.bound_method(name, function))
-            }
-            (_, "__get__") => Some(this.bound_method(name, function)),
-            (_, "__call__") => Some(function.clone()),
-            (&Kind::Function(scope, _), "__name__") => {
-                Some(Val::string(this.world.scope(scope).name))
-            }
-            (&Kind::Function(scope, _), "__qualname__") => {
-                Some(Val::string(&this.world.scope(scope).qualified))
-            }
-            (&Kind::Function(scope, _), "__module__") => {
-                Some(Val::string(this.world.module(scope.0).name))
-            }
-            (_, "__doc__" | "__annotations__") => {
-                Some(this.compute(name, std::slice::from_ref(&function.term), Kind::ANY.into()))
-            }
-            (_, "__dict__") => Some(this.compose(Tag::Namespace, vec![function.clone()])),
-            (&Kind::Function(scope, _), "__globals__") => {
-                let module = this.world.named(Kind::Module(this.world.module(scope.0).name));
-                Some(this.compose(Tag::Namespace, vec![module]))
-            }
-            _ if name.starts_with("__") => this.reflection(name, &[function]),
-            _ => this.throw("AttributeError"),
-        })
-    }
-
-    fn class_attribute(&mut self, id: ClassId, class: &Val, name: Name) -> Flow {
-        let info = self.world.class(id);
-        match name {
-            "__name__" | "__qualname__" => return Some(Val::string(info.name)),
-            "__dict__" => return Some(self.compose(Tag::Namespace, vec![class.clone()])),
-            _ if let Some(doubt) = info.doubt => return self.unknown_result(doubt, &[class]),
             _ => {}
         }
-        let found = self.lookup(id, None, name);
-        let found = self.or_else(found, |this| this.class_default(id, name))?;
-        self.bind_descriptor(&found, None, class, name)
-    }
-
-    /// What a class has without defining it.
-    fn class_default(&mut self, id: ClassId, name: Name) -> Flow {
-        let (class, info) = (self.world.named(Kind::Class(id)), self.world.class(id));
-        match name {
-            "__new__" => Some(self.world.named(Kind::Known("object.__new__"))),
-            "_make" if info.is_record => Some(self.bound_method(name, &class)),
-            "_fields" | "__match_args__" if !info.fields.is_empty() => {
-                let names = info.fields.iter().map(|field| Val::string(field.name)).collect();
-                Some(self.compose(Tag::Tuple, names))
-            }
-            "__doc__" | "__module__" => Some(self.compute(name, &[class.term], Kind::Str.into())),
-            _ if info.is_record && info.fields.iter().any(|field| field.name == name) => {
-                Some(self.compute(name, &[class.term], Kind::ANY.into()))
-            }
-            _ if OBJECT_METHODS.contains(&name) => Some(self.world.named(Kind::Method(name))),
-            _ if info.is_record && RECORD_METHODS.contains(&name) => {
-                Some(self.world.named(Kind::Method(name)))
-            }
-            _ if name.starts_with("__") || name == "register" || info.is_enum => {
-                self.unsupported(&format!("the attribute `{name}` of a class"), &[])
-            }
-            _ => self.throw("AttributeError"),
+        let mut kinds: Vec<Lookup> = Vec::new();
+        for kind in object.refs.iter().map(|&it| self.lookup(it, access)) {
+            kinds.extend((!kinds.contains(&kind)).then_some(kind));
         }
-    }
-
-    fn instance_attribute(&mut self, class: ClassId, object: &Val, name: Name) -> Flow {
-        if let Some(doubt) = self.world.class(class).doubt {
-            return self.unknown_result(doubt, &[object]);
-        } else if self.defines(class, "__getattribute__") {
-            return self.unsupported("`__getattribute__`", &[object]);
-        } else if name == "__dict__" {
-            return Some(self.compose(Tag::Namespace, vec![object.clone()]));
-        } else if name == "__init__" && self.data_initialiser(class, None).is_some() {
-            self.escape_object(object);
-            return self.unsupported("running a dataclass's `__init__` again", &[object]);
-        } else if !self.defines(class, "__getattr__") {
-            return self.plain_attribute(class, object, name);
+        let operands = [vec![object], args.map(Args::all).unwrap_or_default()].concat();
+        let is_split = kinds.iter().filter(|kind| **kind != Lookup::Nothing).count() != 1;
+        if is_split
+            && (kinds.len() > MAX_KINDS
+                || !self.needs_care(&self.plan.effects_at(self.now.at), &operands))
+        {
+            return self.opaque_access(object, access);
         }
-        self.except(
-            "AttributeError",
-            |this| this.plain_attribute(class, object, name),
-            |this| {
-                let hook = this.special(object, "__getattr__")?;
-                this.call(&hook, Args::of([Val::string(name)]))
-            },
-        )
-    }
-
-    /// What `object.__getattribute__` does.
-    pub fn plain_attribute(&mut self, id: ClassId, object: &Val, name: Name) -> Flow {
-        let class = self.world.named(Kind::Class(id));
-        if let Some(descriptor) = self.data_descriptor(id, name) {
-            return self.bind_descriptor(&descriptor, Some(object), &class, name);
-        }
-        let own = self.field(object, name);
-        self.or_else(own, |this| {
-            let found = this.lookup(id, None, name);
-            if found.is(&Kind::Unbound) && this.world.class(id).is_enum {
-                return this.pure(&format!(".{name}"), &[object], &[], Kind::Plain.into());
-            }
-            let found = this.or_else(found, |this| this.class_default(id, name))?;
-            this.bind_descriptor(&found, Some(object), &class, name)
+        self.fork(object, |this, item| this.lookup(item, access), &|this, object, kind| {
+            this.access_one(object, kind, access)
         })
     }
 
-    fn data_descriptor(&mut self, class: ClassId, name: Name) -> Option<Val> {
-        let key = Key(Owner::Named(Kind::Class(self.definer(class, name)?)), name);
-        let shape = &self.now.state.variables.get(&key).or(self.world.statics.get(&key))?.shape;
-        let is_data = shape.any(|kind| match self.world.class_of(kind) {
-            Some(class) => self.defines(class, "__set__") || self.defines(class, "__delete__"),
-            None => matches!(kind, Kind::Compound(Tag::Property, _) | Kind::Unknown(_)),
-        });
-        is_data.then(|| self.lookup(class, None, name))
+    pub(super) fn has_namespace(&self, object: &Val) -> bool {
+        self.all_are(object, |it| {
+            matches!(
+                it,
+                Object::Instance(..) | Object::Function(..) | Object::Module(_) | Object::Class(_)
+            )
+        })
     }
 
-    fn inherited(&mut self, after: ClassId, object: &Val, name: Name) -> Flow {
-        let (id, instance) = match object.shape.kinds()[0] {
-            Kind::Class(class) => (class, None),
-            ref kind => match self.world.class_of(kind) {
-                Some(class) => (class, Some(object)),
-                None => return self.unsupported("`super` on this object", &[object]),
-            },
-        };
-        if name == "__init__" && self.data_initialiser(id, Some(after)).is_some() {
-            return self.unsupported("`super().__init__` of a dataclass", &[object]);
-        }
-        let found = self.lookup(id, Some(after), name);
-        let found = self.or_else(found, |this| this.class_default(id, name))?;
-        self.bind_descriptor(&found, instance, &self.world.named(Kind::Class(id)), name)
-    }
-
-    /// What an attribute found in a class gives, through an instance or the class itself.
-    fn bind_descriptor(
+    pub(super) fn opaque_access(
         &mut self,
-        found: &Val,
-        instance: Option<&Val>,
-        class: &Val,
-        name: Name,
+        object: &Val,
+        Access { name, args, after, .. }: Access,
     ) -> Flow {
-        if let Some(doubt) = found.shape.doubt() {
-            self.have_doubt(doubt);
-            return Some(found.clone());
+        let after = after.map(|class| format!(" after#{}", class.0)).unwrap_or_default();
+        match args {
+            Some(args) => self.opaque(
+                &format!("{name}{after}{}", args.form()),
+                &[vec![object], args.all()].concat(),
+            ),
+            None => self.opaque(&format!(".{name}{after}"), &[object]),
         }
-        let is_descriptor = |kind: &Kind| match kind {
-            Kind::Function(..) | Kind::Memo(_) | Kind::Method(_) => true,
-            Kind::Compound(tag, _) => {
-                matches!(
-                    tag,
-                    Tag::Property | Tag::CachedProperty | Tag::ClassMethod | Tag::StaticMethod
-                )
-            }
-            _ => self.world.class_of(kind).is_some_and(|class| self.defines(class, "__get__")),
-        };
-        let descriptors: Shape = found.shape.filter(is_descriptor);
-        if descriptors.is_empty() {
-            return Some(found.clone());
-        }
-        self.fork(found, &|this, found| match (&found.shape.kinds()[0], instance) {
-            (kind, _) if !descriptors.has(kind) => Some(found.clone()),
-            (Kind::Compound(Tag::StaticMethod, _), _) => this.parts(found).pop(),
-            (Kind::Compound(Tag::ClassMethod, _), _) => {
-                let function = this.parts(found).pop()?;
-                Some(this.bound(function, class))
-            }
-            (Kind::Object { .. } | Kind::Singleton(_) | Kind::Client(_), _) => {
-                let hook = this.special(found, "__get__")?;
-                this.call(
-                    &hook,
-                    Args::of([instance.cloned().unwrap_or_else(Val::none), class.clone()]),
-                )
-            }
-            (_, None) => Some(found.clone()),
-            (Kind::Compound(tag, _), Some(object)) => {
-                let getter = this.parts(found).swap_remove(0);
-                let value = this.call(&getter, Args::of([object.clone()]))?;
-                if *tag == Tag::CachedProperty {
-                    this.at_definition(&getter, |this| {
-                        this.fill_cached_property(object, name, &value)
-                    });
-                }
-                Some(value)
-            }
-            (_, Some(object)) => Some(this.bound(found.clone(), object)),
-        })
     }
 
-    /// Runs `body` as if it stood where the function is defined.
-    pub fn at_definition<T>(&mut self, function: &Val, body: impl FnOnce(&mut Self) -> T) -> T {
-        let position = match function.shape.only() {
-            Some(&Kind::Function(scope, _)) => self.world.position(scope),
-            _ => self.here,
-        };
-        self.with_position(position, body)
-    }
-
-    /// The bound special method of an instance of one class, if it has one.
-    pub fn special(&mut self, object: &Val, name: Name) -> Option<Val> {
-        let id = self.world.class_of(object.shape.kinds().first()?)?;
-        let found = self.lookup(id, None, name);
-        if found.shape.all(|kind| matches!(kind, Kind::Unbound | Kind::None)) {
-            let is_tuple =
-                self.world.class(id).is_record && super::classes::has_member("tuple", name);
-            return is_tuple.then(|| self.bound_method(name, object));
-        }
-        let found = found.narrowed(|kind| *kind != Kind::Unbound);
-        self.bind_descriptor(&found, Some(object), &self.world.named(Kind::Class(id)), name)
-    }
-
-    /// An unbound value deletes the attribute.
-    pub fn set_attribute(&mut self, object: &Val, name: Name, value: &Val) -> Flow {
-        if let Some(doubt) = object.shape.doubt() {
-            self.touch_by_name(name, true);
-            return self.unknown(doubt, &[object, value]);
-        }
-        self.fork(object, &|this, object| match object.shape.kinds()[0].clone() {
-            Kind::Module(module) => {
-                let Some(id) = this.source_of(module) else {
-                    return this.unsupported("assignment to a module without source", &[value]);
+    fn lookup(&self, item: Ref, Access { name, skips_instance, after, .. }: Access) -> Lookup {
+        let (s, own) = (self.s, Place(item.object(), Field::Attribute(name)));
+        match s[item] {
+            _ if matches!(name, "__class__" | "__dict__") => Lookup::Unknown,
+            Object::NONE
+                if !name.starts_with("__")
+                    || name.ends_with("item__")
+                    || name == "__contains__" =>
+            {
+                Lookup::Nothing
+            }
+            Object::Instance(class, _)
+                if !s.defines(class, "__getattribute__") && s[class].kind != ClassKind::Enum =>
+            {
+                let Some((classes, builtin)) = self.chain(class, after, name) else {
+                    return Lookup::Unknown;
                 };
-                let key = Key(Owner::Frame(this.import(id)), name);
-                this.set(key, value.clone());
-                Some(Val::none())
+                let has_own = !skips_instance && !s.held(own).is_empty();
+                let hook = (!skips_instance && s.defines(class, "__getattr__")).then_some(class);
+                // A class method or a descriptor is told the class.
+                let is_told =
+                    classes.iter().flat_map(|&it| s.held(Place(s[it].object, own.1))).any(|&it| {
+                        s[it].has_age()
+                            && !matches!(
+                                s[it],
+                                Object::Function(..)
+                                    | Object::Container(..)
+                                    | Object::Wrapper(
+                                        Wrapper::Property
+                                            | Wrapper::Memo { .. }
+                                            | Wrapper::StaticMethod,
+                                        _
+                                    )
+                                    | Object::Instance(..)
+                            )
+                    });
+                Lookup::Instance(has_own, classes, builtin, hook.or(is_told.then_some(class)))
             }
-            Kind::Class(_) | Kind::Function(..) | Kind::Memo(_) => {
-                this.set_plainly(object, name, value)
-            }
-            Kind::None | Kind::Compound(Tag::Record(_), _) => this.throw("AttributeError"),
-            Kind::Compound(Tag::Error, _) => Some(Val::none()),
-            kind if let Some(class) = this.world.class_of(&kind) => {
-                let hook = if value.is(&Kind::Unbound) { "__delattr__" } else { "__setattr__" };
-                if !this.defines(class, hook) {
-                    return this.set_plainly(object, name, value);
+            Object::Class(class)
+                if (!skips_instance || after.is_some())
+                    && s[class].is_single
+                    && !name.ends_with("__")
+                    || after.is_some() =>
+            {
+                let is_meta = s[class]
+                    .metaclass
+                    .is_some_and(|it| s.defines(it, name) || s.defines(it, "__getattr__"));
+                let is_plain =
+                    self.chain(class, after, name).is_some_and(|(_, builtin)| builtin.is_none());
+                if is_plain && !is_meta && after.is_none_or(|it| s.derives(class, it)) {
+                    Lookup::Class(class)
+                } else {
+                    Lookup::Unknown
                 }
-                let hook = this.special(object, hook)?;
-                let value = Some(value.clone()).filter(|value| !value.is(&Kind::Unbound));
-                this.call(&hook, Args::of([Val::string(name)].into_iter().chain(value)))
             }
-            _ => {
-                this.touch_by_name(name, true);
-                this.edit_plain(object, &format!("set .{name}"), &[value])
+            Object::Module(_) | Object::Function(..)
+                if !skips_instance && !s.held(own).is_empty() && s.is_single(item.object()) =>
+            {
+                Lookup::Own(item.object())
             }
+            Object::Wrapper(Wrapper::Memo { .. }, _) if name == "cache_clear" => {
+                Lookup::Builtin(self.plan.slot_of(Place(item.object(), Field::Keys)))
+            }
+            Object::Container(..)
+            | Object::Scalar(_)
+            | Object::Text(_)
+            | Object::Prefixed(_)
+            | Object::Plain(_) => Lookup::Builtin(self.table_slot(item)),
+            _ => Lookup::Unknown,
+        }
+    }
+
+    /// The classes that may have the attribute, and the builtin base that has it otherwise.
+    pub(super) fn chain(
+        &self,
+        class: ClassId,
+        after: Option<ClassId>,
+        name: Name,
+    ) -> Option<(Vec<ClassId>, Option<Name>)> {
+        let (s, (mut classes, mut builtin)) = (self.s, (Vec::new(), None));
+        let (bases, is_found) = s.searched(class, after, name);
+        for base in bases {
+            match base {
+                Base::Class(base)
+                    if s.held(Place(s[base].object, Field::Attribute(name))).is_empty() => {}
+                Base::Class(base) if s[base].is_single && builtin.is_none() => classes.push(base),
+                Base::Builtin(base) if known::has_member(base, name) => {
+                    builtin = builtin.or(Some(base))
+                }
+                Base::Builtin(_) => {}
+                Base::Unknown(_) if s.is_initialised(class, name) => {}
+                Base::Class(_) | Base::Unknown(_) => return None,
+            }
+        }
+        let is_inherited = !is_found
+            && (known::is_object_member(name)
+                || name.starts_with("__") && name.ends_with("__")
+                || name == "_fields");
+        s[class]
+            .lineage
+            .iter()
+            .all(|it| it.1)
+            .then_some((classes, builtin.or(is_inherited.then_some("object"))))
+    }
+
+    fn access_one(&mut self, object: &Val, kind: &Lookup, access: Access) -> Flow {
+        let field = Field::Attribute(access.name);
+        match kind {
+            Lookup::Nothing => {
+                self.throw(if access.skips_instance { "TypeError" } else { "AttributeError" })
+            }
+            Lookup::Instance(has_own, classes, builtin, class)
+                if self.can_follow(object, field) =>
+            {
+                let members =
+                    classes.iter().flat_map(|&it| self.s.held(Place(self.s[it].object, field)));
+                let is_data: Vec<bool> =
+                    members.map(|it| self.s.is_data_descriptor(it.object())).collect();
+                if *has_own && is_data.contains(&true) && is_data.contains(&false) {
+                    return self.opaque_access(object, access);
+                }
+                let otherwise = |this: &mut Self| match (
+                    builtin,
+                    class.filter(|&it| this.s.defines(it, "__getattr__") && !access.skips_instance),
+                ) {
+                    (Some(_), _) if let Some(args) = access.args => {
+                        this.builtin_method(object, access.name, args)
+                    }
+                    (Some(_), _) => this.opaque_access(object, access),
+                    (None, Some(_)) => {
+                        let name = this.string(access.name);
+                        let found = this.special(object, "__getattr__", Args::of([name]))?;
+                        this.deliver(found, access)
+                    }
+                    (None, None) => this.throw(if access.skips_instance {
+                        "TypeError"
+                    } else {
+                        "AttributeError"
+                    }),
+                };
+                let in_classes = |this: &mut Self| {
+                    this.in_classes(classes, Some(object), *class, access, &otherwise)
+                };
+                if !*has_own || is_data.contains(&true) {
+                    return in_classes(self);
+                }
+                let Held { is_bound, val } = self.read_place(object, field);
+                self.branch(&is_bound, |this| this.deliver(val, access), in_classes)
+            }
+            &Lookup::Class(class) => {
+                let (classes, _) = self.chain(class, access.after, access.name).unwrap_or_default();
+                let is_listed = |this: &mut Self| {
+                    if classes.is_empty() {
+                        this.opaque_access(object, access)
+                    } else {
+                        this.throw("AttributeError")
+                    }
+                };
+                self.in_classes(&classes, None, Some(class), access, &is_listed)
+            }
+            Lookup::Own(_) => {
+                let Held { is_bound, val } = self.read_place(object, field);
+                let is_function = self.all_are(object, |it| matches!(it, Object::Function(..)))
+                    && !access.name.ends_with("__");
+                self.branch(
+                    &is_bound,
+                    |this| this.deliver(val, access),
+                    |this| {
+                        if is_function {
+                            this.throw("AttributeError")
+                        } else {
+                            this.opaque_access(object, access)
+                        }
+                    },
+                )
+            }
+            Lookup::Builtin(slot) => match access.args {
+                Some(args) => self.builtin_method(object, access.name, args),
+                None if slot.is_some() => Some(self.detailed(
+                    Detail::Method(access.name, object.clone()),
+                    self.results_at(self.now.at),
+                )),
+                None => self.opaque_access(object, access),
+            },
+            Lookup::Unknown
+                if let (Some(args), Some(name)) =
+                    (access.args, self.described_member(object, access.name)) =>
+            {
+                self.call_known(name, args)
+            }
+            Lookup::Instance(..) | Lookup::Unknown => self.opaque_access(object, access),
+        }
+    }
+
+    /// The row that a member of a module, or of a class of the tables, is.
+    fn described_member(&self, object: &Val, name: Name) -> Option<Name> {
+        let [only] = object.refs[..] else { return None };
+        let outer = match self.s[only] {
+            Object::Known(outer) => outer,
+            Object::Module(module) => match self.s.module_entry(module).0 {
+                crate::front::python::program::Location::Described(outer) => outer,
+                _ => return None,
+            },
+            _ => return None,
+        };
+        let is_assigned = !self.s.held(Place(only.object(), Field::Attribute(name))).is_empty();
+        let full = crate::front::python::syntax::intern(&format!("{outer}.{name}"));
+        (!is_assigned
+            && (known::lookup(full).is_some() || known::is_class(outer) && name.starts_with("__")))
+        .then_some(full)
+    }
+
+    fn deliver(&mut self, val: Val, access: Access) -> Flow {
+        match access.args {
+            Some(args) => self.call(&val, args.clone()),
+            None => Some(val),
+        }
+    }
+
+    fn in_classes(
+        &mut self,
+        classes: &[ClassId],
+        instance: Option<&Val>,
+        class: Option<ClassId>,
+        access: Access,
+        otherwise: &dyn Fn(&mut Self) -> Flow,
+    ) -> Flow {
+        let Some((&first, rest)) = classes.split_first() else { return otherwise(self) };
+        let holder = self.object(self.s[first].object);
+        let Held { is_bound, val } = self.read_place(&holder, Field::Attribute(access.name));
+        let found = |this: &mut Self| {
+            let bound = this.bind_member(&val, instance, class)?;
+            this.deliver(bound, access)
+        };
+        self.branch(&is_bound, found, |this| {
+            this.in_classes(rest, instance, class, access, otherwise)
         })
     }
 
-    /// What `object.__setattr__` does.
-    pub fn set_plainly(&mut self, object: &Val, name: Name, value: &Val) -> Flow {
-        let deletes = value.is(&Kind::Unbound);
-        let class = self.world.class_of(&object.shape.kinds()[0]);
-        if let Some(descriptor) = class.and_then(|class| self.data_descriptor(class, name)) {
-            let args = Args::of([object].into_iter().chain((!deletes).then_some(value)).cloned());
-            if !matches!(descriptor.shape.only(), Some(Kind::Compound(Tag::Property, _))) {
-                let hook = if deletes { "__delete__" } else { "__set__" };
-                return self.operate(&descriptor, hook, args.positional);
-            }
-            let setter = self.parts(&descriptor).swap_remove(if deletes { 2 } else { 1 });
-            return if setter.is(&Kind::None) {
-                self.throw("AttributeError")
-            } else {
-                self.call(&setter, args)
+    /// What a class's member gives through an instance, or through the class.
+    pub(super) fn bind_member(
+        &mut self,
+        member: &Val,
+        instance: Option<&Val>,
+        class: Option<ClassId>,
+    ) -> Flow {
+        let s = self.s;
+        let is_code = |this: &Self, item: Ref| match this.s[item] {
+            Object::Instance(own, _) => this.s.defines(own, "__get__").then_some(item),
+            Object::Function(..)
+            | Object::Wrapper(..)
+            | Object::Method(_)
+            | Object::Initialiser(_) => Some(item),
+            Object::Opaque(..) | Object::Foreign(_) | Object::Lost => Some(item),
+            _ => None,
+        };
+        let owner = |this: &mut Self| match (class, instance) {
+            (Some(class), _) => this.object(s[class].object),
+            (None, Some(instance)) => this.type_of(instance),
+            (None, None) => this.none(),
+        };
+        self.fork(member, is_code, &|this, member, item| {
+            let bound = |this: &mut Self, callee: Val, receiver: Val| {
+                let refs = this
+                    .results_at(this.now.at)
+                    .into_iter()
+                    .filter(|&it| matches!(s[it], Object::Bound(..)))
+                    .collect();
+                Some(this.detailed(Detail::Bound(callee, receiver), refs))
             };
-        }
-        if matches!(name, "__dict__" | "__class__") {
-            self.escape_object(object);
-            return self.reflection(name, &[object, value]);
-        } else if deletes {
-            let old = self.field(object, name);
-            self.throw_if(&Form::Unbound.holds(&old.term), "AttributeError")?;
-        }
-        self.set_field(object, name, value);
-        Some(Val::none())
+            let inner = |this: &mut Self| this.read_place(member, Field::Callee).val;
+            match (item.map(|it| s[it]), instance) {
+                (None, _) => Some(member.clone()),
+                (Some(Object::Wrapper(Wrapper::StaticMethod, _)), _) => Some(inner(this)),
+                (Some(Object::Wrapper(Wrapper::FieldOptions, _)), _) => {
+                    Some(this.read_place(member, Field::Items).val)
+                }
+                (Some(Object::Wrapper(Wrapper::ClassMethod, _)), _) => {
+                    let (function, owner) = (inner(this), owner(this));
+                    bound(this, function, owner)
+                }
+                (Some(Object::Instance(..)), _) => {
+                    let args = [instance.cloned().unwrap_or_else(|| this.none()), owner(this)];
+                    this.special(member, "__get__", Args::of(args))
+                }
+                (_, None) => Some(member.clone()),
+                (Some(Object::Wrapper(Wrapper::Property, _)), Some(instance)) => {
+                    let getter = inner(this);
+                    this.call(&getter, Args::of([instance.clone()]))
+                }
+                (Some(Object::Opaque(..) | Object::Foreign(_) | Object::Lost), Some(instance)) => {
+                    let mut work = this.work_here();
+                    work.results.extend(member.refs.iter());
+                    this.perform("__get__", &[member, instance], work)
+                }
+                (_, Some(instance)) => bound(this, member.clone(), instance.clone()),
+            }
+        })
     }
 }

@@ -1,402 +1,330 @@
-//! Calls of what the table of known names describes, and of what it does not.
+//! The builtin functions and methods that caches and their keys are made with.
 
 use super::arguments::Args;
-use super::shape::{Kind, Shape, Tag};
-use super::state::Val;
-use super::world::{DoubtId, ITERATOR, SOURCE};
+use super::attributes::Access;
+use super::flow::Leaving;
+use super::opaque::Work;
+use super::places::Held;
+use super::tables::Home;
+use super::term::{self, Carrier};
+use super::values::{Detail, Val};
 use super::{Flow, Lowering};
-use crate::front::python::known::{self, Effect, Known, Sharing};
-use crate::front::python::syntax::Name;
-use crate::verdict::Assumption;
+use crate::front::python::known::{self, Effect, Known};
+use crate::front::python::summary::*;
+use crate::front::python::syntax::{Name, intern};
+use crate::ir::Expr;
 
 impl Lowering<'_> {
-    pub fn call_known(&mut self, name: Name, args: Args) -> Flow {
-        if let Some(flow) = self.intrinsic(name, &args) {
-            return flow;
-        } else if known::is_exception(name) {
-            return Some(self.new_error(&self.world.named(Kind::Known(name)), &args));
+    pub(super) fn call_known(&mut self, name: Name, args: &Args) -> Flow {
+        if let Some(result) = args.plain().and_then(|given| self.known_function(name, given)) {
+            return result;
         }
-        // `dict.get(self, key)` is how a subclass reaches its base.
-        if let (Some((owner, method)), Some(receiver)) =
-            (name.rsplit_once('.'), args.positional.first())
-            && super::classes::is_concrete(owner)
-            && (self.has_instance(receiver) || self.may_be(receiver, owner))
-            && !matches!(method, "fromkeys" | "maketrans" | "from_bytes" | "fromhex" | "__new__")
+        if let (Some((class, method)), [receiver, ..]) =
+            (name.rsplit_once('.'), &args.positional[..])
+            && known::is_class(class)
+            && method != "__new__"
+            && known::lookup(name).is_none_or(|row| !row.is_static)
         {
             let rest = Args { positional: args.positional[1..].to_vec(), ..args.clone() };
-            return self.call_method(receiver, method, rest);
+            return self.builtin_method(receiver, method, &rest);
         }
-        match known::lookup(name) {
-            Some(row) if row.effect == Effect::Reflection => self.reflect(name, &args),
-            Some(row) if row.kind != known::Kind::Value => self.apply(row, args),
-            _ => self.call_foreign(name, &args),
-        }
+        let is_total =
+            known::is_exception(name) && !name.starts_with("Unicode") && args.plain().is_some()
+                || is_total(known::lookup(name));
+        self.perform(
+            &format!("{name}{}", args.form()),
+            &args.all(),
+            Work { is_total, ..self.work_here() },
+        )
     }
 
-    pub fn call_foreign(&mut self, name: Name, args: &Args) -> Flow {
-        let declarations =
-            [self.module(), &self.world.modules[0].module].map(|module| &module.declarations);
-        if let Some(declaration) =
-            declarations.iter().find_map(|declared| declared.deterministic(name))
-        {
-            return self.call_trusted(name, declaration.assumption(), args);
-        }
-        let doubt = self.unknown_call(name);
-        self.unknown(doubt, &args.all())
-    }
-
-    pub fn unknown_call(&mut self, name: &str) -> DoubtId {
-        let reason =
-            self.reason("unknown-call", format!("obspure does not know what `{name}` does"));
-        let help = format!("if it is deterministic, declare it: `# obspure: deterministic {name}`");
-        self.doubt_id(reason.with_subject(name).with_help(help))
-    }
-
-    pub fn call_trusted(&mut self, name: &str, assumption: Assumption, args: &Args) -> Flow {
-        self.rely_on(assumption);
-        let operands = args.all();
-        let (shapes, mut terms) =
-            (operands.iter().map(|val| &val.shape).collect::<Vec<_>>(), self.terms(&operands));
-        let captured = self.captured(&shapes);
-        terms.extend(self.terms(&self.captured_values(&captured).iter().collect::<Vec<_>>()));
-        let name = args.label(name);
-        self.may_raise(&name, &terms)?;
-        Some(self.compute(&name, &terms, Kind::Plain.into()))
-    }
-
-    pub fn reads_outside(&mut self, name: &str, what: &str) -> DoubtId {
-        let reason = self.reason("reads-outside-state", format!("`{name}` reads {what}"));
-        let help = "read it in the caller and pass it in, so that it becomes part of the key";
-        self.doubt_id(reason.with_subject(name).with_help(help))
-    }
-
-    /// The rows of the table for the attribute `name` of a builtin value.
-    pub fn rows(&self, shape: &Shape, name: Name) -> Vec<&'static Known> {
-        let mut rows: Vec<&'static Known> = Vec::new();
-        for kind in shape.kinds() {
-            match self.world.builtin_type(kind).filter(|class| !class.is_empty()) {
-                Some(class) => rows.extend(known::member(class, name)),
-                None => rows.extend(
-                    known::members_named(name)
-                        .iter()
-                        .copied()
-                        .chain(known::member("pathlib.Path", name)),
-                ),
-            }
-        }
-        rows.dedup_by_key(|row| &row.name);
-        rows
-    }
-
-    pub fn table_method(&mut self, receiver: &Val, name: Name, args: Args) -> Flow {
-        let mut rows = self.rows(&receiver.shape, name);
-        let is_untyped = receiver
-            .shape
-            .any(|kind| kind.is_untyped() || matches!(kind, Kind::Compound(Tag::Error, _)));
-        if is_untyped && rows.iter().any(|row| !row.name.starts_with("bytearray")) {
-            rows.retain(|row| !row.name.starts_with("bytearray"));
-        }
-        let args = args.after(receiver);
-        if let Some(row) = rows.iter().find(|row| matches!(row.effect, Effect::ReadsOutside(_))) {
-            return self.apply(row, args);
-        } else if is_untyped
-            && !rows.is_empty()
-            && rows.iter().all(|row| row.mutates.has_position(0))
-        {
-            return self.edit_plain(receiver, &args.label(name), &args.all()[1..]);
-        }
-        if rows.is_empty()
-            && !is_untyped
-            && matches!(name, "__setitem__" | "__delitem__")
-            && self.is_changeable(&receiver.shape.kinds()[0])
-        {
-            return self.edit(receiver, name, &args.all()[1..]);
-        }
-        let is_protocol = matches!(name, "__getitem__" | "__contains__");
-        match rows[..] {
-            [row] if !is_untyped => return self.apply(row, args),
-            [] if !is_untyped && !is_protocol && receiver.shape.any(|kind| !kind.is_scalar()) => {
-                let class = self.world.builtin_type(&receiver.shape.kinds()[0]).unwrap_or("object");
-                let doubt = self.unknown_call(&format!("{class}.{name}"));
-                return self.unknown(doubt, &args.all());
-            }
-            _ if !is_untyped
-                && !is_protocol
-                && let Some(row) = rows.iter().find(|row| !row.mutates.is_empty()) =>
-            {
-                return self.apply(row, args);
-            }
-            _ => {}
-        }
-        self.untyped_method(&rows, name, &args)
-    }
-
-    /// A method that is the same in all the types that have it, or that none of them has.
-    fn untyped_method(&mut self, rows: &[&'static Known], name: Name, args: &Args) -> Flow {
-        let operands = args.all();
-        let is_ours = |kind: &Kind| {
-            self.is_changeable(kind) || matches!(kind, Kind::Client(_) | Kind::Singleton(_))
-        };
-        if rows.is_empty()
-            && !name.starts_with("__") | (name == "__call__")
-            && operands[1..].iter().any(|val| val.shape.any(is_ours))
-        {
-            let doubt = self.unknown_call(&self.excerpt());
-            return self.unknown(doubt, &operands);
-        }
-        let mut specials: Vec<Name> =
-            rows.iter().flat_map(|row| row.special_methods.iter().copied()).collect();
-        specials.sort_unstable();
-        specials.dedup();
-        let pool =
-            Shape::union(&operands.iter().map(|val| self.values(&val.shape)).collect::<Vec<_>>());
-        let (called, mut terms) = self.callbacks(&operands[1..], &pool, &|_| false);
-        let (receiver, label) = (&operands[0].shape, args.label(name));
-        let mut shapes: Vec<Shape> =
-            rows.iter().map(|row| self.result_shape(row, &pool, &operands)).collect();
-        let is_new = !shapes.is_empty()
-            && shapes
+    fn known_function(&mut self, name: Name, given: &[Val]) -> Option<Flow> {
+        let (s, at) = (self.s, self.now.at);
+        let results = self.results_at(at);
+        let made = |class: Name| {
+            results
                 .iter()
-                .all(|shape| shape.sites().next().is_some() && !shape.has(&Kind::Plain));
-        if name == "__contains__" {
-            shapes = vec![Kind::Bool.into()];
-        } else if name == "__getitem__" && !receiver.any(Kind::is_untyped) {
-            let is_slice = operands.get(1).is_some_and(|index| !index.shape.all(Kind::is_integer));
-            shapes = vec![
-                self.values(receiver),
-                if is_slice { receiver.clone() } else { Shape::default() },
-            ];
-        } else if !is_new
-            && (receiver.any(Kind::is_untyped) || rows.is_empty())
-            && Shape::union(&shapes).carrier() == crate::front::python::term::Carrier::Any
-        {
-            let passed = operands[1..].iter().map(|val| {
-                val.shape.filter(|kind| !kind.is_scalar() && !matches!(kind, Kind::Value(_)))
-            });
-            let passed = passed.filter(|_| {
-                rows.iter().any(|row| row.result == Sharing::Alias) && name != "__getitem__"
-            });
-            shapes = passed
-                .chain([receiver.filter(|kind| matches!(kind, Kind::Held(_))).with(Kind::Plain)])
-                .collect();
-        }
-        let extra: Vec<Val> = terms.drain(..).map(|term| Val::new(term, Kind::ANY)).collect();
-        let before = self.terms(&operands);
-        operands.iter().for_each(|operand| self.consume(operand, &label, &before));
-        let shape = Shape::union(&shapes).join(&called.filter(|kind| kind.doubt().is_some()));
-        let result = self.pure(
-            &label,
-            &operands.iter().copied().chain(&extra).collect::<Vec<_>>(),
-            &specials,
-            shape,
-        )?;
-        Some(if is_new { self.freshen(result) } else { result })
-    }
-
-    /// Checks the operands that a builtin may call. Gives their results, and what those depend on.
-    fn callbacks(
-        &mut self,
-        operands: &[&Val],
-        given: &Shape,
-        is_called: &dyn Fn(usize) -> bool,
-    ) -> (Shape, Vec<crate::ir::Expr>) {
-        let (mut results, mut dependencies) = (Shape::default(), Vec::new());
-        for (index, callback) in operands.iter().enumerate() {
-            let is_code = |kind: &Kind| match kind {
-                Kind::Function(..)
-                | Kind::Memo(_)
-                | Kind::Compound(Tag::Bound | Tag::Partial(_), _) => true,
-                Kind::Known(name)
-                    if known::lookup(name)
-                        .is_some_and(|row| row.effect != Effect::Deterministic) =>
-                {
-                    true
-                }
-                _ => is_called(index) && !matches!(kind, Kind::None | Kind::Str | Kind::Value(_)),
-            };
-            let code = callback.narrowed(is_code);
-            if code.shape.is_empty() {
-                continue;
+                .copied()
+                .filter(|&it| matches!(s[it], Object::Container(own, ..) if own == class))
+                .collect::<Vec<_>>()
+        };
+        Some(match (name, given) {
+            ("typing.cast", [_, value]) => Some(value.clone()),
+            ("staticmethod", [function]) => {
+                Some(self.detailed(Detail::Static(function.clone()), results))
             }
-            let probe = self.probe("a callback", |this| {
-                let given =
-                    given.with(Kind::Plain).filter(|kind| given.has(kind) || given.is_empty());
-                let rest = this.container_shape("tuple", &given);
-                let rest = this.compute("arguments", &[], rest);
-                let one = this.compute("argument", &[], given);
-                let is_builtin =
-                    code.shape.all(|kind| matches!(kind, Kind::Known(_) | Kind::Class(_)));
-                let args = if is_builtin && operands.len() <= 2 {
-                    Args::of([one])
+            ("len", [value]) if self.is_followed(value) => {
+                self.special(value, "__len__", Args::default())
+            }
+            ("len", [value])
+                if self.all_are(value, |it| {
+                    matches!(it, Object::Container("tuple" | "list" | "dict" | "set", ..))
+                        || it.scalar_type() == Some("str")
+                }) =>
+            {
+                self.total("len", &[value])
+            }
+            ("bool", [value]) => self.truth(value).map(|truth| self.boolean(truth)),
+            ("type", [value])
+                if !self.may_be(value, |it| matches!(it, Object::Lost | Object::Resource(_))) =>
+            {
+                Some(self.type_of(value))
+            }
+            ("isinstance", [value, classes]) => self.is_instance(value, classes),
+            ("vars", [object]) if self.has_namespace(object) => {
+                Some(self.detailed(Detail::Namespace(object.clone()), results))
+            }
+            ("super", [class, object])
+                if let [only] = class.refs[..]
+                    && let Object::Class(class) = s[only] =>
+            {
+                Some(self.detailed(Detail::Super(class, object.clone()), results))
+            }
+            ("getattr", [object, name]) => {
+                self.access(object, Access::to(intern(name.as_str()?), None))
+            }
+            ("getattr" | "hasattr", [object, attribute, ..])
+                if given.len() == if name == "getattr" { 3 } else { 2 } =>
+            {
+                self.try_attribute(object, intern(attribute.as_str()?), given.get(2))
+            }
+            ("setattr", [object, name, value]) => {
+                self.set_attribute(object, intern(name.as_str()?), Some(value), false)
+            }
+            ("delattr", [object, name]) => {
+                self.set_attribute(object, intern(name.as_str()?), None, false)
+            }
+            ("range", [.., end])
+                if given.len() <= 2
+                    && given.iter().all(|it| self.carrier(&it.refs) == Carrier::Int) =>
+            {
+                let start = if let [start, _] = given {
+                    Carrier::Int.unwrap(&start.term)
                 } else {
-                    Args { rest: Some(rest), ..Args::default() }
+                    Expr::int(0)
                 };
-                this.call(&code, args)
-            });
-            let captured = self.captured(&[&code.shape]);
-            dependencies
-                .extend(self.terms(&self.captured_values(&captured).iter().collect::<Vec<_>>()));
-            dependencies.extend(
-                probe
-                    .dependencies
+                Some(self.detailed(Detail::Range(start, Carrier::Int.unwrap(&end.term)), results))
+            }
+            ("iter", [source]) if matches!(source.detail.as_deref(), Some(Detail::Keys(_))) => {
+                Some(source.clone())
+            }
+            ("iter", [source]) if self.home(source).is_some() => {
+                self.special(source, "__iter__", Args::default())
+            }
+            ("next", [keys])
+                if let Some(Detail::Keys(table)) = keys.detail.as_deref()
+                    && self.is_temporary(1) =>
+            {
+                let home = self.home(table)?;
+                self.some_key(&home, "StopIteration").map(|(_, key)| key)
+            }
+            ("tuple" | "list", [source]) => {
+                let items = self.elements(source)?;
+                Some(self.container(name, items, made(name)))
+            }
+            ("sorted" | "frozenset", [source]) => {
+                let mut pairs = self
+                    .elements(source)?
                     .into_iter()
-                    .map(|term| crate::front::python::term::opaque("choice", &[term])),
-            );
-            results = results.join(&probe.result);
-        }
-        (results, dependencies)
+                    .map(|it| Some((self.elements(&it)?.first()?.as_str()?.to_owned(), it)))
+                    .collect::<Option<Vec<_>>>()?;
+                pairs.sort_by(|a, b| a.0.cmp(&b.0));
+                pairs.windows(2).all(|it| it[0].0 != it[1].0).then_some(())?;
+                let class = if name == "sorted" { "list" } else { name };
+                Some(self.container(class, pairs.into_iter().map(|it| it.1).collect(), made(class)))
+            }
+            (_, [])
+                if let [only] = results[..]
+                    && s[only] != Object::Container("collections.defaultdict", at, Sort::Whole)
+                    && self.plan.table_kind(only.object()).is_some()
+                    && self.is_made_empty(at, only.object()) =>
+            {
+                Some(self.display(s.builtin_class(only.object())?, Vec::new()))
+            }
+            ("collections.defaultdict", [_])
+                if let [only] = results[..]
+                    && s.held(Place(only.object(), Field::Callee))
+                        .iter()
+                        .all(|it| s.is_single(it.object()))
+                    && s.held(Place(only.object(), Field::Callee)).len() == 1 =>
+            {
+                Some(self.display(name, Vec::new()))
+            }
+            _ => return None,
+        })
     }
 
-    /// A call of a row of the table. A method's receiver is the first argument.
-    pub fn apply(&mut self, row: &'static Known, mut args: Args) -> Flow {
-        let count = args.positional.len();
-        let keywords: Vec<Name> = args.keywords.iter().map(|(name, _)| *name).collect();
-        let is = |parameters: &known::Parameters, index: usize| match index.checked_sub(count) {
-            None => parameters.has_position(index),
-            Some(index) => keywords
-                .get(index)
-                .map_or(!parameters.is_empty(), |name| parameters.has_keyword(name)),
-        };
-        let takes_elements =
-            |index| is(&row.iterates, index) && !(count > 1 && matches!(&*row.name, "max" | "min"));
-        for index in (0..count).filter(|&index| takes_elements(index) && !is(&row.mutates, index)) {
-            let operand = &args.positional[index];
-            let is_mapping = row.special_methods.contains(&"keys");
-            args.positional[index] = match self
-                .builtin_part(operand)
-                .filter(|_| is_mapping && operand.shape.only().is_some())
-            {
-                Some(part) => part,
-                None if is_mapping && self.has_instance(operand) => {
-                    self.unsupported("a mapping of this class", &[operand])?
-                }
-                None if self.has_instance(operand) => self.iterable(operand)?,
-                None => continue,
-            };
-        }
-        let operands = args.all();
-        match row.effect {
-            Effect::ReadsOutside(what) => {
-                let doubt = self.reads_outside(&row.name, what);
-                return if row.mutates.is_empty() {
-                    self.unknown_result(doubt, &operands)
-                } else {
-                    self.unknown(doubt, &operands)
-                };
-            }
-            Effect::Reflection => return self.reflection(&row.name, &operands),
-            Effect::Identity => {
-                let doubt = self.doubt(
-                    "identity",
-                    "`id` tells apart equal objects, and a new object may get an old one's",
-                );
-                return self.unknown_result(doubt, &operands);
-            }
-            Effect::Deterministic | Effect::WritesOutside => {}
-        }
-        let only_stores = row.mutates.has_position(0)
-            && row.iterates.is_empty()
-            && row.special_methods.is_empty();
-        if let Some(doubt) =
-            operands.iter().find_map(|val| val.shape.doubt()).filter(|_| !only_stores)
-        {
-            return if row.mutates.is_empty() {
-                self.unknown_result(doubt, &operands)
-            } else {
-                self.unknown(doubt, &operands)
-            };
-        }
-        let is_method = row.name.rsplit_once('.').is_some_and(|(owner, _)| {
-            operands.first().is_some_and(|val| {
-                val.shape.any(|kind| {
-                    self.world
-                        .builtin_type(kind)
-                        .is_some_and(|class| known::is_subclass(class, owner))
-                })
-            })
-        });
-        let inputs = operands.iter().enumerate().filter(|&(index, _)| !is(&row.calls, index));
-        let inputs = inputs.map(|(index, val)| {
-            match takes_elements(index) || index >= count + keywords.len() {
-                true => self.elements(&val.shape),
-                false if index == 0 && (is_method || row.mutates.has_position(0)) => {
-                    self.values(&val.shape)
-                }
-                false => val.shape.clone(),
-            }
-        });
-        let inputs: Vec<Shape> = inputs.collect();
-        let mut pool = Shape::union(&inputs);
-        let given = match &*row.name {
-            "itertools.starmap" => self.elements(&pool),
-            _ if row.name.starts_with("re.") => Kind::Value("re.Match").into(),
-            _ => pool.clone(),
-        };
-        let stores = row.calls.is_empty()
-            && (only_stores || row.result != Sharing::Immutable && row.name != "iter");
-        let (called, dependencies) =
-            self.callbacks(if stores { &[] } else { &operands }, &given, &|index| {
-                is(&row.calls, index)
-            });
-        let involved = self.involve(&operands, &row.special_methods);
-        if !matches!(&*row.name, "sorted" | "max" | "min" | "filter" | "list.sort") {
-            pool = pool.join(&called).join(&involved.result);
-        }
-        let doubts = called.join(&involved.result).filter(|kind| kind.doubt().is_some());
-        let (name, terms) = (
-            args.label(&row.name),
-            [self.terms(&operands), dependencies, involved.dependencies].concat(),
-        );
-        let shape = match &*row.name {
-            "map" | "itertools.starmap" => self.container_shape(ITERATOR, &called),
-            "enumerate" => self.container_shape(
-                ITERATOR,
-                &Shape::compound(
-                    Tag::Tuple,
-                    [Kind::Int.into(), inputs.first().cloned().unwrap_or_default()],
-                ),
-            ),
-            "zip" if args.simple().is_some() => {
-                self.container_shape(ITERATOR, &Shape::compound(Tag::Tuple, inputs))
-            }
-            "sum" => {
-                // With nothing to add, the result is the start itself.
-                let start = operands.get(1).map(|start| start.shape.clone()).unwrap_or_default();
-                self.binary_shape("add", &pool, &pool.with(Kind::Int)).with(Kind::Int).join(&start)
-            }
-            "next" if operands.first().is_some_and(|first| self.has_instance(first)) => {
-                return self.operate(operands[0], "__next__", Vec::new());
-            }
-            _ => self.result_shape(row, &pool, &operands),
-        };
-        let is_done_at_once = row.iterates.is_empty() && row.calls.is_empty();
-        if is_done_at_once && !row.total {
-            self.may_raise(&name, &terms)?;
-        }
-        let result = self.compute(&name, &terms, shape.join(&doubts));
-        for (index, operand) in operands.iter().enumerate() {
-            if is(&row.mutates, index)
-                && operand.shape.any(|kind| !self.is_changeable(kind) && *kind != Kind::None)
-            {
-                self.edit_plain(operand, &name, &operands[1..])?;
-            } else if is(&row.mutates, index) {
-                self.fill_from(operand, &pool, &operands[1..]);
-                self.advance(operand, &format!("{name}.edits{index}"), &terms);
-            } else if is(&row.iterates, index) {
-                self.consume(operand, &format!("{name}{index}"), &terms);
-            }
-        }
-        if !is_done_at_once && !row.total {
-            self.may_raise(&name, &terms)?;
-        }
-        if row.result == Sharing::Iterator || self.may_be(&result, super::world::PROXY) {
-            self.grow_all(&shape, SOURCE, &Shape::union(operands.iter().map(|val| &val.shape)));
-        }
-        let result = if row.result == Sharing::Alias || row.name == "iter" {
-            result
-        } else {
-            self.freshen(result)
-        };
-        Some(self.derived(result, &operands))
+    /// Whether an operand of the present operation is in no variable, so that nothing else uses it.
+    fn is_temporary(&self, position: usize) -> bool {
+        let code = &self.frame().code;
+        let operand = code[self.now.at.1].args[position];
+        code.origin(operand) == operand
+            && matches!(code[operand].kind, crate::front::python::code::OpKind::Call(_))
     }
+
+    /// Whether the model has the container's elements, or the code for its methods.
+    fn is_followed(&mut self, val: &Val) -> bool {
+        self.items(val).is_some()
+            || val.refs.iter().any(|&it| self.table_slot(it).is_some())
+            || self.all_are(val, |it| matches!(it, Object::Instance(..)))
+    }
+
+    /// `getattr` with a default, or `hasattr` without.
+    fn try_attribute(&mut self, object: &Val, name: Name, default: Option<&Val>) -> Flow {
+        let departures = self.intercept(&|this| {
+            let found = this.access(object, Access::to(name, None))?;
+            Some(if default.is_some() { found } else { this.boolean(Expr::bool(true)) })
+        });
+        self.resume(departures, &|this, leaving, value| {
+            if leaving != Leaving::Raise {
+                return this.leave(leaving, value);
+            }
+            let is_missing = this.is_builtin_error(&value, "AttributeError");
+            this.leave_if(&is_missing.not(), |this| this.leave(leaving, value))?;
+            Some(default.cloned().unwrap_or_else(|| this.boolean(Expr::bool(false))))
+        })
+    }
+
+    pub(super) fn builtin_method(&mut self, receiver: &Val, name: Name, args: &Args) -> Flow {
+        let precise = match (self.home(receiver), receiver.detail.as_deref(), args.plain()) {
+            (_, _, Some([attribute, value @ ..]))
+                if matches!(name, "__setattr__" | "__delattr__")
+                    && value.len() == usize::from(name == "__setattr__") =>
+            {
+                attribute
+                    .as_str()
+                    .map(|it| self.set_attribute(receiver, intern(it), value.first(), true))
+            }
+            (Some(table), ..) => self.table_method(receiver, &table, name, args),
+            (None, Some(Detail::Namespace(object)), Some(given)) => {
+                self.namespace_method(object, name, given)
+            }
+            (None, Some(Detail::Keys(table)), Some([_])) if name == "__contains__" => {
+                Some(self.builtin_method(table, name, args))
+            }
+            (None, _, Some([])) if name == "cache_clear" => self.clear_memo(receiver),
+            (None, _, Some(given)) => self.known_items_method(receiver, name, given),
+            _ => None,
+        };
+        precise.unwrap_or_else(|| {
+            let rows = receiver
+                .refs
+                .iter()
+                .map(|it| known::member(self.s.builtin_class(it.object())?, name));
+            let is_total = self.all_are(receiver, |it| it == Object::LOCK) && name != "release"
+                || !receiver.refs.is_empty() && name != "release" && rows.into_iter().all(is_total);
+            let operands = [vec![receiver], args.all()].concat();
+            self.perform(
+                &format!("{name}{}", args.form()),
+                &operands,
+                Work { is_total, ..self.work_here() },
+            )
+        })
+    }
+
+    fn clear_memo(&mut self, memo: &Val) -> Option<Flow> {
+        let mut slots =
+            memo.refs.iter().map(|it| self.plan.slot_of(Place(it.object(), Field::Keys)));
+        let first = slots.next()?;
+        (slots.all(|it| it == first) && self.all_are(memo, |it| matches!(it, Object::Wrapper(..))))
+            .then_some(())?;
+        if let Some(slot) = first {
+            let indexes = (self.plan.slots[slot.0].depth > 0)
+                .then(|| memo.term.clone())
+                .into_iter()
+                .collect();
+            self.fill(&Home { slot, indexes }, &term::none());
+        }
+        Some(Some(self.none()))
+    }
+
+    fn namespace_method(&mut self, object: &Val, name: Name, given: &[Val]) -> Option<Flow> {
+        let [key, rest @ ..] = given else { return None };
+        let field = Field::Attribute(intern(key.as_str()?));
+        let is_known = matches!(
+            (name, rest.len()),
+            ("__contains__" | "__getitem__" | "__delitem__", 0)
+                | ("__setitem__", 1)
+                | ("get" | "pop" | "setdefault", 0 | 1)
+        );
+        (is_known && self.can_follow(object, field)).then_some(())?;
+        if name == "__setitem__" || name == "__delitem__" {
+            return Some(self.set_own(object, field, rest.first(), "KeyError"));
+        }
+        let Held { is_bound, val } = self.read_place(object, field);
+        let found = |this: &mut Self| match name {
+            "pop" => this.write_place(object, field, None).and(Some(val)),
+            _ => Some(val),
+        };
+        let missing = |this: &mut Self| {
+            if name == "__getitem__" || name == "pop" && rest.is_empty() {
+                return this.throw("KeyError");
+            }
+            let default = rest.first().cloned().unwrap_or_else(|| this.none());
+            if name == "setdefault" {
+                this.write_place(object, field, Some(&default))?;
+            }
+            Some(default)
+        };
+        Some(if name == "__contains__" {
+            Some(self.boolean(is_bound))
+        } else {
+            self.branch(&is_bound, found, missing)
+        })
+    }
+
+    fn known_items_method(&mut self, receiver: &Val, name: Name, given: &[Val]) -> Option<Flow> {
+        let (class, items) = self.items(receiver)?;
+        let is_sequence = matches!(class, "tuple" | "list");
+        let results = self.results_at(self.now.at);
+        Some(match (name, given) {
+            ("__len__", []) if is_sequence => Some(self.integer(Expr::int(items.len()))),
+            ("__getitem__", [index]) if is_sequence => {
+                let position =
+                    index.as_index().map(|it| if it < 0 { it + items.len() as i64 } else { it })?;
+                usize::try_from(position)
+                    .ok()
+                    .and_then(|it| items.get(it).cloned())
+                    .or_else(|| self.throw("IndexError"))
+            }
+            ("__len__", []) => self
+                .named_items(receiver)
+                .map(|named| Some(self.integer(Expr::int(named.len()))))?,
+            ("items" | "keys" | "values", []) => {
+                self.named_items(receiver)?;
+                let pairs: Vec<Ref> = results
+                    .iter()
+                    .flat_map(|it| self.s.held(Place(it.object(), Field::Items)))
+                    .copied()
+                    .collect();
+                let element = |pair: &[Val]| match name {
+                    "items" => self.container("tuple", pair.to_vec(), pairs.clone()),
+                    _ => pair[usize::from(name == "values")].clone(),
+                };
+                let elements = items.chunks_exact(2).map(element).collect();
+                Some(self.container("view", elements, results))
+            }
+            ("get" | "__contains__" | "__getitem__", [key, default @ ..])
+                if default.len() <= usize::from(name == "get") =>
+            {
+                let key = key.as_str()?;
+                match (name, self.named_items(receiver)?.into_iter().find(|it| it.0 == key)) {
+                    ("__contains__", found) => Some(self.boolean(Expr::bool(found.is_some()))),
+                    (_, Some((_, value))) => Some(value),
+                    ("get", None) => Some(default.first().cloned().unwrap_or_else(|| self.none())),
+                    (_, None) => self.throw("KeyError"),
+                }
+            }
+            _ => return None,
+        })
+    }
+}
+
+fn is_total(row: Option<&Known>) -> bool {
+    // A message that cannot be written is no outcome, as running out of memory is none.
+    const REPORTERS: [Name; 8] =
+        ["print", "debug", "info", "warn", "warning", "error", "exception", "critical"];
+    let reports =
+        |row: &Known| REPORTERS.contains(&row.name.rsplit('.').next().unwrap_or_default());
+    row.is_some_and(|row| row.total || row.effect == Effect::WritesOutside && reports(row))
 }

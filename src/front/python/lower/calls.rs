@@ -1,438 +1,296 @@
-//! Calls: what is called, and running a function's body in place.
+//! Calls. A function is spelled out if it touches a cache or is small, and is else an unknown function.
 
 use std::sync::Arc;
 
-use super::arguments::{Args, Formal};
-use super::flow::{Jumps, Leaving};
-use super::shape::{Kind, Shape, Tag};
-use super::state::{Content, Key, Owner, State, Val};
-use super::summaries::Signature;
-use super::variables::LIVE;
-use super::world::{EntryId, Frame, FrameId, ITERATOR, Origin, SOURCE, ScopeId, SiteClass};
-use super::{Effects, Flow, Lowering, Mode};
-use crate::front::python::syntax::{self, ExprKind, GATHERED, Name, Passing, ScopeKind, intern};
-use crate::front::python::term::Carrier;
-use crate::ir::{Expr, Type};
+use super::arguments::{Args, Binding};
+use super::flow::Leaving;
+use super::tables::Home;
+use super::term::{self};
+use super::values::{Detail, Val};
+use super::{Flow, Lowering};
+use crate::front::python::code::{OpId, OpKind};
+use crate::front::python::plan::Effects;
+use crate::front::python::summary::*;
+use crate::front::python::syntax::Passing;
+use crate::ir::Type;
 
-/// Starts the name of the attribute in which a function keeps a parameter's default.
-pub const DEFAULT: Name = ".default ";
-
-/// Builtins and methods that run through their one argument at once, and those that may stop early.
-const CONSUMERS: [Name; 13] = [
-    "bytes",
-    "dict",
-    "extend",
-    "frozenset",
-    "join",
-    "list",
-    "math.prod",
-    "max",
-    "min",
-    "set",
-    "sorted",
-    "sum",
-    "tuple",
-];
-const PARTIAL_CONSUMERS: [Name; 3] = ["all", "any", "next"];
-
-/// What a call that is not spelled out may give, and what that depends on besides its operands.
-#[derive(Default)]
-pub struct Probe {
-    pub result: Shape,
-    pub dependencies: Vec<Expr>,
-}
+/// In operations, with those of its callees.
+const MAX_SMALL: usize = 120;
+/// With more kinds of callee than this, a call is not split.
+const MAX_CALLEES: usize = 12;
 
 impl Lowering<'_> {
-    pub fn define_function(&mut self, scope: usize) -> Flow {
-        let id = ScopeId(self.scope_id().0, scope);
-        let function = Kind::Function(id, self.now.frame);
-        for parameter in &Arc::clone(self.world.scope(id)).parameters {
-            if let Some(default) = &parameter.default {
-                let value = self.eval(default)?;
-                self.now.state.variables.insert(default_key(&function, parameter.name), value);
-            }
-        }
-        // Functions made in a loop would share their defaults and attributes here.
-        let has_defaults =
-            self.now.state.owned_by(&Owner::Named(function.clone())).next().is_some();
-        if has_defaults && self.now.repeating > 0 && self.now.mode == Mode::Import {
-            return self.unsupported("functions with defaults that are made in a loop", &[]);
-        } else if has_defaults && self.now.repeating > 0 {
-            let choice = self.havoc(Carrier::Any.ty());
-            return Some(Val::new(choice, function));
-        }
-        Some(self.world.named(function))
+    /// Whether the one rule would lose what a proof needs.
+    pub(super) fn needs_care(&self, effects: &Effects, operands: &[&Val]) -> bool {
+        let anchors = self.anchors(operands).filter(|_| !effects.is_far);
+        let info = |slot: crate::front::python::plan::SlotId| &self.plan.slots[slot.0];
+        let applies = |slot: &_| {
+            !self.plan.is_per_object(info(*slot))
+                || anchors.as_ref().is_none_or(|it| !it.is_empty())
+        };
+        let is_imprecise = |slot| {
+            !info(slot).may_be_setting || self.plan.is_per_object(info(slot)) && anchors.is_none()
+        };
+        effects.volatile.is_some() && self.now.is_target
+            || effects.writes.iter().any(|it| applies(&it))
+            || effects.reads.iter().filter(applies).any(is_imprecise)
     }
 
-    pub fn call_expression(
-        &mut self,
-        callee: &syntax::Expr,
-        arguments: &syntax::Arguments,
-    ) -> Flow {
-        let callee = match &callee.kind {
-            ExprKind::Attribute(object, name) => {
-                let object = self.eval(object)?;
-                self.at(callee.range, |this| this.method(&object, name))?
+    fn size_of(&mut self, body: BodyId) -> usize {
+        if let Some(&known) = self.sizes.get(&body) {
+            return known;
+        }
+        // Recursion makes it large.
+        self.sizes.insert(body, MAX_SMALL + 1);
+        let is_counted = |kind: &OpKind| {
+            !matches!(
+                kind,
+                OpKind::Load(_) | OpKind::Store(_) | OpKind::Merge | OpKind::Constant(_)
+            )
+        };
+        let mut size = self.s[body]
+            .code
+            .as_ref()
+            .map_or(0, |code| code.ops.iter().filter(|op| is_counted(&op.kind)).count());
+        for callee in self.s.callees(body).filter(|&it| self.s[it].code.is_some()) {
+            if size <= MAX_SMALL {
+                size += self.size_of(callee);
             }
-            _ => self.eval(callee)?,
-        };
-        let name = match callee.shape.only() {
-            Some(Kind::Compound(Tag::Bound, parts)) => parts[0].only(),
-            kind => kind,
-        };
-        if let (Some(Kind::Known(name) | Kind::Method(name)), [argument], []) =
-            (name, &arguments.positional[..], &arguments.keywords[..])
-            && let ExprKind::Comprehension(scope, iterable) = &argument.kind
-            && (CONSUMERS.contains(name) || PARTIAL_CONSUMERS.contains(name))
+        }
+        self.sizes.insert(body, size);
+        size
+    }
+
+    pub(super) fn call(&mut self, callee: &Val, args: Args) -> Flow {
+        match callee.detail.as_deref() {
+            Some(Detail::Bound(inner, receiver)) => return self.call(inner, args.after(receiver)),
+            Some(Detail::Method(name, receiver)) => {
+                return self.builtin_method(receiver, name, &args);
+            }
+            Some(Detail::Static(inner)) => return self.call(inner, args),
+            _ => {}
+        }
+        let operands = [vec![callee], args.all()].concat();
+        if callee.refs.len() != 1
+            && (callee.refs.len() > MAX_CALLEES
+                || !self.needs_care(&self.plan.effects_at(self.now.at), &operands))
         {
-            let outer = std::mem::replace(&mut self.now.may_stop, PARTIAL_CONSUMERS.contains(name));
-            let gathered =
-                self.at(argument.range, |this| this.comprehension(*scope, iterable, true));
-            self.now.may_stop = outer;
-            return self.call(&callee, Args::of([gathered?]));
+            return self.opaque_call(callee, &args);
         }
-        let args = self.eval_arguments(arguments)?;
-        self.call(&callee, args)
+        self.fork(callee, |_, item| item, &|this, callee, &item| this.call_one(callee, item, &args))
     }
 
-    pub fn call(&mut self, callee: &Val, args: Args) -> Flow {
-        if let Some(doubt) = callee.shape.doubt() {
-            return self.unknown(doubt, &[&[callee], &args.all()[..]].concat());
-        }
-        self.fork(callee, &|this, callee| this.call_one(callee, args.clone()))
+    pub(super) fn opaque_call(&mut self, callee: &Val, args: &Args) -> Flow {
+        self.opaque(&format!("call{}", args.form()), &[vec![callee], args.all()].concat())
     }
 
-    fn call_one(&mut self, callee: &Val, mut args: Args) -> Flow {
-        match callee.shape.kinds()[0].clone() {
-            Kind::Function(scope, frame) => {
-                if callee.term.as_var().is_some() {
-                    // One of several made in a loop.
-                    self.doubt(
-                        "unsupported",
-                        "obspure does not model functions with defaults that are made in a loop",
-                    );
-                }
-                self.call_function(scope, frame, args)
+    fn call_one(&mut self, callee: &Val, item: Ref, args: &Args) -> Flow {
+        let s = self.s;
+        match s[item] {
+            Object::Function(..) => self.call_function(callee, item.object(), args),
+            Object::Known(name) => self.call_known(name, args),
+            Object::Method(name) if !args.positional.is_empty() => {
+                let mut rest = args.clone();
+                let receiver = rest.positional.remove(0);
+                self.builtin_method(&receiver, name, &rest)
             }
-            Kind::Class(class) => self.instantiate(class, args),
-            Kind::Memo(memo) => self.call_memo(memo, args),
-            Kind::Known(name) => self.call_known(name, args),
-            Kind::Foreign(name) => self.call_foreign(name, &args),
-            Kind::Method(name) if !args.positional.is_empty() => {
-                let receiver = args.positional.remove(0);
-                self.call_method(&receiver, name, args)
+            Object::Bound(inner, receiver)
+                if s.is_single(receiver)
+                    && (s.is_single(inner) || matches!(s[inner], Object::Method(_))) =>
+            {
+                let (inner, receiver) = (self.object(inner), self.object(receiver));
+                self.call(&inner, args.clone().after(&receiver))
             }
-            Kind::Compound(Tag::Bound | Tag::StaticMethod | Tag::Partial(_), _) => {
-                let mut parts = self.parts(callee);
-                if let Some(Kind::Compound(Tag::Partial(names), _)) = callee.shape.only() {
-                    let given =
-                        names.iter().copied().zip(parts.split_off(parts.len() - names.len()));
-                    let given: Vec<_> =
-                        given.filter(|(name, _)| args.keyword(name).is_none()).collect();
-                    args.keywords.splice(0..0, given);
-                }
-                args.positional.splice(0..0, parts.split_off(1));
-                self.call(&parts[0], args)
+            Object::Wrapper(Wrapper::Memo { typed }, _) => {
+                self.call_memo(callee, item.object(), typed, args)
             }
-            Kind::None | Kind::Unbound | Kind::Module(_) => self.throw("TypeError"),
-            kind if self.world.class_of(&kind).is_some() => {
-                match self.special(callee, "__call__") {
-                    Some(method) => self.call(&method, args),
-                    None => self.throw("TypeError"),
-                }
+            Object::Wrapper(Wrapper::StaticMethod, _) => {
+                let inner = self.read_place(callee, Field::Callee).val;
+                self.call(&inner, args.clone())
             }
-            _ => self.call_method(callee, "__call__", args),
+            Object::Instance(class, _) if s.defines(class, "__call__") => {
+                self.special(callee, "__call__", args.clone())
+            }
+            Object::Class(class) => self.instantiate(callee, class, args),
+            Object::NONE => self.throw("TypeError"),
+            _ => self.opaque_call(callee, args),
         }
     }
 
-    pub fn call_function(&mut self, scope: ScopeId, frame: FrameId, args: Args) -> Flow {
-        let (function, definition) =
-            (Kind::Function(scope, frame), Arc::clone(self.world.scope(scope)));
-        let declared = self.world.module(scope.0).declarations.deterministic(&definition.qualified);
-        if let Some(assumption) = declared.map(|declaration| declaration.assumption()) {
-            return self.call_trusted(&self.world.label(&function), assumption, &args);
-        } else if definition.is_async {
-            self.unsupported("coroutines", &[])?;
-        }
-        let formals: Vec<Formal> = definition.parameters.iter().map(Formal::of).collect();
-        let default = |this: &mut Self, name| this.get(&default_key(&function, name));
-        let matched = self.match_arguments(&formals, args, &default)?;
-        let fixed = formals.iter().filter(|formal| formal.passing != Passing::RestKeywords);
-        let values = matched.values.into_iter().zip(fixed);
-        let mut inputs: Vec<Val> =
-            values.map(|(val, f)| val.unwrap_or_else(|| default(self, f.name))).collect();
-        let (keywords, values): (Vec<Name>, Vec<Val>) = matched.keywords.into_iter().unzip();
-        let has_more = matched.more.is_some();
-        inputs.extend(values.into_iter().chain(matched.more));
-        let signature =
-            Signature { scope, frame, keywords: keywords.into(), has_more, captured: [].into() };
-        match definition.is_generator || definition.is_async {
-            true => self.generator(&signature, inputs),
-            false => self.apply_function(signature, inputs),
-        }
-    }
-
-    /// `at_once` says that a generator expression is consumed as soon as it is made.
-    pub fn comprehension(&mut self, scope: usize, iterable: &syntax::Expr, at_once: bool) -> Flow {
-        let scope = ScopeId(self.scope_id().0, scope);
-        let signature = Signature {
-            scope,
-            frame: self.now.frame,
-            keywords: [].into(),
-            has_more: false,
-            captured: [].into(),
+    fn call_function(&mut self, function: &Val, object: ObjectId, args: &Args) -> Flow {
+        let body_for = |this: &Self, first: Option<Ref>| {
+            this.s.callee(this.now.at, object, first.map(Ref::object))
         };
-        let inputs = vec![self.eval(iterable)?];
-        match self.world.scope(scope).is_generator && !at_once {
-            true => self.generator(&signature, inputs),
-            false => self.invoke(&signature, inputs),
-        }
-    }
-
-    /// A generator is a function of its inputs, as long as its body leaves the state alone.
-    fn generator(&mut self, signature: &Signature, mut inputs: Vec<Val>) -> Flow {
-        let function = self.world.named(Kind::Function(signature.scope, signature.frame));
-        let scope = Arc::clone(self.world.scope(signature.scope));
-        let mut probe = match self.round.active.iter().any(|outer| outer.scope == signature.scope) {
-            true => Probe::default(),
-            false => self
-                .probe("a generator or coroutine", |this| this.invoke(signature, inputs.clone())),
+        let Some(first) = args.positional.first().filter(|it| !it.refs.is_empty()) else {
+            return self.call_body(function, body_for(self, None), args);
         };
-        let mut gathered = self.gathered(signature.scope);
-        if scope.kind == ScopeKind::Comprehension {
-            gathered = gathered.join(&probe.result);
-        }
-        let elements = self.elements(&gathered);
-        let yielded = self.container_shape(ITERATOR, &elements);
-        let shapes: Vec<&Shape> = inputs.iter().chain([&function]).map(|val| &val.shape).collect();
-        let captured = self.captured(&shapes);
-        let is_rebound = |key: &Key| match key.0 {
-            Owner::Frame(frame) => {
-                self.world.scope(self.world.frame(frame).scope).rebound.contains(key.1)
-            }
-            _ => false,
-        };
-        if captured.iter().any(is_rebound) {
-            probe.dependencies.push(self.havoc(Type::Int));
-        }
-        inputs.extend(self.captured_values(&captured));
-        self.grow_all(&yielded, SOURCE, &Shape::union(inputs.iter().map(|input| &input.shape)));
-        let operands: Vec<&Val> = inputs.iter().collect();
-        let args = [self.terms(&operands), probe.dependencies].concat();
-        let label = format!(
-            "{} {}",
-            self.world.label(&function.shape.kinds()[0]),
-            signature.keywords.join(" ")
-        );
-        if scope.kind == ScopeKind::Comprehension {
-            self.check_iterable(&inputs[0])?;
-        }
-        let result = self.compute(
-            &label,
-            &args,
-            yielded.join(&probe.result.filter(|k| k.doubt().is_some())),
-        );
-        let result = self.freshen(result);
-        Some(self.derived(result, &operands))
-    }
-
-    /// The list of what a generator yields. It is known even if the generator never ends.
-    fn gathered(&mut self, scope: ScopeId) -> Shape {
-        let site = self.with_position(self.world.position(scope), |this| {
-            this.site_with(SiteClass::Builtin("list"), Origin::Call)
-        });
-        Kind::Object { site, stored: false }.into()
-    }
-
-    pub fn with_position<T>(
-        &mut self,
-        position: super::Position,
-        body: impl FnOnce(&mut Self) -> T,
-    ) -> T {
-        let outer = std::mem::replace(&mut self.here, position);
-        let result = body(self);
-        self.here = outer;
-        result
-    }
-
-    pub fn new_frame(&mut self, scope: ScopeId, outer: FrameId) -> FrameId {
-        let caller = Some((self.now.frame, self.here));
-        let frame =
-            Frame { scope, outer: Some(outer), caller, imported: self.now.mode == Mode::Import };
-        FrameId(self.world.frames.insert_full(frame).0)
-    }
-
-    /// Runs a function's body in place.
-    pub fn invoke(&mut self, signature: &Signature, inputs: Vec<Val>) -> Flow {
-        let frame = self.new_frame(signature.scope, signature.frame);
-        let owner = Owner::Frame(frame);
-        if self.is_live(&owner) {
-            return self.unsupported(
-                "closures that are made in a loop",
-                &inputs.iter().collect::<Vec<_>>(),
-            );
-        }
-        let scope = Arc::clone(self.world.scope(signature.scope));
-        if self.now.mode != Mode::Import {
-            *self.round.entered.entry(signature.scope).or_default() |=
-                self.now.mode == Mode::Target;
-        }
-        let (first_entry, doubt) = (EntryId(self.entries), self.now.state.doubt);
-        let (caller, jumps) = (std::mem::replace(&mut self.now.frame, frame), self.now.jumps);
-        let handler = jumps[Leaving::Raise as usize]
-            .map(|handler| (handler, self.now.junctions[handler].exits.len()));
-        let unfinished = std::mem::take(&mut self.now.unfinished);
-        self.round.active.push(signature.clone());
-        self.with_position(self.world.position(signature.scope), |this| {
-            this.bind(signature, inputs)
-        });
-        self.now.jumps = [jumps[Leaving::Raise as usize], None, None, None];
-        let result = self.catching(Leaving::Return, |this| this.block(&scope.body));
-        self.now.jumps = jumps;
-        self.round.active.pop();
-        let derived = std::mem::replace(&mut self.now.unfinished, unfinished);
-        if let Some(result) = &result {
-            derived.into_iter().for_each(|entry| self.add_derived(entry));
-            if !self.outlives(frame, result) {
-                self.now.state.drop_variables(&owner);
-            }
-            if self.now.mode != Mode::Import || self.round.active.is_empty() {
-                self.now.state.collect(first_entry, result);
-            }
-            self.now.state.doubt = doubt;
-        }
-        self.now.frame = caller;
-        if let Some((handler, first_exit)) = handler {
-            self.now.junctions[handler].close_frame(&owner, first_exit);
-        }
-        result
-    }
-
-    fn bind(&mut self, signature: &Signature, inputs: Vec<Val>) {
-        let scope = Arc::clone(self.world.scope(signature.scope));
-        self.now.state.variables.insert(self.local(LIVE), Val::none());
-        let mut inputs = inputs.into_iter();
-        for parameter in &scope.parameters {
-            let value = match parameter.passing {
-                Passing::RestKeywords => self.keyword_dictionary(signature, &mut inputs),
-                _ => inputs.next().unwrap_or_else(Val::unbound),
-            };
-            self.now.state.variables.insert(self.local(parameter.name), value);
-        }
-        if scope.is_generator {
-            let shape = self.gathered(signature.scope);
-            let gathered = self.compute("generator", &[], shape);
-            let gathered = self.freshen(gathered);
-            self.now.state.variables.insert(self.local(GATHERED), gathered);
-        }
-    }
-
-    fn keyword_dictionary(
-        &mut self,
-        signature: &Signature,
-        inputs: &mut impl Iterator<Item = Val>,
-    ) -> Val {
-        let pairs = signature.keywords.iter().zip(inputs.by_ref());
-        let known = self.new_container(
-            "dict",
-            pairs.flat_map(|(name, val)| [Val::string(name), val]).collect(),
-        );
-        if let Some(more) = inputs.next().filter(|_| signature.has_more) {
-            let (values, args) = (self.values(&more.shape), self.terms(&[&known, &more]));
-            self.grow_all(&known.shape, super::world::ELEMENTS, &Kind::Str.into());
-            self.grow_all(&known.shape, super::world::VALUES, &values);
-            self.advance(
-                &known,
-                &format!("keywords of {}.{}", signature.scope.0.0, signature.scope.1),
-                &args,
-            );
-        }
-        known
-    }
-
-    /// Whether a closure may use the frame after its call.
-    fn outlives(&mut self, frame: FrameId, result: &Val) -> bool {
-        if self.now.mode == Mode::Import {
-            let ScopeId(module, index) = self.world.frame(frame).scope;
-            let scopes = &self.world.module(module).tree.scopes;
-            let inside = scopes[index + 1..].iter().take_while(|scope| scope.parent >= Some(index));
-            return inside.into_iter().any(|scope| scope.kind == ScopeKind::Function);
-        }
-        self.captured(&[&result.shape]).iter().any(|key| match key.0 {
-            Owner::Frame(owner) | Owner::Named(Kind::Function(_, owner)) => owner == frame,
-            _ => false,
+        self.fork(first, |this, item| body_for(this, Some(item)), &|this, first, &body| {
+            let mut args = args.clone();
+            args.positional[0] = first.clone();
+            this.call_body(function, body, &args)
         })
     }
 
-    /// Runs `body` and undoes it. Gives its result, the state that it left and its effects.
-    pub fn aside<T>(&mut self, body: impl FnOnce(&mut Self) -> T) -> (T, State, Effects) {
-        let state = self.now.state.clone();
-        let (effects, jumps) = (std::mem::take(&mut self.now.effects), self.now.jumps);
-        self.now.jumps = Jumps::default();
-        let (_, result) = self.capture(body);
-        self.now.jumps = jumps;
-        let after = std::mem::replace(&mut self.now.state, state);
-        (result, after, std::mem::replace(&mut self.now.effects, effects))
+    fn call_body(&mut self, function: &Val, body: Option<BodyId>, args: &Args) -> Flow {
+        let s = self.s;
+        let Some((body, scope)) = body.and_then(|body| Some((body, s.scope_of(body)?))) else {
+            return self.opaque_call(function, args);
+        };
+        if scope.is_generator || scope.is_async && !self.is_awaited() {
+            return self.opaque_call(function, args);
+        }
+        let name = self.label_of(function.refs[0].object());
+        let values = match self.bind(body, scope, function, args) {
+            Binding::Exact(values) => values,
+            Binding::Mismatch => return self.throw("TypeError"),
+            Binding::Unknown => {
+                let (name, operands) =
+                    (format!("{name}{}", args.form()), [vec![function], args.all()].concat());
+                let inputs = self.inputs_of(&operands, &self.direct_effects());
+                self.may_fail(&format!("{name}.binding"), &inputs)?;
+                let parameters = s[body].nodes.iter().zip(&scope.parameters);
+                parameters
+                    .enumerate()
+                    .map(|(index, (&node, parameter))| match args.positional.get(index) {
+                        Some(value)
+                            if scope.parameters[..=index]
+                                .iter()
+                                .all(|it| it.passing != Passing::Rest) =>
+                        {
+                            value.clone()
+                        }
+                        _ => self.computed(
+                            &format!("{name}.{}", parameter.name),
+                            &inputs,
+                            s[node].to_vec(),
+                        ),
+                    })
+                    .collect()
+            }
+        };
+        self.run(function, body, values)
     }
 
-    /// Finds out about code that a builtin or a generator runs, any number of times.
-    pub fn probe(&mut self, what: &str, body: impl FnOnce(&mut Self) -> Flow) -> Probe {
-        self.now.repeating += 1;
-        let (result, after, effects) = self.aside(body);
-        self.now.repeating -= 1;
-        let mut probe = Probe::default();
-        self.now.effects.doubt = self.now.effects.doubt.or(effects.doubt);
-        let mut doubt = effects.doubt;
-        if effects.stateful {
-            let reason = self.reason(
-                "unsupported",
-                format!("obspure does not model state that is used from {what}"),
-            );
-            let reason = reason.with_subject(format!("state used from {what}"));
-            if !effects.changed.is_empty() && self.now.mode == Mode::Sibling {
-                self.rule_out(reason.clone());
-            }
-            let id = self.doubt_id(reason);
-            doubt = Some(self.have_doubt(id));
-            self.now.effects.stateful = true;
-        }
-        if self.now.mode == Mode::Sibling && (effects.chooses || doubt.is_some()) {
-            probe.dependencies.push(self.havoc(Type::Int));
-        }
-        self.forget_changes(result.is_some().then_some(&after), &effects);
-        probe.result = result.map(|val| val.shape).unwrap_or_default();
-        probe.result = probe
-            .result
-            .join(&Shape::new(doubt.filter(|_| self.now.mode.runs_once()).map(Kind::Unknown)));
-        probe
+    /// What the present operation does itself, apart from the functions that it calls.
+    pub(super) fn direct_effects(&self) -> Effects {
+        let own = self
+            .s
+            .facts_with_helpers(self.now.at)
+            .into_iter()
+            .filter(|it| !matches!(it, Fact::Calls(_) | Fact::Consults(_)));
+        let effects = self.plan.effects_of_facts(own.map(|fact| (self.now.at, fact)));
+        Effects { reads: effects.reads, ..Effects::default() }
     }
 
-    /// What code that was run aside changed can now be anything.
-    fn forget_changes(&mut self, after: Option<&State>, effects: &Effects) {
-        for (key, shape) in &effects.rebound {
-            if self.is_live(&key.0) || self.now.mode == Mode::Import {
-                let shape = self.get(key).shape.join(shape);
-                let value = self.any_value(shape);
-                self.set(key.clone(), value);
-            }
+    /// A coroutine that is awaited at once runs as a function does.
+    fn is_awaited(&self) -> bool {
+        let At(body, id) = self.now.at;
+        let next = self.s.op(At(body, OpId(id.0 + 1)));
+        self.s[body].code.is_none()
+            || next.is_some_and(|op| matches!(op.kind, OpKind::Await) && op.args == [id])
+    }
+
+    pub(super) fn run(&mut self, function: &Val, body: BodyId, values: Vec<Val>) -> Flow {
+        let (s, work) = (self.s, self.work_of(body));
+        let Some(code) = &s[body].code else { return self.perform("builtin", &[function], work) };
+        let is_used = |index: usize| {
+            let store = code
+                .ops
+                .iter()
+                .position(|op| op.args == [OpId(index as u32)])
+                .map(|it| OpId(it as u32));
+            store.is_none_or(|store| {
+                matches!(code[store].kind, OpKind::StoreCell(_))
+                    || code.ops.iter().any(|op| op.args.contains(&store))
+            })
+        };
+        let used = values.iter().enumerate().filter(|(index, _)| is_used(*index)).map(|it| it.1);
+        let operands: Vec<&Val> = [function].into_iter().chain(used).collect();
+        let is_small = !self.plan.slots.is_empty() && self.size_of(body) <= MAX_SMALL;
+        let mut result = if !is_small && !self.needs_care(&work.effects, &operands) {
+            self.perform(&self.label_of(function.refs[0].object()), &operands, work)
+        } else if self.learnt.recursive.contains(&body) {
+            self.call_procedure(function, body, &values, work)
+        } else if self.now.frames.iter().any(|frame| frame.body == body) {
+            self.learnt.recursive.insert(body);
+            self.perform("recursion", &operands, work)
+        } else {
+            self.inline(function, body, values)
+        }?;
+        if s.scope_of(body).is_some_and(|scope| scope.is_async) && s[self.now.at.0].code.is_some() {
+            result = self.container("awaited", vec![result], Vec::new());
         }
-        let changed = self.now.state.entries.iter().filter(|&(id, entry)| {
-            let owner = Owner::Entry(*id);
-            let is_same = |after: &State| {
-                after.entries.get(id).is_some_and(|later| later.content == entry.content)
-                    && after.owned_by(&owner).eq(self.now.state.owned_by(&owner))
-            };
-            let may_change = entry.shape.sites().next().is_some() && entry.home.is_none();
-            may_change && !after.is_some_and(is_same)
+        Some(result)
+    }
+
+    pub(super) fn inline(&mut self, function: &Val, body: BodyId, values: Vec<Val>) -> Flow {
+        let code = Arc::clone(self.s[body].code.as_ref()?);
+        let (histories, depth) = (self.now.histories.len(), self.now.frames.len());
+        let outer = self.now.jumps;
+        let result = self.catching(Leaving::Return, |this| {
+            this.push_frame(body, &code, function.clone());
+            (0..).map(OpId).zip(values).for_each(|(id, value)| this.set_result(id, value));
+            this.steps(&code.body);
+            this.now.frames.truncate(depth);
+            None
         });
-        let changed: Vec<_> = changed.map(|(&id, entry)| (id, entry.shape.clone())).collect();
-        for (id, shape) in changed {
-            let term = self.havoc(Carrier::Any.ty());
-            self.mutate(&Val { term: term.clone(), shape, entry: Some(id) }, Content::Term(term));
-        }
+        self.now.jumps = outer;
+        result.inspect(|result| self.drop_histories(histories, result))
     }
-}
 
-pub fn default_key(function: &Kind, parameter: &str) -> Key {
-    Key(Owner::Named(function.clone()), intern(&format!("{DEFAULT}{parameter}")))
+    fn call_memo(&mut self, memo: &Val, object: ObjectId, is_typed: bool, args: &Args) -> Flow {
+        let function = self.read_place(memo, Field::Callee).val;
+        let results: Vec<Ref> =
+            self.s.held(Place(object, Field::Items)).iter().map(|it| it.aged()).collect();
+        let kept = |this: &mut Self, result: Val| match this.items(&result) {
+            Some(("awaited", _)) => result,
+            _ => {
+                let term = this.snapshot(&result);
+                this.typed(term, results.clone())
+            }
+        };
+        let Some(slot) = self.plan.slot_of(Place(object, Field::Keys)) else {
+            return self.call(&function, args.clone()).map(|result| kept(self, result));
+        };
+        let table = Home {
+            slot,
+            indexes: (self.plan.slots[slot.0].depth > 0)
+                .then(|| memo.term.clone())
+                .into_iter()
+                .collect(),
+        };
+        let (mut parts, passed) = (Vec::new(), self.plan.memo_keys(object));
+        let places = (0..args.positional.len())
+            .map(Ok)
+            .chain(args.keywords.iter().map(|it| Err(it.0)))
+            .chain([Ok(0); 2]);
+        for (arg, place) in args.all().into_iter().zip(places) {
+            self.check_hashable(arg)?;
+            let rivals = [&arg.refs[..], passed.get(&place).unwrap_or(&passed[&Ok(0)])].concat();
+            let is_told_apart = is_typed && self.plan.is_exact_by_type(&rivals);
+            let part = if is_told_apart { self.snapshot(arg) } else { self.key(arg, &rivals) };
+            parts.push(if is_typed || !self.plan.mixes_truths(&rivals) {
+                part
+            } else {
+                term::without_bool(&part)
+            });
+            parts.extend(
+                (is_typed && !is_told_apart)
+                    .then(|| term::opaque("type", std::slice::from_ref(&arg.term))),
+            );
+        }
+        parts.extend(
+            Some(args.form()).filter(|form| !form.is_empty()).map(|form| term::string(&form)),
+        );
+        let key = if let [only] = &parts[..] { only.clone() } else { term::tuple(parts) };
+        // An entry may have been evicted, or cleared by a client.
+        let is_hit = self.has(&table, &key).and(&self.choice(Type::Bool, None));
+        let miss = |this: &mut Self| {
+            let result = this.call(&function, args.clone())?;
+            let result = kept(this, result);
+            this.put(&table, &key, key.clone(), Some(&result));
+            Some(result)
+        };
+        self.branch(&is_hit, |this| Some(this.fetch(&table, &key)), miss)
+    }
 }

@@ -1,342 +1,334 @@
-//! Equality, identity, order, and the keys that a dict sees.
+//! Truth, equality, identity, types, and the keys that a dict sees.
 
-use super::arguments::Args;
-use super::shape::{Kind, Shape, Tag};
-use super::state::Val;
-use super::world::{ClassId, ELEMENTS};
-use super::{Flow, Lowering, Mode};
+use super::term::{self, Carrier, Form};
+use super::values::{Detail, Val};
+use super::{Flow, Lowering};
 use crate::front::python::known;
-use crate::front::python::syntax::{CmpOp, Name};
-use crate::front::python::term::{self, Carrier, Form};
-use crate::ir::{Expr, Op, Type};
-
-/// Types of the table whose equal values cannot be told apart.
-const EXACT_TYPES: [Name; 6] =
-    ["bytes", "type", "re.Pattern", "datetime.date", "datetime.timedelta", "fractions.Fraction"];
-const ORDERING: [Name; 5] = ["__eq__", "__lt__", "__le__", "__gt__", "__ge__"];
+use crate::front::python::summary::*;
+use crate::ir::{Expr, Type};
 
 impl Lowering<'_> {
-    pub fn compare(&mut self, operator: CmpOp, left: &Val, right: &Val) -> Flow {
-        let (name, reflected) = match operator {
-            CmpOp::Is => return Some(Val::bool(self.identical(left, right))),
-            CmpOp::IsNot => return Some(Val::bool(self.identical(left, right).not())),
-            CmpOp::In | CmpOp::NotIn => {
-                let result = self.operate(right, "__contains__", vec![left.clone()])?;
-                let truth = self.truth(&result)?;
-                return Some(Val::bool(if operator == CmpOp::In { truth } else { truth.not() }));
+    pub(super) fn truth(&mut self, val: &Val) -> Option<Expr> {
+        let s = self.s;
+        let is_true = |it: Object| match it {
+            Object::Instance(class, _) => {
+                s[class].kind != ClassKind::Enum
+                    && s[class].lineage.iter().all(|it| matches!(it.0, Base::Class(_)))
+                    && !s.defines(class, "__bool__")
+                    && !s.defines(class, "__len__")
             }
-            CmpOp::Eq => ("__eq__", "__eq__"),
-            CmpOp::NotEq => ("__ne__", "__ne__"),
-            CmpOp::Lt => ("__lt__", "__gt__"),
-            CmpOp::LtE => ("__le__", "__ge__"),
-            CmpOp::Gt => ("__gt__", "__lt__"),
-            CmpOp::GtE => ("__ge__", "__le__"),
+            _ => matches!(
+                it,
+                Object::Function(..)
+                    | Object::Bound(..)
+                    | Object::Wrapper(..)
+                    | Object::Module(_)
+                    | Object::Container("object", ..)
+                    | Object::Scalar("re.Match" | "re.Pattern")
+            ),
         };
-        self.dispatch(name, reflected, left, right, &|this, left, right| {
-            this.compare_builtin(name, left, right)
-        })
-    }
-
-    pub fn compare_builtin(&mut self, name: Name, left: &Val, right: &Val) -> Flow {
-        if matches!(name, "__eq__" | "__ne__") {
-            let equal = self.equal(left, right);
-            let result = Val::bool(if name == "__eq__" { equal } else { equal.not() });
-            return Some(self.derived(result, &[left, right]));
-        }
-        let is_scalar = |val: &Val| {
-            val.shape.all(|k| k.is_untyped() || k.is_scalar() && !k.is_named() || *k == Kind::FLOAT)
-        };
-        if !is_scalar(left) || !is_scalar(right) {
-            return self.pure(name, &[left, right], &ORDERING, Kind::Bool.into());
-        }
-        let [a, b] = [left, right].map(|val| self.numeric_term(val));
-        self.check_numbers(name, [left, right], [&a, &b])?;
-        let (x, y) = (Carrier::Int.unwrap(&a), Carrier::Int.unwrap(&b));
-        let exact = match name {
-            "__lt__" => x.binary(Op::Lt, &y),
-            "__le__" => x.binary(Op::Le, &y),
-            "__gt__" => y.binary(Op::Lt, &x),
-            _ => y.binary(Op::Le, &x),
-        };
-        let are_integers = Form::Int.holds(&a).and(&Form::Int.holds(&b));
-        Some(Val::bool(are_integers.ite(&exact, &term::test(name, &[a, b]))))
-    }
-
-    /// Whether comparing or adding raises depends only on types, so a number's value is left out.
-    pub fn check_numbers(&mut self, name: &str, vals: [&Val; 2], terms: [&Expr; 2]) -> Option<()> {
-        let is_number = |val: &Val| val.shape.all(|kind| kind.is_integer() || *kind == Kind::FLOAT);
-        if vals.iter().all(|val| is_number(val)) || vals.iter().all(|val| val.is(&Kind::Str)) {
-            return Some(());
-        }
-        let zero = Form::Int.of([Expr::int(0)]);
-        let types = terms.map(|term| Form::Int.holds(term).ite(&zero, term));
-        let are_integers = Form::Int.holds(terms[0]).and(&Form::Int.holds(terms[1]));
-        let fails = are_integers.not().and(&term::test(&format!("{name}.raises"), &types));
-        let error = term::opaque(&format!("{name}.error"), &types);
-        self.raise_if(&fails, |_| super::doubts::unknown_error(error))
-    }
-
-    /// `==` without the program's own `__eq__` at the top.
-    pub fn equal(&mut self, left: &Val, right: &Val) -> Expr {
-        let is_identity = |kind: &Kind| kind.is_named() || *kind == Kind::None;
-        if left.shape.all(is_identity) && !self.has_instance(right)
-            || right.shape.all(is_identity) && !self.has_instance(left)
-        {
-            return self.identical(left, right);
-        }
-        let involved = self.involve(&[left, right], &["__eq__"]);
-        let (a, b) = (self.key(left), self.key(right));
-        let are_exact = [left, right].iter().all(|val| self.is_exact(&val.shape, true));
-        let is_same_plain = a == b && left.shape.any(Kind::is_untyped);
-        if are_exact && !is_same_plain && involved.dependencies.is_empty() {
-            return a.equals(&b);
-        }
-        // A NaN is not equal to itself.
-        let is_proper =
-            term::test("equals_itself", &[vec![a.clone()], involved.dependencies].concat());
-        a.equals(&b).and(&is_proper)
-    }
-
-    fn identical(&mut self, left: &Val, right: &Val) -> Expr {
-        let is_open = |kind: &Kind| {
-            kind.is_untyped()
-                || kind.doubt().is_some()
-                || matches!(kind, Kind::Foreign(_) | Kind::Value("type"))
-        };
-        let is_unique = |kind: &Kind| {
-            kind.is_named()
-                || matches!(
-                    kind,
-                    Kind::None
-                        | Kind::Bool
-                        | Kind::Client(_)
-                        | Kind::Member(_)
-                        | Kind::Value("type")
-                )
-        };
-        let (a, b) = (self.term(left), self.term(right));
-        if let Some(doubt) = left.shape.doubt().or(right.shape.doubt()) {
-            self.now.state.doubt = Some(doubt);
-        }
-        for (one, other) in [(left, right), (right, left)] {
-            if !one.shape.all(is_unique) {
-                continue;
-            } else if !one.shape.any(is_open)
-                && other.shape.all(|kind| !is_open(kind) && !one.shape.has(kind))
-            {
-                return Expr::bool(false);
-            }
-            // A plain argument has no term of these forms, though it may be such an object.
-            let is_sentinel = one.shape.all(|kind| {
-                matches!(kind, Kind::None | Kind::Singleton(_) | Kind::Client(_) | Kind::Member(_))
-            });
-            let is_foreign = [one, other]
-                .iter()
-                .any(|val| val.shape.any(|kind| matches!(kind, Kind::Foreign(_))));
-            if !is_sentinel && (other.shape.any(Kind::is_untyped) || is_foreign) {
-                return a.equals(&b).or(&term::test("is", &[a.clone(), b.clone()]));
-            }
-            return a.equals(&b);
-        }
-        let entries = [left, right]
-            .map(|val| self.now.state.entry(val).filter(|_| !val.shape.any(Kind::is_scalar)));
-        match entries {
-            [Some(_), Some(_)] if left.entry == right.entry => Expr::bool(true),
-            [Some(x), Some(y)] if x.fresh && y.fresh => Expr::bool(false),
-            _ if self.now.mode == Mode::Import => term::test("is", &[a, b]),
-            _ => a.equals(&b).and(&Form::None.holds(&a).or(&self.havoc(Type::Bool))),
-        }
-    }
-
-    /// A term that is the same for two values just if they are equal.
-    pub fn key(&mut self, val: &Val) -> Expr {
-        let term = self.term(val);
-        if self.is_exact(&val.shape, false) {
-            return term;
-        }
-        let is_tuple = |kind: &Kind| match kind {
-            Kind::Compound(Tag::Record(class), _) => !self.defines(*class, "__eq__"),
-            _ => matches!(kind, Kind::Compound(Tag::Tuple, _)),
-        };
-        let (tuples, others) = (val.narrowed(is_tuple), val.narrowed(|kind| !is_tuple(kind)));
-        if tuples.shape.only().is_some() && !others.shape.any(|kind| !kind.is_scalar()) {
-            let parts = self.parts(&tuples);
-            let key = term::tuple(parts.iter().map(|part| self.key(part)).collect::<Vec<_>>());
-            return match others.shape.is_empty() {
-                true => key,
-                false => term::is_scalar(&term).ite(&term::without_bool(&term), &key),
-            };
-        } else if self.is_exact(&val.shape.filter(|kind| *kind != Kind::Bool), false) {
-            return term::without_bool(&term);
-        } else if let Some(&Kind::Client(class)) = val.shape.only()
-            && let Some(fields) = self.compared_fields(class)
-        {
-            let values: Vec<Val> =
-                fields.into_iter().filter_map(|name| self.attribute(val, name)).collect();
-            return term::boxed(
-                "fields",
-                term::tuple(values.iter().map(|v| self.key(v)).collect::<Vec<_>>()),
+        let term = &val.term;
+        if val.refs.is_empty() {
+            return Some(term::test("truth", std::slice::from_ref(term)));
+        } else if let Some((_, items)) = self.items(val).filter(|_| self.home(val).is_none()) {
+            return Some(Expr::bool(!items.is_empty()));
+        } else if self.all_are(val, |it| it == Object::NONE || is_true(it)) {
+            return Some(
+                Form::None
+                    .holds(term)
+                    .not()
+                    .or(&Expr::bool(!self.may_be(val, |it| it == Object::NONE))),
             );
+        } else if let Some(text) = val.as_str() {
+            return Some(Expr::bool(!text.is_empty()));
         }
-        let example = match self.reach(&val.shape).contains(&Kind::FLOAT) {
-            true => "`0.0` and `-0.0`",
-            false => "two objects that are equal",
+        let is_bare = |this: &Self, item: Ref| {
+            this.table_slot(item).filter(|_| {
+                s.class_of(item.object())
+                    .is_none_or(|it| !s.defines(it, "__bool__") && !s.defines(it, "__len__"))
+            })
         };
-        self.round.notes.coarse_key.get_or_insert(example);
-        let term = term::without_bool(&term);
-        term::is_scalar(&term)
-            .ite(&term, &term::opaque("equality_class", std::slice::from_ref(&term)))
+        let result = self.fork(val, is_bare, &|this, val, slot| {
+            if let Some(table) = this.home(val).filter(|_| slot.is_some()) {
+                let size = this.size(&table);
+                return Some(this.boolean(size.equals(&Expr::int(0)).not()));
+            }
+            let is_scalar =
+                this.all_are(val, |it| matches!(it, Object::NONE | Object::BOOL | Object::INT));
+            let is_total = !this.may_be(val, |it| {
+                matches!(it, Object::Instance(..) | Object::Opaque(..) | Object::Lost)
+            });
+            let work = super::opaque::Work {
+                is_total,
+                results: vec![s.common(Object::BOOL)],
+                ..this.work_here()
+            };
+            let other = if is_scalar {
+                Expr::bool(false)
+            } else {
+                Carrier::Bool.unwrap(&this.perform("truth", &[val], work)?.term)
+            };
+            let number = Form::Int
+                .holds(&val.term)
+                .ite(&Carrier::Int.unwrap(&val.term).equals(&Expr::int(0)).not(), &other);
+            let truth = Form::Bool.holds(&val.term).ite(&Carrier::Bool.unwrap(&val.term), &number);
+            Some(this.boolean(Form::None.holds(&val.term).not().and(&truth)))
+        })?;
+        Some(Carrier::Bool.unwrap(&result.term))
     }
 
-    /// The fields that must be equal for two instances to be, if `==` is seen to say so.
-    fn compared_fields(&self, class: ClassId) -> Option<Vec<Name>> {
-        if self.defines(class, "__eq__") {
-            return None;
-        }
-        let fields = self.world.class(class).fields.iter().filter(|field| field.is_compared);
-        Some(fields.map(|field| field.name).collect())
-    }
-
-    /// Whether equal values of the shape have the same term, or the same `key` if `normalised`.
-    pub fn is_exact(&mut self, shape: &Shape, normalised: bool) -> bool {
-        self.is_exact_within(shape, normalised, 0)
-    }
-
-    fn is_exact_within(&mut self, shape: &Shape, normalised: bool, depth: usize) -> bool {
-        let passes_for_another = |kind: &Kind| match *kind {
-            Kind::Member(class) => self.world.class(class).is_mixed_enum,
-            _ => *kind == Kind::Value("fractions.Fraction"),
+    pub(super) fn identical(&mut self, left: &Val, right: &Val) -> Expr {
+        let s = self.s;
+        let is_open = |it: Object| it.is_untyped() || it == Object::Scalar("type");
+        let is_sentinel = |this: &Self, item: &Ref| match s[*item] {
+            Object::NONE | Object::BOOL | Object::Container("object", ..) => {
+                s.is_single(item.object()) || !s[*item].has_age()
+            }
+            Object::Instance(class, _) => {
+                s[class].kind == ClassKind::Enum || this.sole_term(*item).is_some()
+            }
+            _ => false,
         };
-        let values = shape.filter(|kind| !matches!(kind, Kind::None | Kind::Unbound));
-        if values.kinds().len() > 1 && values.any(passes_for_another) {
-            return false;
+        let is_unique = |this: &Self, item: &Ref| {
+            is_sentinel(this, item)
+                || this.sole_term(*item).is_some() && s[*item].scalar_type().is_none()
+                || s.class_of(item.object()).is_some_and(|class| {
+                    s[class].fields.is_empty() && s[class].builtin_base().is_none()
+                }) && !item.is_new()
+                    && this.plan.has_identity(item.object())
+        };
+        let (a, b) = (&left.term, &right.term);
+        for (one, other) in [(left, right), (right, left)] {
+            if one.refs.is_empty() || !one.refs.iter().all(|it| is_unique(self, it)) {
+                continue;
+            }
+            let is_shared =
+                other.refs.iter().any(|it| one.refs.iter().any(|own| own.object() == it.object()));
+            let is_private = self.all_are(one, |it| matches!(it, Object::Container("object", ..)))
+                && one.refs.iter().all(|it| !s.is_exposed(it.object(), Exposure::Seen));
+            let may_be_it = |it: Object| is_open(it) && !(is_private && it != Object::Lost);
+            return match (
+                is_shared || self.may_be(other, may_be_it),
+                one.refs.iter().all(|it| is_sentinel(self, it)),
+            ) {
+                (false, _) => Expr::bool(false),
+                // A plain argument has no term of such a form, though it may be such an object.
+                (true, false) if self.may_be(other, is_open) => {
+                    a.equals(b).or(&term::test("is", &[a.clone(), b.clone()]))
+                }
+                (true, _) => a.equals(b),
+            };
         }
-        shape.kinds().iter().all(|kind| match kind {
-            Kind::Bool => normalised,
-            Kind::Unbound | Kind::None | Kind::Int | Kind::Str | Kind::Plain | Kind::Held(_) => {
-                true
-            }
-            Kind::Member(_) | Kind::Unknown(_) => true,
-            Kind::Value(class) => EXACT_TYPES.contains(class),
-            Kind::Compound(Tag::Record(_), _) if !normalised => false,
-            Kind::Compound(tag, parts) => {
-                !matches!(tag, Tag::Record(class) if self.defines(*class, "__eq__"))
-                    && parts.iter().all(|part| self.is_exact_within(part, normalised, depth))
-            }
-            Kind::Nested(leaves) => self.is_exact_within(leaves, false, depth),
-            Kind::Object { .. } => {
-                let elements = self.held(kind, ELEMENTS);
-                matches!(self.world.builtin_type(kind), Some("tuple" | "list" | "frozenset"))
-                    && depth < 4
-                    && self.is_exact_within(&elements, false, depth + 1)
-            }
-            _ => self.world.class_of(kind).is_none_or(|class| {
-                let info = self.world.class(class);
-                !self.defines(class, "__eq__")
-                    && info.fields.is_empty()
-                    && info.builtin_part().is_none()
-            }),
-        })
+        let (a, b) = (self.snapshot(left), self.snapshot(right));
+        let is_same = term::is_scalar(&a)
+            .and(&Form::Int.holds(&a).or(&Form::Str.holds(&a)).not())
+            .or(&self.choice(Type::Bool, None));
+        let is_traced = self.has_edited_parts(left) || self.has_edited_parts(right);
+        if left.identity == right.identity {
+            Expr::bool(true)
+        } else {
+            a.equals(&b).or(&Expr::bool(is_traced)).and(&is_same)
+        }
     }
 
-    pub fn type_of(&mut self, val: &Val) -> Val {
-        let class = |this: &Self, kind: &Kind| match (
-            this.world.class_of(kind),
-            this.world.builtin_type(kind),
+    /// `==`, if no code or slot bears on it.
+    pub(super) fn equal(&mut self, left: &Val, right: &Val) -> Option<Expr> {
+        let effects = self.plan.effects_at(self.now.at);
+        let is_quiet = effects.reads.is_empty()
+            && effects.volatile.is_none()
+            && !effects.calls_function
+            && !effects.is_unsteady;
+        let is_known = |val: &Val| {
+            !self.may_be(val, |it| {
+                matches!(
+                    it,
+                    Object::Opaque(..) | Object::Lost | Object::Foreign(_) | Object::Resource(_)
+                )
+            })
+        };
+        let is_scalar = |val: &Val| self.all_are(val, |it| it.scalar_type().is_some());
+        (is_quiet && is_known(left) && is_known(right) || is_scalar(left) && is_scalar(right))
+            .then_some(())?;
+        let is_traced = self.has_edited_parts(left) || self.has_edited_parts(right);
+        let both = [&left.refs[..], &right.refs].concat();
+        let has_plain = |val: &Val| self.may_be(val, |it| matches!(it, Object::Plain(_)));
+        let meets_bool = |a: &Val, b: &Val| {
+            has_plain(a) && !has_plain(b) && self.may_be(b, |it| it == Object::BOOL)
+        };
+        let may_mix = meets_bool(left, right)
+            || meets_bool(right, left)
+            || self.plan.mixes_truths(&both) && self.plan.passes_truths();
+        let is_exact = self.plan.is_exact(&both) && !is_traced && !may_mix;
+        if is_exact && !(left.term == right.term && has_plain(left)) {
+            return Some(self.snapshot(left).equals(&self.snapshot(right)));
+        }
+        let [a, b] = [left, right].map(|val| term::without_bool(&self.key(val, &both)));
+        // A NaN is not equal to itself.
+        let is_proper = term::is_scalar(&a)
+            .and(&Expr::bool(a != b))
+            .or(&term::test("equals_itself", std::slice::from_ref(&a)));
+        Some(a.equals(&b).and(&is_proper))
+    }
+
+    /// A term that is the same for two values just if they are equal. `rivals` are all that the
+    /// value may be compared with.
+    pub(super) fn key(&mut self, val: &Val, rivals: &[Ref]) -> Expr {
+        let s = self.s;
+        let is_tuple = |it: &Ref| matches!(s[*it], Object::Container("tuple", ..));
+        let (tuples, others): (Vec<Ref>, Vec<Ref>) = val.refs.iter().partition(|it| is_tuple(it));
+        let are_scalar =
+            others.iter().all(|&it| matches!(s[it], Object::NONE) || self.sole_term(it).is_some());
+        let compound = if val.detail.is_some() {
+            val.clone()
+        } else {
+            Val { refs: tuples.into(), ..val.clone() }
+        };
+        if let Some((class @ ("tuple" | "frozenset"), items)) =
+            self.items(&compound).filter(|_| are_scalar || val.detail.is_some())
+        {
+            let inner = |index: usize| -> Vec<Ref> {
+                let alike = rivals.iter().filter(|it| s.builtin_class(it.object()) == Some(class));
+                let fields = |it: &Ref| {
+                    if s.length(it.object()).is_some() && index < 8 {
+                        vec![Field::Index(index as u8), Field::Anywhere]
+                    } else {
+                        vec![Field::Items]
+                    }
+                };
+                alike
+                    .flat_map(|it| {
+                        fields(it).into_iter().flat_map(|field| s.held(Place(it.object(), field)))
+                    })
+                    .copied()
+                    .collect()
+            };
+            let parts = term::tuple(
+                items
+                    .iter()
+                    .enumerate()
+                    .map(|(index, item)| self.key(item, &inner(index)))
+                    .collect::<Vec<_>>(),
+            );
+            return match class {
+                "tuple" if others.is_empty() || val.detail.is_some() => parts,
+                "tuple" => term::is_scalar(&val.term).ite(&val.term, &parts),
+                _ => term::boxed(class, parts),
+            };
+        }
+        let term = self.snapshot(val);
+        let (bools, rest): (Vec<Ref>, Vec<Ref>) =
+            val.refs.iter().partition(|&&it| s[it] == Object::BOOL);
+        let has_plain = self.may_be(val, |it| matches!(it, Object::Plain(_)));
+        let inside = s.reach(&rest, |it| s.builtin_class(it.object()).is_some());
+        let hides_bool = inside.iter().any(|&it| s[it] == Object::BOOL)
+            && !inside.iter().any(|&it| matches!(s[it], Object::Plain(_)));
+        let is_compound = rest.iter().any(|&it| {
+            matches!(
+                s[it],
+                Object::Container(..) | Object::Instance(..) | Object::Scalar("fractions.Fraction")
+            )
+        });
+        let compared: Vec<Ref> = rest
+            .iter()
+            .chain(rivals.iter().filter(|&&it| is_compound && s[it] != Object::BOOL))
+            .chain(bools.iter().filter(|_| is_compound))
+            .copied()
+            .collect();
+        let coarseness = self
+            .plan
+            .coarseness(&compared, 0)
+            .or(self.has_edited_parts(val).then_some("two objects that are equal"));
+        match coarseness.or(hides_bool.then_some("`1` and `True`")) {
+            None if bools.is_empty()
+                || has_plain
+                    && !self.may_be(val, |it| it == Object::INT)
+                    && !self.plan.passes_truths() =>
+            {
+                term
+            }
+            None => term::without_bool(&term),
+            Some(example) => {
+                if !has_plain || coarseness != Some("`1`, `1.0` and `True`") {
+                    self.notes.coarse_key.get_or_insert(example);
+                }
+                let term = term::without_bool(&term);
+                let is_bare = term::is_scalar(&term).and(&Form::Named.holds(&term).not().or(
+                    &Expr::bool(!self.may_be(val, |it| {
+                        matches!(it, Object::Instance(..) | Object::Container(..))
+                    })),
+                ));
+                is_bare.ite(&term, &term::opaque("equality_class", std::slice::from_ref(&term)))
+            }
+        }
+    }
+
+    pub(super) fn type_of(&mut self, val: &Val) -> Val {
+        let s = self.s;
+        let class = |item: &Ref| match s[*item] {
+            Object::Instance(class, _) => Some(s[class].object),
+            _ => s.id_of(Object::Known(s.builtin_class(item.object())?)),
+        };
+        let classes: Option<Vec<Ref>> =
+            val.refs.iter().map(|it| Some(Ref::new(class(it)?, Age::Old))).collect();
+        let mut term = term::some_class("type", &[self.snapshot(val)]);
+        for (form, name) in [(Form::Bool, "bool"), (Form::Int, "int"), (Form::Str, "str")] {
+            term = form.holds(&val.term).ite(&term::named(name), &term);
+        }
+        let any = s
+            .id_of(Object::Scalar("type"))
+            .map_or(s.common(Object::ANY), |it| Ref::new(it, Age::Old));
+        self.value(term, classes.unwrap_or(vec![any]))
+    }
+
+    pub(super) fn is_instance(&mut self, val: &Val, classes: &Val) -> Flow {
+        let s = self.s;
+        let wanted = self.elements(classes).unwrap_or(vec![classes.clone()]);
+        let verdict = |item: Ref, class: &Val| match (
+            s[item],
+            class.refs.first().filter(|_| class.refs.len() == 1).map(|&it| s[it])?,
         ) {
-            (Some(class), _) => Some(Kind::Class(class)),
-            (_, Some(name)) if known::lookup(name).is_some() || name == "None" => {
-                Some(Kind::Known(name))
+            (_, Object::Class(base))
+                if !s[base].is_single
+                    || s[base].metaclass.is_some()
+                    || s[base].kind == ClassKind::Protocol =>
+            {
+                None
+            }
+            (Object::Instance(own, _), _)
+                if s[own].unknown_base().is_some() || s[own].lineage.iter().any(|it| !it.1) =>
+            {
+                None
+            }
+            (Object::Instance(own, _), Object::Class(base)) => s.derives(own, base).then_some(true),
+            (object, Object::Known(base))
+                if !base.contains('.') && base != "object" && !object.is_untyped() =>
+            {
+                let own = s.builtin_class(item.object()).filter(|it| known::is_complete(it))?;
+                Some(known::is_subclass(own, base) || own == "bool" && base == "int")
             }
             _ => None,
         };
-        let abstract_type = |this: &mut Self, val: &Val| {
-            let args = [this.term(val)];
-            this.compute("type", &args, Kind::Value("type").into())
+        let decided = |item: Ref| {
+            Some(
+                wanted
+                    .iter()
+                    .map(|class| verdict(item, class))
+                    .collect::<Option<Vec<bool>>>()?
+                    .contains(&true),
+            )
         };
-        if val.shape.doubt().is_some() {
-            return Val {
-                shape: val.shape.filter(|kind| kind.doubt().is_some()),
-                ..abstract_type(self, val)
-            };
+        if val.refs.iter().all(|&it| decided(it).is_some())
+            && !matches!(val.detail.as_deref(), Some(Detail::Items("view", _)))
+        {
+            return self.fork(val, |_, item| decided(item), &|this, _, truth| {
+                Some(this.boolean(Expr::bool(*truth == Some(true))))
+            });
         }
-        let result = self.fork(val, &|this, val| {
-            let classes: Option<Vec<Kind>> =
-                val.shape.kinds().iter().map(|kind| class(this, kind)).collect();
-            let Some(classes) = classes.map(Shape::new) else {
-                return Some(abstract_type(this, val));
-            };
-            let mut term = match classes.only() {
-                Some(class) => return Some(this.world.named(class.clone())),
-                None => abstract_type(this, val).term,
-            };
-            for (form, name) in [(Form::Bool, "bool"), (Form::Int, "int"), (Form::Str, "str")] {
-                term = form.holds(&val.term).ite(&this.world.named(Kind::Known(name)).term, &term);
-            }
-            Some(Val::new(term, classes))
-        });
-        result.unwrap_or_else(Val::none)
-    }
-
-    pub fn is_instance(&mut self, val: &Val, classes: &Val) -> Flow {
-        let args = Args::of([val.clone(), classes.clone()]);
-        if let Some(doubt) = val.shape.doubt().or(self.deep_doubt(&classes.shape)) {
-            return self.unknown_result(doubt, &args.all());
-        }
-        let verdict = |this: &Self, shape: &Shape| {
-            let mut verdicts =
-                shape.kinds().iter().map(|kind| this.is_instance_kind(kind, &classes.shape));
-            let first = verdicts.next()??;
-            verdicts.all(|verdict| verdict == Some(first)).then_some(first)
-        };
-        if let Some(truth) = verdict(self, &val.shape) {
-            return Some(Val::bool(Expr::bool(truth)));
-        }
-        self.fork(val, &|this, val| {
-            let mut truth =
-                match verdict(this, &val.shape.filter(|kind| !kind.is_scalar() || kind.is_named()))
-                {
-                    Some(truth) => Expr::bool(truth),
-                    None => term::test("isinstance", &this.terms(&[val, classes])),
-                };
-            let scalars = [
-                (Form::None, Kind::None),
-                (Form::Bool, Kind::Bool),
-                (Form::Int, Kind::Int),
-                (Form::Str, Kind::Str),
-            ];
-            for (form, kind) in scalars {
-                let is_exact = val.shape.has(&kind) && !val.shape.any(Kind::is_untyped);
-                if let Some(verdict) =
-                    this.is_instance_kind(&kind, &classes.shape).filter(|_| is_exact)
-                {
-                    truth = form.holds(&val.term).ite(&Expr::bool(verdict), &truth);
-                }
-            }
-            Some(Val::bool(truth))
-        })
-    }
-
-    pub fn is_instance_kind(&self, kind: &Kind, classes: &Shape) -> Option<bool> {
-        let base = classes.only()?;
-        if let Kind::Compound(Tag::Tuple, parts) = base {
-            let verdicts: Vec<_> =
-                parts.iter().map(|part| self.is_instance_kind(kind, part)).collect();
-            return if verdicts.contains(&Some(true)) {
-                Some(true)
-            } else {
-                (!verdicts.contains(&None)).then_some(false)
-            };
-        }
-        let class = match (self.world.class_of(kind), self.world.builtin_type(kind), kind) {
-            (Some(class), ..) => Kind::Class(class),
-            (_, Some(name), _) if known::lookup(name).is_some() || name == "None" => {
-                Kind::Known(name)
-            }
-            (.., Kind::Class(_)) => Kind::Known("type"),
-            (.., Kind::Function(..)) => Kind::Known("types.FunctionType"),
-            _ => return None,
-        };
-        self.is_subclass(&class, base)
+        let is_total = !self.plan.effects_at(self.now.at).calls_function;
+        self.perform(
+            "isinstance",
+            &[val, classes],
+            super::opaque::Work { is_total, ..self.work_here() },
+        )
     }
 }

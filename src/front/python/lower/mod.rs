@@ -1,325 +1,226 @@
-//! Lowers Python to the IR by abstract interpretation.
+//! From a plan to a program of the IR.
 //!
-//! One interpreter runs module bodies, constructors and calls. Each value has a term, which goes
-//! into the IR, and a shape, which says what the value can be. What is learnt of the library's state
-//! is kept in `Facts`, and a target is lowered in rounds until a round learns nothing new.
+//! One rule covers every operation: its result is an unknown function of its operands and of the
+//! slots that it reads, and each slot that it writes may then hold anything. The other rules are
+//! there for precision alone: they spell out what touches a cache or makes a key.
 
-mod annotations;
+mod anchors;
 mod arguments;
+mod assignments;
 mod attributes;
 mod builtins;
 mod calls;
-mod classes;
-mod clients;
-mod collections;
 mod comparisons;
-mod decorators;
-mod defaults;
-mod doubts;
-mod edits;
 mod entries;
-mod exposure;
-mod expressions;
+mod errors;
 mod flow;
-mod heap;
-mod imports;
+mod globals;
+mod histories;
 mod inputs;
 mod instances;
-mod intrinsics;
-mod leaks;
-mod loops;
-mod memos;
-mod mentions;
-mod model;
-mod names;
-mod operators;
-mod protocols;
-mod reflection;
-mod results;
-mod shape;
+mod numbers;
+mod opaque;
+mod operations;
+mod places;
+mod procedures;
+mod publications;
 mod slots;
-mod state;
 mod statements;
-mod summaries;
 mod tables;
+pub mod term;
 mod text;
 mod tidy;
+mod values;
 mod variables;
-mod world;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::rc::Rc;
-use std::sync::Arc;
+use std::time::Instant;
 
 use indexmap::IndexMap;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-pub use model::{Caller, Lowered, Notes, Shared, TARGET};
+pub use self::entries::{Caller, Usage};
+use self::flow::Junction;
+use self::publications::Publication;
+use self::slots::SlotVars;
+use self::values::Val;
+use self::variables::{Frame, State};
+use super::cause::Cause;
+use super::plan::{Concerns, Plan, SlotSet};
+use super::summary::{At, BodyId, ObjectId, Ref, Summary};
+use crate::ir::{Expr, ProcId, Procedure, Program, Stmt, StmtKind, Type, Var};
+use crate::verdict::Reason;
 
-use self::clients::Blueprint;
-use self::entries::{Client, Entry};
-use self::flow::{Jumps, Junction};
-use self::leaks::Leak;
-use self::shape::Shape;
-use self::slots::{Root, Slot, SlotVars};
-use self::state::{Key, State, Val};
-use self::summaries::{Recursion, Signature, Summary};
-use self::world::{
-    ClassId, Contents, DoubtId, EntryId, FrameId, MemoId, ModuleId, Position, ScopeId, SiteId,
-    SlotId, World,
-};
-use super::modules::{Module, Modules};
-use super::syntax::Name;
-use super::term::PYTHON;
-use crate::ir::{Expr, Label, Procedure, Stmt, Var};
-use crate::source::Span;
-use crate::verdict::{Assumption, Reason};
+pub const TARGET: ProcId = ProcId(0);
+/// How many operations one pass may lower.
+const FUEL: usize = 30_000;
 
-/// A value, or `None` where control does not go on.
+pub struct Lowered {
+    pub program: Result<Program, Reason>,
+    pub concerns: Concerns,
+    pub notes: Notes,
+}
+
+/// What it takes to put the engine's findings in Python's terms.
+#[derive(Default)]
+pub struct Notes {
+    /// One for each public procedure, by its index.
+    pub callers: Vec<Caller>,
+    /// The source's name for each global of the model.
+    pub names: FxHashMap<String, String>,
+    /// The caches, or failing that all that changes.
+    pub caches: Vec<String>,
+    /// Two values that are one key, and that the model cannot tell the function treats alike.
+    pub coarse_key: Option<&'static str>,
+    /// A cache whose first value is not known.
+    pub open_start: Option<String>,
+    /// A table whose first entries are not known one by one.
+    pub unspelled_start: Option<String>,
+}
+
+/// A value, or nothing if control does not get here.
 type Flow = Option<Val>;
 
-/// Lowers the targets of one file.
-pub struct Lowering<'a> {
-    modules: &'a Modules,
-    world: World,
-    facts: Facts,
-    round: Round,
-    now: Activity,
-    /// The code being lowered.
-    here: Position,
-    /// How many more expressions may be evaluated.
-    fuel: usize,
-    /// How many have been, for this target or import.
-    spent: usize,
-    labels: usize,
-    entries: usize,
-}
-
-/// What is known of the state around one target. It only grows.
-#[derive(Default)]
-struct Facts {
-    slots: IndexMap<Root, Slot>,
-    contents: Contents,
-    consulted: FxHashSet<SiteId>,
-    /// Sites with an object that the state may hold twice.
-    shared: BTreeSet<SiteId>,
-    /// Single objects that count as the first value of the variable that holds them.
-    adopted: BTreeSet<SiteId>,
-    recursive: FxHashMap<(Signature, Mode), Recursion>,
-    /// The classes whose fields are modelled.
-    clients: BTreeSet<ClassId>,
-    /// Attributes of other objects in which some of the state was put.
-    aliases: BTreeSet<Name>,
-    /// Functions that may touch the state.
-    needed: BTreeSet<ScopeId>,
-    /// Entries whose results may be part of the state.
-    sharing: FxHashSet<Entry>,
-    /// Memos whose functions write other state.
-    forgetful: BTreeSet<MemoId>,
-    /// Goes up whenever something that was relied on changes.
-    version: usize,
-}
-
-/// What one round builds.
-#[derive(Default)]
-struct Round {
-    target: Option<Entry>,
-    procedures: Vec<Option<Procedure>>,
-    holes: FxHashMap<Label, Vec<Stmt>>,
-    /// The blocks that hold a loop.
-    loops: FxHashSet<Label>,
-    vars: BTreeMap<SlotId, SlotVars>,
-    summaries: FxHashMap<(Signature, Vec<Shape>, Mode), Rc<Summary>>,
-    /// The functions being lowered, outermost first.
-    active: Vec<Signature>,
-    /// How many constructors are being run for their blueprints.
-    constructing: usize,
-    blueprints: FxHashMap<ClassId, Rc<Blueprint>>,
-    /// New objects whose caches were filled by other code than their own methods.
-    derived: BTreeSet<EntryId>,
-    /// The functions whose bodies were lowered, and whether as part of the target.
-    entered: BTreeMap<ScopeId, bool>,
-    /// The objects whose changing fields the target uses.
-    field_indexes: FxHashSet<Expr>,
-    /// Iterators over tables, each with its table and its term before its first use.
-    iterators: BTreeMap<EntryId, (Val, Option<Expr>)>,
-    modules_read: BTreeSet<ModuleId>,
-    assumptions: Vec<Assumption>,
-    leaks: Vec<Leak>,
-    /// What rules out a proof, wherever it was met.
-    blocked: Option<DoubtId>,
+struct Lowering<'a> {
+    plan: &'a Plan<'a>,
+    s: &'a Summary,
+    vars: Vec<SlotVars>,
+    learnt: Learnt,
+    /// Recursive functions, by how their arguments are laid out.
+    procedures: IndexMap<(BodyId, Vec<procedures::Layout>), Option<Procedure>>,
+    loops: tidy::Loops,
+    concerns: Concerns,
     notes: Notes,
+    /// The slots of which the target uses cells other than its receiver's.
+    used_widely: SlotSet,
+    /// The classes of exceptions that the model raises by name.
+    thrown: Vec<(Expr, errors::ErrorClass)>,
+    sizes: FxHashMap<BodyId, usize>,
+    new_objects: FxHashMap<Ref, Rc<[ObjectId]>>,
+    serial: usize,
+    fuel: usize,
+    deadline: Instant,
+    now: Current,
+}
+
+/// What a pass finds out that earlier code should have known. The next pass starts with it.
+#[derive(Clone, Default, PartialEq)]
+struct Learnt {
+    /// Objects that are edited in the call that makes them, where the model can see it.
+    edited: BTreeSet<ObjectId>,
+    recursive: BTreeSet<BodyId>,
 }
 
 /// The procedure being lowered.
-struct Activity {
-    mode: Mode,
-    state: State,
+#[derive(Default)]
+struct Current {
     code: Vec<Stmt>,
-    frame: FrameId,
+    at: At,
+    state: State,
+    frames: Vec<Frame>,
     junctions: Vec<Junction>,
-    jumps: Jumps,
-    /// The state in which an import last raised with no handler.
-    abandoned: State,
-    client: Client,
-    /// The result that an uncaught exception goes to.
-    error: Var,
-    /// A client is the caller, so only the class of an exception counts.
-    is_outermost: bool,
-    /// The exceptions being handled, innermost last.
-    handling: Vec<Val>,
-    /// The derived objects that were changed since they were last added to the model.
-    unfinished: BTreeSet<EntryId>,
-    /// The consumer of the generator expression being run may stop early.
-    may_stop: bool,
-    /// How many loops are around the code.
-    repeating: usize,
-    effects: Effects,
+    /// The junction for each way of leaving.
+    jumps: [Option<usize>; flow::WAYS],
+    /// For each edited object, all that has been done to it.
+    histories: IndexMap<ObjectId, Var>,
+    publications: Vec<Publication>,
+    parameters: Vec<Var>,
+    receiver: Option<Expr>,
+    loop_depth: usize,
+    is_target: bool,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Mode {
-    /// Running a module's body for the objects that it leaves. No code is kept.
-    Import,
-    /// Running a constructor for the fields that it leaves. No code is kept.
-    Construct,
-    /// The target. What it reads becomes part of the model.
-    Target,
-    /// Another procedure, which counts only for what it does to that part.
-    Sibling,
-}
-
-#[derive(Clone, Default, PartialEq)]
-pub struct Effects {
-    /// It reads or writes a slot that changes.
-    stateful: bool,
-    /// It makes a choice that stands for something left out of the model.
-    chooses: bool,
-    doubt: Option<DoubtId>,
-    raised: Shape,
-    /// Sites of edited objects that it may not have made.
-    mutated: BTreeSet<SiteId>,
-    /// Slots in which it puts another object.
-    replaced: BTreeSet<SlotId>,
-    /// Outermost slots that it changes in any way.
-    changed: BTreeSet<SlotId>,
-    /// The variables that it assigns, with all that it puts in them.
-    rebound: BTreeMap<Key, Shape>,
+pub fn lower(plan: &Plan, deadline: Instant) -> Lowered {
+    if let Some((_, doubt)) = plan.concerns.doubt.as_ref().filter(|_| !plan.is_complete) {
+        let callers = vec![Caller { name: plan.definition.name.clone(), ..Caller::default() }];
+        let notes = Notes { callers, ..Notes::default() };
+        return Lowered { program: Err(doubt.clone()), concerns: plan.concerns.clone(), notes };
+    }
+    let mut learnt = Learnt::default();
+    loop {
+        let mut pass = Lowering::new(plan, learnt.clone(), deadline);
+        let publics: Vec<Procedure> = plan.roots.iter().map(|&root| pass.root(root)).collect();
+        if pass.fuel == 0 || pass.learnt == learnt {
+            return pass.finish(publics);
+        }
+        learnt = pass.learnt;
+    }
 }
 
 impl<'a> Lowering<'a> {
-    pub fn new(modules: &'a Modules, module: &Arc<Module>) -> Lowering<'a> {
-        let mut world = World::default();
-        world.classes.push(classes::Class::object());
-        let message = "the code around this function is past the limits of the analysis";
-        let limit = Reason::new("too-large", message, &module.source.span(0..0));
-        world.doubts.push(limit.with_subject("size limit"));
-        let mut lowering = Lowering {
-            modules,
-            world,
-            facts: Facts::default(),
-            round: Round::default(),
-            now: Activity::new(Mode::Import, FrameId(0)),
-            here: Position::default(),
-            fuel: 0,
-            spent: 0,
-            labels: 0,
-            entries: 0,
+    fn new(plan: &'a Plan<'a>, learnt: Learnt, deadline: Instant) -> Lowering<'a> {
+        let mut this = Lowering {
+            plan,
+            s: plan.s,
+            vars: Vec::new(),
+            learnt,
+            procedures: IndexMap::new(),
+            loops: tidy::Loops::default(),
+            concerns: plan.concerns.clone(),
+            notes: Notes::default(),
+            used_widely: SlotSet::default(),
+            thrown: Vec::new(),
+            sizes: FxHashMap::default(),
+            new_objects: FxHashMap::default(),
+            serial: 0,
+            fuel: FUEL,
+            deadline,
+            now: Current::default(),
         };
-        let id = lowering.register(Arc::clone(module));
-        lowering.import(id);
-        lowering
+        this.declare_slots();
+        this
     }
 
-    fn span(&self) -> Span {
-        self.world.span(self.here)
+    /// Says whether there is any left.
+    fn spend_fuel(&mut self) -> bool {
+        let is_late = self.fuel.is_multiple_of(256) && Instant::now() > self.deadline;
+        self.fuel = if is_late { 0 } else { self.fuel.saturating_sub(1) };
+        self.fuel > 0
     }
 
-    /// The source text being lowered, short enough for a message.
-    fn excerpt(&self) -> String {
-        let text = self.span().excerpt();
-        match text.char_indices().nth(60) {
-            Some((end, _)) => format!("{}...", &text[..end]),
-            None => text,
+    fn next_serial(&mut self) -> usize {
+        self.serial += 1;
+        self.serial
+    }
+
+    fn finish(mut self, mut publics: Vec<Procedure>) -> Lowered {
+        if self.fuel == 0 {
+            let name = &self.plan.definition.name;
+            let (cause, message) = match Instant::now() > self.deadline {
+                true => (Cause::Timeout, format!("time ran out while reading `{name}`")),
+                false => (Cause::TooLarge, format!("too much code touches the state of `{name}`")),
+            };
+            self.concerns.add_doubt(cause, cause.because(message, &self.plan.span));
         }
-    }
-
-    fn scope_id(&self) -> ScopeId {
-        self.world.frame(self.now.frame).scope
-    }
-
-    fn module(&self) -> &Arc<Module> {
-        self.world.module(self.scope_id().0)
-    }
-
-    fn spend(&mut self, amount: usize) {
-        self.fuel = self.fuel.saturating_sub(amount);
-        self.spent += amount;
-    }
-
-    fn is_exhausted(&self) -> bool {
-        self.fuel == 0
-    }
-
-    fn learn(&mut self, is_news: bool) {
-        self.facts.version += usize::from(is_news);
-    }
-
-    fn assume(&mut self, code: &'static str, message: impl Into<String>) {
-        self.rely_on(Assumption { code, message: message.into() });
-    }
-
-    fn rely_on(&mut self, assumption: Assumption) {
-        if !self.round.assumptions.contains(&assumption) {
-            self.round.assumptions.push(assumption);
-        }
-    }
-
-    /// Runs `body` as another procedure, and gives back how that ended.
-    fn apart<T>(&mut self, activity: Activity, body: impl FnOnce(&mut Self) -> T) -> (Activity, T) {
-        let (outer, here) = (std::mem::replace(&mut self.now, activity), self.here);
-        let result = body(self);
-        self.here = here;
-        (std::mem::replace(&mut self.now, outer), result)
+        let globals = self.globals();
+        let program = match &self.concerns.doubt {
+            Some((_, doubt)) if self.fuel == 0 => Err(doubt.clone()),
+            doubt => {
+                doubt.iter().for_each(|(_, doubt)| rule_out_proof(&mut publics[0], doubt));
+                Ok(tidy::program(
+                    globals,
+                    publics,
+                    self.procedures.into_values().collect(),
+                    &self.loops,
+                ))
+            }
+        };
+        self.concerns.assumptions.sort_by_key(|assumption| assumption.code);
+        Lowered { program, concerns: self.concerns, notes: self.notes }
     }
 }
 
-impl Activity {
-    fn new(mode: Mode, frame: FrameId) -> Activity {
-        Activity {
-            mode,
-            state: State::default(),
-            code: Vec::new(),
-            frame,
-            junctions: Vec::new(),
-            jumps: Jumps::default(),
-            abandoned: State::default(),
-            client: Client::default(),
-            error: Var::local("raised", PYTHON.clone()),
-            is_outermost: false,
-            handling: Vec::new(),
-            unfinished: BTreeSet::new(),
-            may_stop: false,
-            repeating: 0,
-            effects: Effects::default(),
-        }
-    }
-}
-
-impl Mode {
-    /// What such code leaves behind is read later, so doubts must travel with the values.
-    fn runs_once(self) -> bool {
-        matches!(self, Mode::Import | Mode::Construct)
-    }
-}
-
-impl Effects {
-    fn absorb(&mut self, other: &Effects) {
-        self.stateful |= other.stateful;
-        self.chooses |= other.chooses;
-        self.doubt = self.doubt.or(other.doubt);
-        self.mutated.extend(&other.mutated);
-        self.replaced.extend(&other.replaced);
-        self.changed.extend(&other.changed);
-    }
+/// Adds a way through the procedure on which anything can happen, and which no witness takes.
+fn rule_out_proof(procedure: &mut Procedure, doubt: &Reason) {
+    let flag = Var::local("unmodelled", Type::Bool);
+    let anything = StmtKind::Unmodelled {
+        reason: doubt.clone(),
+        writes: procedure.results.clone(),
+        calls_back: false,
+    };
+    let then = [anything, StmtKind::Return].map(|kind| Stmt::new(kind, &doubt.span)).into();
+    let test = StmtKind::If { condition: flag.expr(), then, otherwise: Vec::new() };
+    procedure.body.insert(0, Stmt::new(test, &doubt.span));
+    procedure.parameters.push(flag);
 }

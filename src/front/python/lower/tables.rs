@@ -1,292 +1,368 @@
-//! The primitive operations on dicts, sets and lists. Each works on known elements, on a table in
-//! the library's state, or else on the object as a whole.
+//! The methods of dicts, sets and lists that are slots.
 
-use super::heap::MAX_ITEMS;
-use super::shape::Kind;
-use super::slots::{Initial, Root, Table};
-use super::state::{Content, Place, Val};
-use super::world::{ELEMENTS, VALUES};
-use super::{Flow, Lowering, Mode};
-use crate::front::python::known;
-use crate::front::python::term::{self, Carrier, Form};
-use crate::ir::{Expr, Op, StmtKind, Type};
+use super::arguments::Args;
+use super::term::{self, Carrier, Form, PYTHON};
+use super::values::{Detail, Val};
+use super::{Flow, Lowering};
+use crate::front::python::plan::{Kind, SlotId, Table};
+use crate::front::python::summary::*;
+use crate::front::python::syntax::Name;
+use crate::ir::{Expr, Op, StmtKind};
 
-/// Tables within tables are modelled to this many indexes.
-const MAX_DEPTH: usize = 4;
+/// One cell of a slot.
+#[derive(Clone, PartialEq)]
+pub struct Home {
+    pub slot: SlotId,
+    pub indexes: Vec<Expr>,
+}
+
+impl Home {
+    fn at(&self, key: &Expr) -> Home {
+        Home { slot: self.slot, indexes: [&self.indexes[..], std::slice::from_ref(key)].concat() }
+    }
+}
 
 impl Lowering<'_> {
-    /// What sort of table every object of the value is.
-    pub fn table_kind(&self, shape: &super::Shape) -> Option<Table> {
-        let objects = shape.kinds().iter().filter(|kind| !kind.is_scalar());
-        let mut kinds = objects.map(|kind| match self.world.builtin_type(kind)? {
-            "list" | "collections.deque" => Some(Table::List),
-            "set" => Some(Table::Set),
-            class => known::is_subclass(class, "dict").then_some(Table::Dict),
-        });
-        let first = kinds.next()??;
-        kinds.all(|kind| kind == Some(first)).then_some(first)
+    pub(super) fn table_slot(&self, item: Ref) -> Option<SlotId> {
+        let slot = self.plan.slot_of(Place(item.object(), Field::Items));
+        slot.filter(|slot| matches!(self.plan.slots[slot.0].kind, Kind::Table(_)))
     }
 
-    /// The home of the object, if it is modelled key by key.
-    pub fn table(&self, val: &Val) -> Option<Place> {
-        let home = self.now.state.entry(val)?.home.as_ref()?;
-        let table = self.facts.slots[home.slot.0].table;
-        (table.is_some() && table == self.table_kind(&val.shape)).then(|| home.clone())
+    /// Where the value's contents are, if it is surely a table.
+    pub(super) fn home(&self, val: &Val) -> Option<Home> {
+        let slot = self.table_slot(*val.refs.first()?)?;
+        let is_alone = self.plan.slots[slot.0].holders.is_empty();
+        let home = if is_alone {
+            Home { slot, indexes: Vec::new() }
+        } else {
+            self.now.state.homes.get(&val.identity)?.clone()
+        };
+        (home.slot == slot && val.refs.iter().all(|&it| self.table_slot(it) == Some(slot)))
+            .then_some(home)
     }
 
-    /// An object that is filled by the call that stores it stays a whole; one that later calls
-    /// add to becomes a table.
-    fn table_to_write(&mut self, val: &Val) -> Option<Place> {
-        let home = self.now.state.entry(val)?.home.clone()?;
-        let kind = self.table_kind(&val.shape)?;
-        let slot = &self.facts.slots[home.slot.0];
-        if slot.depth < MAX_DEPTH
-            && val.shape.any(|k| matches!(k, Kind::Object { stored: true, .. }))
-        {
-            if !matches!(&slot.initial, Initial::Term(t) if term::spelled(t).is_some() || term::is_scalar(t).is_true())
-                && !matches!(self.root(home.slot), Root::Items(_))
-            {
-                self.share_elements(home.slot);
-            }
-            self.update_slot(home.slot, |slot| slot.table = slot.table.or(Some(kind)));
+    pub(super) fn size(&mut self, table: &Home) -> Expr {
+        let var = self.vars[table.slot.0].size.clone();
+        let size = self.read_var(table.slot, &var, &table.indexes);
+        self.emit(StmtKind::Assume(Expr::int(0).binary(Op::Le, &size)));
+        size
+    }
+
+    pub(super) fn has(&mut self, table: &Home, key: &Expr) -> Expr {
+        let has = self.vars[table.slot.0].has.clone();
+        self.read_var(table.slot, &has, &table.at(key).indexes)
+    }
+
+    pub(super) fn fetch(&mut self, table: &Home, key: &Expr) -> Val {
+        let (cell, refs) = (table.at(key), self.vars[table.slot.0].refs.clone());
+        let term = self.read_cell(&cell);
+        let mut val = self.typed(term, refs);
+        if let Some(slot) = self.plan.inner(table.slot) {
+            let is_per_object = self.plan.is_per_object(&self.plan.slots[slot.0]);
+            val.anchors = Some(cell.indexes[..usize::from(is_per_object)].into()).filter(|_| {
+                !self.plan.slots[slot.0].holders.iter().any(|&it| self.plan.leads_elsewhere(it))
+            });
+            self.now.state.homes.insert(val.identity, Home { slot, ..cell });
         }
-        let place = self.table(val)?;
-        self.mark_edited(place.slot);
-        Some(place)
+        val
     }
 
-    pub fn item_place(&mut self, table: &Place, key: Expr) -> Place {
-        let slot = self.add_slot(Root::Items(table.slot));
-        Place { slot, indexes: [&table.indexes[..], &[key]].concat() }
-    }
-
-    pub fn table_has(&mut self, table: &Place, key: &Expr) -> Expr {
-        let has = self.vars(table.slot).has;
-        self.read_var(&has, &[&table.indexes[..], std::slice::from_ref(key)].concat())
-    }
-
-    /// Sets whether the table has the key.
-    pub fn table_mark(&mut self, table: &Place, key: &Expr, present: bool) {
-        let vars = self.vars(table.slot);
-        let (had, size) = (self.table_has(table, key), self.read_var(&vars.size, &table.indexes));
-        let size = match present {
+    fn mark(&mut self, table: &Home, key: &Expr, is_present: bool) {
+        let vars = self.vars[table.slot.0].clone();
+        let (had, size) =
+            (self.has(table, key), self.read_var(table.slot, &vars.size, &table.indexes));
+        let size = match is_present {
             true => had.ite(&size, &size.binary(Op::Add, &Expr::int(1))),
             false => had.ite(&size.binary(Op::Sub, &Expr::int(1)), &size),
         };
-        self.write_var(&vars.size, &table.indexes, size);
-        let cell = [&table.indexes[..], std::slice::from_ref(key)].concat();
-        self.write_var(&vars.has, &cell, Expr::bool(present));
-    }
-
-    /// Where `key` is among known items: `Some(None)` if it is known to be absent.
-    fn find(&mut self, map: &Val, key: &Val) -> Option<(Vec<Val>, Option<usize>)> {
-        let stride = if self.table_kind(&map.shape)? == Table::Dict { 2 } else { 1 };
-        let items = self.known_items(map).filter(|items| items.is_empty() || is_literal(key))?;
-        let index = items.iter().step_by(stride).position(|known| known.term == key.term);
-        Some((items, index.map(|index| index * stride)))
-    }
-
-    pub fn has(&mut self, map: &Val, key: &Val) -> Expr {
-        if let Some(table) = self.table(map) {
-            let key = self.key(key);
-            return self.table_has(&table, &key);
-        } else if let Some((_, index)) = self.find(map, key) {
-            return Expr::bool(index.is_some());
-        }
-        if self.now.mode.runs_once() {
-            let doubt = self.deep_doubt(&map.shape).or(self.deep_doubt(&key.shape));
-            self.now.state.doubt = self.now.state.doubt.or(doubt);
-        }
-        term::test("contains", &self.terms(&[map, key]))
-    }
-
-    /// The value of a key that the dict has.
-    pub fn fetch(&mut self, map: &Val, key: &Val) -> Val {
-        if let Some(table) = self.table(map) {
-            let (key, shape) = (self.key(key), self.values(&map.shape));
-            let place = self.item_place(&table, key);
-            return self.load_as(place, shape);
-        } else if let Some((items, Some(index))) = self.find(map, key) {
-            return items[index + 1].clone();
-        }
-        let (args, shape) = (self.terms(&[map, key]), self.values(&map.shape));
-        let result = self.compute("getitem", &args, shape);
-        self.derived(result, &[map, key])
+        self.assign(&vars.size, &table.indexes, size);
+        self.assign(&vars.has, &table.at(key).indexes, Expr::bool(is_present));
     }
 
     /// Stores in a dict, or adds to a set if there is no value.
-    pub fn put(&mut self, map: &Val, key: &Val, value: Option<&Val>) {
-        self.contain(map, ELEMENTS, key);
-        if let Some(table) = self.table_to_write(map) {
-            let (observers, original, key) = (self.observers(map), self.term(key), self.key(key));
-            self.table_mark(&table, &key, true);
-            self.note_in_whole(&table, "with_key", &[original]);
-            match value {
-                Some(value) => self.put_item(map, &table, key, value, VALUES),
-                None => self.written(&table),
-            }
-            return self.show_edit(map, observers, None);
+    pub(super) fn put(&mut self, table: &Home, key: &Expr, original: Expr, val: Option<&Val>) {
+        self.mark(table, key, true);
+        self.note_change(table, "with_key", &[original]);
+        if val.is_some() {
+            self.store_in(&table.at(key), self.plan.inner(table.slot), val);
         }
-        value.iter().for_each(|value| self.contain(map, VALUES, value));
-        if is_literal(key)
-            && let Some((mut items, index)) = self.find(map, key).filter(|_| self.is_spelled(map))
-        {
-            match (index, value) {
-                (Some(index), Some(value)) => items[index + 1] = value.clone(),
-                (Some(_), None) => {}
-                (None, _) => items.extend([key].into_iter().chain(value).cloned()),
-            }
-            return self.respell(map, items);
-        }
-        let args = self.terms(&[map, key].into_iter().chain(value).collect::<Vec<_>>());
-        self.advance(map, "setitem", &args);
     }
 
-    fn put_item(
-        &mut self,
-        container: &Val,
-        table: &Place,
-        key: Expr,
-        value: &Val,
-        part: &'static str,
-    ) {
-        self.grow_all(&container.shape, part, &value.shape);
-        let place = self.item_place(table, key);
-        self.store(&place, value);
+    pub(super) fn discard(&mut self, table: &Home, key: Expr) {
+        self.mark(table, &key, false);
+        self.note_change(table, "without_key", std::slice::from_ref(&key));
+        self.store_in(&table.at(&key), self.plan.inner(table.slot), None);
     }
 
-    /// Removes a key if it is there.
-    pub fn discard(&mut self, map: &Val, key: &Val) {
-        if let Some(table) = self.table_to_write(map) {
-            let key = self.key(key);
-            return self.table_discard(map, &table, key);
-        }
-        if let Some((mut items, index)) = self.find(map, key).filter(|_| self.is_spelled(map)) {
-            let stride = if self.table_kind(&map.shape) == Some(Table::Dict) { 2 } else { 1 };
-            items.drain(index.map_or(0..0, |index| index..index + stride));
-            return self.respell(map, items);
-        }
-        let args = self.terms(&[map, key]);
-        self.advance(map, "delitem", &args);
-    }
-
-    pub fn table_discard(&mut self, map: &Val, table: &Place, key: Expr) {
-        let observers = self.observers(map);
-        self.table_mark(table, &key, false);
-        self.note_in_whole(table, "without_key", std::slice::from_ref(&key));
-        let place = self.item_place(table, key);
-        self.store(&place, &Val::none());
-        self.show_edit(map, observers, None);
-    }
-
-    /// A key of a table that is not empty, chosen by its order.
-    pub fn some_key(&mut self, map: &Val, table: &Place) -> Val {
-        // Which key it is hardly ever matters, and a free choice keeps the order out of the model.
-        let shape = self.elements(&map.shape);
-        let key = self.any_value(shape);
-        let normal = self.key(&key);
-        let has = self.table_has(table, &normal);
+    /// Which key a cache evicts hardly ever matters, and a free choice keeps its order out of the model.
+    pub(super) fn some_key(&mut self, table: &Home, error: Name) -> Option<(Expr, Val)> {
+        let size = self.size(table);
+        self.throw_if(&size.equals(&Expr::int(0)), error)?;
+        let (refs, term) = (self.keys_of(table.slot), self.choice(PYTHON.clone(), None));
+        let val = self.typed(term, refs);
+        let key = self.key(&val, &[]);
+        let has = self.has(table, &key);
         self.emit(StmtKind::Assume(has));
-        key
+        Some((key, val))
     }
 
-    pub fn clear(&mut self, val: &Val) {
-        let label = val.shape.sites().next().map(|site| self.world.site_label(site));
-        self.mutate(val, Content::Items(label, [].into()));
+    pub(super) fn keys_of(&self, slot: SlotId) -> Vec<Ref> {
+        let info = &self.plan.slots[slot.0];
+        let field = if info.kind == Kind::Table(Table::Dict) { Field::Keys } else { Field::Items };
+        info.places
+            .iter()
+            .flat_map(|it| self.s.held(Place(it.0, field)))
+            .map(|it| it.aged())
+            .collect()
     }
 
-    pub fn length(&mut self, val: &Val) -> Expr {
-        if let Some(table) = self.table(val) {
-            let size = self.vars(table.slot).size;
-            let size = self.read_var(&size, &table.indexes);
-            self.emit(StmtKind::Assume(Expr::int(0).binary(Op::Le, &size)));
-            return size;
-        } else if let Some(items) = self.known_items(val) {
-            let is_dict = self.table_kind(&val.shape) == Some(Table::Dict);
-            return Expr::int(if is_dict { items.len() / 2 } else { items.len() });
+    /// The key as the table has it, unless comparing it does more than the model can follow.
+    fn table_key(&mut self, table: &Home, key: &Val) -> Option<Option<Expr>> {
+        let helpers = self.s.facts(self.now.at).filter(|fact| matches!(fact, Fact::Calls(it) if self.s[*it].code.is_none() && self.s[*it].facts.iter().all(|it| !matches!(it.1, Fact::Writes(..) | Fact::Consults(_)))));
+        let effects = self.plan.effects_of_facts(helpers.map(|fact| (self.now.at, fact)));
+        let is_simple =
+            self.s.reach(&key.refs, |it| matches!(self.s[it], Object::Container(..))).iter().all(
+                |&it| {
+                    !self.s[it].has_age()
+                        || matches!(
+                            self.s[it],
+                            Object::Plain(_) | Object::Container("tuple" | "frozenset", ..)
+                        )
+                },
+            );
+        if !is_simple
+            && (!effects.reads.is_empty()
+                || !effects.writes.is_empty()
+                || effects.volatile.is_some()
+                || effects.is_unsteady)
+        {
+            return None;
         }
-        let size = term::apply("len", &[self.term(val)], Type::Int);
-        self.settled("len", size.binary(Op::Lt, &Expr::int(0)).ite(&Expr::int(0), &size))
+        Some(self.check_hashable(key).map(|()| self.key(key, &self.keys_of(table.slot))))
     }
 
-    pub fn append(&mut self, list: &Val, item: &Val) {
-        if let Some(table) = self.table_to_write(list) {
-            let (observers, size, var) =
-                (self.observers(list), self.length(list), self.vars(table.slot).size);
-            self.write_var(&var, &table.indexes, size.binary(Op::Add, &Expr::int(1)));
-            self.put_item(list, &table, Form::Int.of([size]), item, ELEMENTS);
-            return self.show_edit(list, observers, None);
+    pub(super) fn check_hashable(&mut self, key: &Val) -> Option<()> {
+        let s = self.s;
+        let may_fail = |it: &Ref| match s[*it] {
+            Object::Instance(class, _) => {
+                s.defines(class, "__eq__")
+                    || s.defines(class, "__hash__")
+                    || s[class].kind == ClassKind::Data && !s[class].is_frozen
+                    || s.can_be_edited(it.object())
+            }
+            Object::Container(..) => s.can_be_edited(it.object()),
+            other => matches!(other, Object::Opaque(..) | Object::Lost),
+        };
+        if s.reach(&key.refs, |it| s.builtin_class(it.object()) == Some("tuple"))
+            .iter()
+            .any(may_fail)
+        {
+            let term = self.snapshot(key);
+            self.throw_if(&term::test("unhashable", &[term]), "TypeError")?;
         }
-        self.contain(list, ELEMENTS, item);
-        if let Some(mut items) = self.known_items(list).filter(|_| self.is_spelled(list)) {
-            items.push(item.clone());
-            return self.respell(list, items);
-        }
-        let args = self.terms(&[list, item]);
-        self.advance(list, "append", &args);
-    }
-
-    /// `list[index]`, for an index that is not a slice.
-    pub fn list_item(&mut self, list: &Val, index: &Val) -> Flow {
-        if let Some(table) = self.table(list) {
-            let (position, shape) = (self.position_in(list, index)?, self.elements(&list.shape));
-            let place = self.item_place(&table, position);
-            return Some(self.load_as(place, shape));
-        } else if let (Some(index), Some(items)) = (index.as_index(), self.known_items(list)) {
-            let position = if index < 0 { index + items.len() as i64 } else { index };
-            let item = usize::try_from(position).ok().and_then(|position| items.get(position));
-            return item.cloned().or_else(|| self.throw("IndexError"));
-        }
-        let (args, shape) = (self.terms(&[list, index]), self.elements(&list.shape));
-        self.may_raise("getitem", &args)?;
-        let result = self.compute("getitem", &args, shape);
-        Some(self.derived(result, &[list, index]))
-    }
-
-    pub fn set_list_item(&mut self, list: &Val, index: &Val, item: &Val) -> Option<()> {
-        if let Some(table) = self.table_to_write(list) {
-            let (observers, position) = (self.observers(list), self.position_in(list, index)?);
-            self.put_item(list, &table, position, item, ELEMENTS);
-            self.show_edit(list, observers, None);
-            return Some(());
-        }
-        let args = self.terms(&[list, index, item]);
-        self.may_raise("getitem", &args[..2])?;
-        self.contain(list, ELEMENTS, item);
-        self.advance(list, "setitem", &args);
         Some(())
     }
 
-    fn position_in(&mut self, list: &Val, index: &Val) -> Option<Expr> {
+    /// `None` if the model has no rule for it.
+    pub(super) fn table_method(
+        &mut self,
+        val: &Val,
+        table: &Home,
+        name: Name,
+        args: &Args,
+    ) -> Option<Flow> {
+        let info = &self.plan.slots[table.slot.0];
+        let Kind::Table(kind) = info.kind else { return None };
+        let given: Vec<&Val> = args.positional.iter().collect();
+        let is_of = |class: Name| {
+            val.refs
+                .iter()
+                .map(|it| self.s.builtin_class(it.object()) == Some(class))
+                .collect::<Vec<_>>()
+        };
+        let is_ordered = !is_of("collections.OrderedDict").contains(&false);
+        let is_option = matches!(name, "popitem" | "move_to_end")
+            && is_ordered
+            && args.keywords.iter().all(|it| it.0 == "last");
+        let is_unusual = match name {
+            "move_to_end" => !is_ordered,
+            "popitem" => given.len() + args.keywords.len() > usize::from(is_ordered),
+            "__delitem__" => is_of("collections.Counter").contains(&true),
+            _ => false,
+        };
+        if is_unusual
+            || args.rest.is_some()
+            || args.more.is_some()
+            || !args.keywords.is_empty() && !is_option
+        {
+            return None;
+        }
+        let class = self.s.builtin_class(val.refs[0].object())?;
+        Some(match (kind, name, &given[..]) {
+            (_, "__len__", []) => {
+                let size = self.size(table);
+                Some(self.integer(size))
+            }
+            (_, "clear", []) => {
+                self.fill(table, &term::boxed(class, term::tuple([])));
+                Some(self.none())
+            }
+            (Table::Dict, "keys" | "__iter__", []) | (Table::Set, "__iter__", [])
+                if info.is_cache =>
+            {
+                Some(self.detailed(Detail::Keys(val.clone()), self.results_at(self.now.at)))
+            }
+            (Table::Dict, "popitem", _) if info.is_cache => {
+                self.some_key(table, "KeyError").map(|(key, original)| {
+                    let value = self.fetch(table, &key);
+                    self.discard(table, key);
+                    self.container("tuple", vec![original, value], self.results_at(self.now.at))
+                })
+            }
+            (Table::List, _, _) if class == "list" => return self.list_method(table, name, &given),
+            (Table::Dict | Table::Set, _, [key, rest @ ..]) if is_keyed(kind, name, rest.len()) => {
+                let has_own_rule = |it: &Ref| {
+                    self.s
+                        .class_of(it.object())
+                        .is_some_and(|class| self.s.defines(class, "__missing__"))
+                };
+                let is_mixed = val.refs.iter().any(|it| {
+                    self.s.builtin_class(it.object()) != Some(class)
+                        || has_own_rule(it) != has_own_rule(&val.refs[0])
+                });
+                if name == "__getitem__" && is_mixed {
+                    return None;
+                }
+                self.table_key(table, key)?.and_then(|normal| {
+                    self.keyed_method(val, table, name, (normal, key), rest.first().copied())
+                })
+            }
+            _ => return None,
+        })
+    }
+
+    fn keyed_method(
+        &mut self,
+        val: &Val,
+        table: &Home,
+        name: Name,
+        (key, original): (Expr, &Val),
+        second: Option<&Val>,
+    ) -> Flow {
+        let (has, spelled, none) = (self.has(table, &key), self.snapshot(original), self.none());
+        let default = second.unwrap_or(&none).clone();
+        let fetch = |this: &mut Self| Some(this.fetch(table, &key));
+        match name {
+            "__contains__" => return Some(self.boolean(has)),
+            "__getitem__" => {
+                return self.branch(&has, fetch, |this| this.missing(val, table, &key, original));
+            }
+            "get" => return self.branch(&has, fetch, |_| Some(default)),
+            "setdefault" => {
+                self.when(&has.not(), |this| {
+                    this.put(table, &key, spelled, Some(&default));
+                    Some(())
+                })?;
+                return fetch(self);
+            }
+            "pop" => {
+                let take = |this: &mut Self| {
+                    let value = this.fetch(table, &key);
+                    this.discard(table, key.clone());
+                    Some(value)
+                };
+                return self
+                    .branch(&has, take, |this| second.cloned().or_else(|| this.throw("KeyError")));
+            }
+            "__setitem__" | "add" => self.put(table, &key, spelled, second),
+            "move_to_end" => {
+                self.throw_if(&has.not(), "KeyError")?;
+                let order = self.choice(PYTHON.clone(), None);
+                self.note_change(table, "reordered", &[order]);
+            }
+            _ => {
+                self.throw_if(&has.not().and(&Expr::bool(name != "discard")), "KeyError")?;
+                self.discard(table, key);
+            }
+        }
+        Some(none)
+    }
+
+    /// What a subscript does for a key that the dict lacks.
+    fn missing(&mut self, val: &Val, table: &Home, key: &Expr, original: &Val) -> Flow {
+        let (s, first) = (self.s, val.refs[0].object());
+        if s.class_of(first).is_some_and(|class| s.defines(class, "__missing__")) {
+            return self.special(val, "__missing__", Args::of([original.clone()]));
+        }
+        match s.builtin_class(first) {
+            Some("collections.Counter") => Some(self.integer(Expr::int(0))),
+            Some("collections.defaultdict") => {
+                let factory = self.read_place(val, Field::Callee).val;
+                let refs = val
+                    .refs
+                    .iter()
+                    .flat_map(|it| s.held(Place(it.object(), Field::Items)))
+                    .copied()
+                    .collect::<Vec<_>>();
+                let made = match factory.refs[..] {
+                    [] => return self.throw("KeyError"),
+                    [only] if s[only] == Object::Known("int") => self.integer(Expr::int(0)),
+                    [only] if let Object::Known(class @ ("dict" | "list" | "set")) = s[only] => {
+                        self.container(class, Vec::new(), refs)
+                    }
+                    _ => self.call(&factory, Args::default())?,
+                };
+                let spelled = self.snapshot(original);
+                self.put(table, key, spelled, Some(&made));
+                Some(self.fetch(table, key))
+            }
+            _ => self.throw("KeyError"),
+        }
+    }
+
+    fn list_method(&mut self, table: &Home, name: Name, given: &[&Val]) -> Option<Flow> {
+        let is_index = |index: &Val| {
+            self.all_are(index, |it| matches!(it, Object::INT | Object::BOOL | Object::Plain(_)))
+        };
+        let inner = self.plan.inner(table.slot);
+        Some(match (name, given) {
+            ("append", [item]) => {
+                let (size, var) = (self.size(table), self.vars[table.slot.0].size.clone());
+                self.assign(&var, &table.indexes, size.binary(Op::Add, &Expr::int(1)));
+                self.store_in(&table.at(&Form::Int.of([size])), inner, Some(item));
+                Some(self.none())
+            }
+            ("__getitem__", [index]) if is_index(index) => {
+                self.position(table, index).map(|it| self.fetch(table, &it))
+            }
+            ("__setitem__", [index, item]) if is_index(index) => {
+                self.position(table, index).map(|it| {
+                    self.store_in(&table.at(&it), inner, Some(item));
+                    self.none()
+                })
+            }
+            _ => return None,
+        })
+    }
+
+    fn position(&mut self, list: &Home, index: &Val) -> Option<Expr> {
         let index = self.numeric_term(index);
         self.throw_if(&Form::Int.holds(&index).not(), "TypeError")?;
-        let (index, size, zero) = (Carrier::Int.unwrap(&index), self.length(list), Expr::int(0));
+        let (index, size, zero) = (Carrier::Int.unwrap(&index), self.size(list), Expr::int(0));
         let position = index.binary(Op::Lt, &zero).ite(&index.binary(Op::Add, &size), &index);
         let is_inside = zero.binary(Op::Le, &position).and(&position.binary(Op::Lt, &size));
         self.throw_if(&is_inside.not(), "IndexError")?;
         Some(Form::Int.of([self.temporary("position", position)]))
     }
-
-    fn is_spelled(&self, val: &Val) -> bool {
-        let is_small = |content: &Content| matches!(content, Content::Items(_, items) if items.len() < MAX_ITEMS);
-        self.now.state.entry(val).is_some_and(|entry| is_small(&entry.content))
-            && (self.now.mode == Mode::Import || !self.is_shared(val))
-    }
-
-    fn respell(&mut self, val: &Val, items: Vec<Val>) {
-        self.mutate_with(val, |entry| {
-            if let Content::Items(_, old) = &mut entry.content {
-                *old = items.into();
-            }
-        });
-    }
 }
 
-/// Whether the value is a constant that equals no other.
-pub fn is_literal(key: &Val) -> bool {
-    let is_exact = |node: &&Expr| match node.op() {
-        Op::Construct(..) => Form::Bool.parts(node).is_none() && Form::Boxed.parts(node).is_none(),
-        op => matches!(op, Op::Const(_)),
-    };
-    key.entry.is_none() && Expr::nodes([&key.term]).iter().all(is_exact)
+/// Whether the method takes a key and then this many more arguments.
+fn is_keyed(kind: Table, name: Name, more: usize) -> bool {
+    match (kind, name) {
+        (_, "__contains__") | (Table::Set, "add" | "discard" | "remove") => more == 0,
+        (Table::Dict, "__getitem__" | "__delitem__") => more == 0,
+        (Table::Dict, "__setitem__") => more == 1,
+        (Table::Dict, "get" | "pop" | "setdefault" | "move_to_end") => more <= 1,
+        _ => false,
+    }
 }

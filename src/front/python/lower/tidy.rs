@@ -1,23 +1,24 @@
-//! From the code that a round left to a program: fills the holes, drops what cannot affect the
-//! target, and collapses each loop that leaves the state alone to functions of its inputs.
+//! From lowered code to a program: drops what cannot affect the target, and collapses each loop
+//! that leaves the state alone to functions of its inputs.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::front::python::term::{self, Carrier};
+use super::term::{self, Carrier};
 use crate::ir::{Expr, Global, Label, Op, ProcId, Procedure, Program, Stmt, StmtKind, Var, walk};
 
 type Live = FxHashSet<Var>;
+/// For the block around each loop, the variables whose earlier values it may use or leave alone.
+pub type Loops = FxHashMap<Label, Live>;
 
 /// The first of `publics` is the target, and all keep their places. Calls name indexes into `helpers`.
 pub fn program(
     mut globals: Vec<Global>,
     publics: Vec<Procedure>,
     mut helpers: Vec<Option<Procedure>>,
-    mut holes: FxHashMap<Label, Vec<Stmt>>,
-    loops: &FxHashSet<Label>,
+    loops: &Loops,
 ) -> Program {
     let types: Vec<Vec<Var>> = helpers
         .iter()
@@ -28,9 +29,6 @@ pub fn program(
     while next < procedures.len() {
         let body = std::mem::take(&mut procedures[next].body);
         procedures[next].body = rewrite(body, &mut |stmt| match stmt.kind {
-            StmtKind::Block { label, body } if body.is_empty() => {
-                holes.remove(&label).unwrap_or_default()
-            }
             StmtKind::Call { results, callee, args } => {
                 let args = args
                     .iter()
@@ -181,15 +179,13 @@ fn prune(body: &[Stmt], live: &Live) -> Vec<Stmt> {
     kept.collect()
 }
 
-fn collapse_loops(
-    body: Vec<Stmt>,
-    loops: &FxHashSet<Label>,
-    uses: &FxHashMap<Var, usize>,
-) -> Vec<Stmt> {
+fn collapse_loops(body: Vec<Stmt>, loops: &Loops, uses: &FxHashMap<Var, usize>) -> Vec<Stmt> {
     let mut collapsed = Vec::new();
     for mut stmt in body {
-        let is_loop = matches!(&stmt.kind, StmtKind::Block { label, .. } if loops.contains(label));
-        if let Some(replacement) = is_loop.then(|| collapse(&stmt, uses)).flatten() {
+        if let StmtKind::Block { label, .. } = &stmt.kind
+            && let Some(replacement) =
+                loops.get(label).and_then(|carried| collapse(&stmt, carried, uses))
+        {
             collapsed.extend(replacement);
             continue;
         }
@@ -203,7 +199,7 @@ fn collapse_loops(
 
 /// Each result of the region becomes a function that is named after the code that computes it, so
 /// two copies of one loop get the same functions.
-fn collapse(region: &Stmt, uses: &FxHashMap<Var, usize>) -> Option<Vec<Stmt>> {
+fn collapse(region: &Stmt, carried: &Live, uses: &FxHashMap<Var, usize>) -> Option<Vec<Stmt>> {
     let region = std::slice::from_ref(region);
     let assigned: IndexSet<&Var> = walk(region).flat_map(Stmt::targets).collect();
     let mut inner_uses: FxHashMap<Var, usize> = FxHashMap::default();
@@ -213,8 +209,10 @@ fn collapse(region: &Stmt, uses: &FxHashMap<Var, usize>) -> Option<Vec<Stmt>> {
         let reads_state = read.iter().any(Var::is_global);
         match &stmt.kind {
             StmtKind::Assign { target, .. } if target.is_global() => return None,
-            StmtKind::Assign { .. }
-                if reads_state && !read.iter().any(|var| assigned.contains(var)) =>
+            StmtKind::Assign { target, .. }
+                if reads_state
+                    && !carried.contains(target)
+                    && !read.iter().any(|var| assigned.contains(var)) =>
             {
                 hoisted.push(stmt.clone())
             }
@@ -234,22 +232,26 @@ fn collapse(region: &Stmt, uses: &FxHashMap<Var, usize>) -> Option<Vec<Stmt>> {
     let body = rewrite(region.to_vec(), &mut |stmt| {
         stays_inside(&stmt).then_some(stmt).into_iter().collect()
     });
-    let outputs =
-        assigned.iter().filter(|var| !is_hoisted(var) && uses.get(var) > inner_uses.get(var));
+    let is_used_later = |var: &Var| carried.contains(var) || uses.get(var) > inner_uses.get(var);
+    let outputs = assigned.iter().filter(|var| !is_hoisted(var) && is_used_later(var));
     let result = |&output: &&Var| {
         let mut live: Live = [output.clone()].into_iter().collect();
         while (live.len(), mark(&body, &mut live)).0 != live.len() {}
         let (fingerprint, vars) = fingerprint(&prune(&body, &live), output);
         let inputs: Vec<Expr> = vars
             .iter()
-            .filter(|var| !assigned.contains(var) || is_hoisted(var))
+            .filter(|var| !assigned.contains(var) || is_hoisted(var) || carried.contains(var))
             .map(Var::expr)
             .collect();
         let name = format!("loop{}#{fingerprint:x}", region[0].span.line());
-        Stmt::assign(output, term::apply(&name, &inputs, output.ty().clone()), &region[0].span)
+        let (value, staged) = (term::apply(&name, &inputs, output.ty().clone()), output.fresh());
+        (
+            Stmt::assign(&staged, value, &region[0].span),
+            Stmt::assign(output, staged.expr(), &region[0].span),
+        )
     };
-    let results: Vec<Stmt> = outputs.map(result).collect();
-    Some([hoisted, results].concat())
+    let (computed, stored): (Vec<Stmt>, Vec<Stmt>) = outputs.map(result).unzip();
+    Some([hoisted, computed, stored].concat())
 }
 
 /// A hash of the code that ignores the names of its variables and labels, and those variables in order.

@@ -27,7 +27,7 @@ pub(super) struct Converter {
     pub scopes: Vec<Scope>,
     pub current: usize,
     depth: usize,
-    too_deep: Option<TextRange>,
+    pub too_deep: Option<TextRange>,
 }
 
 impl Converter {
@@ -130,7 +130,7 @@ impl Converter {
                 let fail = StmtKind::Raise(Some(error)).at(range);
                 StmtKind::If(self.expr(&s.test), Vec::new(), vec![fail])
             }
-            S::Import(s) => return s.names.iter().map(|alias| self.import(alias)).collect(),
+            S::Import(s) => return s.names.iter().flat_map(|alias| self.import(alias)).collect(),
             S::ImportFrom(s) => return s.names.iter().map(|name| self.member(s, name)).collect(),
             S::Global(s) => {
                 let names: Vec<Name> = s.names.iter().map(|name| self.name(name)).collect();
@@ -161,9 +161,7 @@ impl Converter {
 
     fn class(&mut self, class: &ast::StmtClassDef) -> StmtKind {
         let bases = class.arguments.as_deref().map(|bases| self.arguments(bases));
-        let names = bases.iter().flat_map(|bases| &bases.positional).flat_map(Expr::nodes);
-        let bases_named = names.filter_map(Expr::last_name).collect();
-        let scope = Scope { bases: bases_named, ..named(&class.name, ScopeKind::Class) };
+        let scope = named(&class.name, ScopeKind::Class);
         let index = self.scope(scope, |this| this.block(&class.body));
         let value = ExprKind::Class(index, bases.unwrap_or_default());
         self.decorated(index, value, &class.name, &class.decorator_list)
@@ -243,7 +241,8 @@ impl Converter {
         for item in stmt.items.iter().rev() {
             let manager = self.expr(&item.context_expr);
             let target = item.optional_vars.as_deref().map(|target| self.expr(target));
-            body = vec![StmtKind::With { manager, target, body }.at(stmt.range)];
+            let is_async = stmt.is_async;
+            body = vec![StmtKind::With { manager, target, body, is_async }.at(stmt.range)];
         }
         body.into_iter().map(|stmt| stmt.kind).collect()
     }
@@ -267,15 +266,19 @@ impl Converter {
         }
     }
 
-    fn import(&mut self, alias: &ast::Alias) -> StmtKind {
+    /// `import a.b` imports `a.b`, and binds `a`.
+    fn import(&mut self, alias: &ast::Alias) -> Vec<StmtKind> {
         let first = alias.name.split('.').next().unwrap_or_default();
         let (bound, module) = match &alias.asname {
             Some(bound) => (bound.as_str(), alias.name.as_str()),
             None => (first, first),
         };
-        let value = ExprKind::Import(Import { level: 0, module: intern(module) }, None);
+        let import = |module| {
+            ExprKind::Import(Import { level: 0, module: intern(module) }, None).at(alias.range)
+        };
         let target = ExprKind::Name(self.name(bound)).at(alias.range);
-        StmtKind::Assign(vec![target], value.at(alias.range))
+        let inner = (module != alias.name.as_str()).then(|| StmtKind::Expr(import(&alias.name)));
+        inner.into_iter().chain([StmtKind::Assign(vec![target], import(module))]).collect()
     }
 
     fn member(&mut self, stmt: &ast::StmtImportFrom, alias: &ast::Alias) -> StmtKind {

@@ -6,12 +6,15 @@ use ruff_text_size::Ranged;
 
 use super::convert::Converter;
 use super::{
-    Arguments, Constant, Expr, ExprKind, GATHERED, Name, Parameter, Passing, STOPS, Scope,
-    ScopeKind, StmtKind, TextRange, intern,
+    Arguments, Constant, Expr, ExprKind, Name, Parameter, Passing, Scope, ScopeKind, StmtKind,
+    TextRange, intern,
 };
+use crate::input::MAX_NESTING;
 
 /// The parameter through which a comprehension gets its outermost iterable.
 const ITERABLE: Name = ".iterable";
+/// The local in which a comprehension gathers its elements.
+const GATHERED: Name = ".gathered";
 
 impl Converter {
     pub fn expr(&mut self, expr: &ast::Expr) -> Expr {
@@ -61,25 +64,21 @@ impl Converter {
             E::List(e) => ExprKind::List(self.all(&e.elts)),
             E::Tuple(e) => ExprKind::Tuple(self.all(&e.elts)),
             E::ListComp(e) => {
-                self.comprehension(&e.generators, ExprKind::List(vec![]), range, |this| {
+                self.comprehension(&e.generators, Some(ExprKind::List(vec![])), range, |this| {
                     StmtKind::Expr(gathered.attribute("append").call(vec![this.expr(&e.elt)]))
                 })
             }
-            E::Generator(e) => {
-                self.comprehension(&e.generators, ExprKind::List(vec![]), range, |this| {
-                    let element = this.yielded("append", Some(&e.elt), range).at(range);
-                    let stops =
-                        ExprKind::Builtin(STOPS).at(range).call(vec![element, gathered.clone()]);
-                    StmtKind::If(stops, vec![StmtKind::Return(gathered).at(range)], Vec::new())
-                })
-            }
+            E::Generator(e) => self.comprehension(&e.generators, None, range, |this| {
+                let element = this.yielded(Some(&e.elt), range);
+                StmtKind::Expr(ExprKind::Yield(element).at(range))
+            }),
             E::SetComp(e) => {
-                self.comprehension(&e.generators, ExprKind::Set(vec![]), range, |this| {
+                self.comprehension(&e.generators, Some(ExprKind::Set(vec![])), range, |this| {
                     StmtKind::Expr(gathered.attribute("add").call(vec![this.expr(&e.elt)]))
                 })
             }
             E::DictComp(e) => {
-                self.comprehension(&e.generators, ExprKind::Dict(vec![]), range, |this| {
+                self.comprehension(&e.generators, Some(ExprKind::Dict(vec![])), range, |this| {
                     let (key, value) =
                         (e.key.as_deref().map(|key| this.expr(key)), this.expr(&e.value));
                     StmtKind::Expr(match key {
@@ -88,9 +87,9 @@ impl Converter {
                     })
                 })
             }
-            E::Await(e) => ExprKind::Unsupported("`await`", vec![self.expr(&e.value)]),
-            E::Yield(e) => self.yielded("append", e.value.as_deref(), range),
-            E::YieldFrom(e) => self.yielded("extend", Some(&e.value), range),
+            E::Await(e) => ExprKind::Await(self.boxed(&e.value)),
+            E::Yield(e) => ExprKind::Yield(self.yielded(e.value.as_deref(), range)),
+            E::YieldFrom(e) => ExprKind::YieldFrom(self.yielded(Some(&e.value), range)),
             E::Compare(e) => {
                 let left = self.boxed(&e.left);
                 ExprKind::Compare(
@@ -131,19 +130,23 @@ impl Converter {
         Arguments { positional, keywords: keywords.collect() }
     }
 
-    fn yielded(&mut self, method: Name, value: Option<&ast::Expr>, range: TextRange) -> ExprKind {
+    fn yielded(&mut self, value: Option<&ast::Expr>, range: TextRange) -> Box<Expr> {
         self.scopes[self.current].is_generator = true;
-        let value = self.optional(value, range);
-        ExprKind::Name(GATHERED).at(range).attribute(method).call(vec![value]).kind
+        Box::new(self.optional(value, range))
     }
 
+    /// `empty` is the container to fill. A generator expression has none.
     fn comprehension(
         &mut self,
         clauses: &[ast::Comprehension],
-        empty: ExprKind,
+        empty: Option<ExprKind>,
         range: TextRange,
         gather: impl FnOnce(&mut Self) -> StmtKind,
     ) -> ExprKind {
+        if clauses.iter().map(|clause| 1 + clause.ifs.len()).sum::<usize>() > MAX_NESTING {
+            self.too_deep.get_or_insert(range);
+            return ExprKind::Constant(Constant::None);
+        }
         let outermost = self.optional(clauses.first().map(|clause| &clause.iter), range);
         let parameter = Parameter {
             name: ITERABLE,
@@ -166,6 +169,7 @@ impl Converter {
                 stmt = StmtKind::For { target, iterable, body: vec![stmt], otherwise: Vec::new() }
                     .at(range);
             }
+            let Some(empty) = empty else { return vec![stmt] };
             let gathered = ExprKind::Name(GATHERED).at(range);
             let start = StmtKind::Assign(vec![gathered.clone()], empty.at(range));
             vec![start.at(range), stmt, StmtKind::Return(gathered).at(range)]

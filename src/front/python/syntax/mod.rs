@@ -1,7 +1,11 @@
 //! Python with less sugar. Definitions and imports are assignments, comprehensions are functions,
-//! `match` is a chain of `if`s, and a generator appends to a hidden list.
+//! and `match` is a chain of `if`s.
 
+pub mod caching;
 mod convert;
+pub mod decode;
+pub mod defaults;
+mod definitions;
 mod expressions;
 pub mod nesting;
 mod patterns;
@@ -17,15 +21,10 @@ pub use ruff_text_size::TextRange;
 use rustc_hash::FxHashMap;
 
 pub use convert::{annotation, convert};
+pub use definitions::{Definition, is_hook};
 pub use scopes::{Form, Mention, Usage};
 
 pub type Name = &'static str;
-
-/// The local in which a comprehension or a generator gathers its elements.
-pub const GATHERED: Name = ".gathered";
-
-/// The builtin that says whether the consumer of a generator expression has had enough.
-pub const STOPS: Name = ".stops";
 
 pub fn intern(text: &str) -> Name {
     Intern::<str>::from(text).as_ref()
@@ -55,8 +54,6 @@ pub struct Scope {
     pub body: Vec<Stmt>,
     /// The last part of each decorator's dotted name.
     pub decorators: Vec<Name>,
-    /// The same for a class's bases.
-    pub bases: Vec<Name>,
     pub is_generator: bool,
     pub is_async: bool,
     /// The annotated names of a class body.
@@ -64,12 +61,6 @@ pub struct Scope {
     pub locals: BTreeSet<Name>,
     pub globals: BTreeSet<Name>,
     pub nonlocals: BTreeSet<Name>,
-    /// Locals that are bound more than once, or in a loop.
-    pub rebound: BTreeSet<Name>,
-    /// Names that it, or a scope inside it, takes from outside.
-    pub free: BTreeSet<Name>,
-    /// How many expressions it has.
-    pub size: usize,
     pub has_loop: bool,
 }
 
@@ -140,6 +131,7 @@ pub enum StmtKind {
         manager: Expr,
         target: Option<Expr>,
         body: Vec<Stmt>,
+        is_async: bool,
     },
     Break,
     Continue,
@@ -153,7 +145,7 @@ pub struct Handler {
     pub body: Vec<Stmt>,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub struct Import {
     /// The number of leading dots.
     pub level: u32,
@@ -194,6 +186,9 @@ pub enum ExprKind {
     Call(Box<Expr>, Arguments),
     /// An f-string, as a template for `str.format` and its values.
     Format(Name, Vec<Expr>),
+    Yield(Box<Expr>),
+    YieldFrom(Box<Expr>),
+    Await(Box<Expr>),
     /// These three hold an index into `Tree::scopes`.
     Function(usize),
     Class(usize, Arguments),
@@ -212,7 +207,7 @@ pub struct Arguments {
     pub keywords: Vec<(Option<Name>, Expr)>,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Constant {
     None,
     Bool(bool),
@@ -225,6 +220,10 @@ pub enum Constant {
 impl Tree {
     pub fn mentions(&self, name: &str) -> &[Mention] {
         self.mentions.get(name).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn all_mentions(&self) -> impl Iterator<Item = (Name, &Mention)> {
+        self.mentions.iter().flat_map(|(name, all)| all.iter().map(move |one| (*name, one)))
     }
 
     /// The scope and those around it, innermost first.
@@ -274,7 +273,7 @@ impl Stmt {
                 (heads.collect(), blocks.map(Vec::as_slice).collect())
             }
             StmtKind::Finally { body, cleanup } => (vec![], vec![body, cleanup]),
-            StmtKind::With { manager, target, body } => {
+            StmtKind::With { manager, target, body, .. } => {
                 (target.iter().chain([manager]).collect(), vec![body])
             }
             StmtKind::Break | StmtKind::Continue | StmtKind::ImportAll(_) => (vec![], vec![]),
@@ -288,6 +287,7 @@ impl Expr {
         match &self.kind {
             Constant(_) | Name(_) | Builtin(_) | Function(_) | Import(..) => Vec::new(),
             Attribute(e, _) | Starred(e) | Not(e) | Unary(_, e) | Comprehension(_, e) => vec![e],
+            Yield(e) | YieldFrom(e) | Await(e) => vec![e],
             Subscript(a, b) | Binary(_, a, b) | Named(a, b) => vec![a, b],
             Slice(all) | Tuple(all) | List(all) | Set(all) | And(all) | Or(all) => {
                 all.iter().collect()
@@ -321,6 +321,12 @@ impl Expr {
             }
             _ => None,
         }
+    }
+}
+
+impl Scope {
+    pub fn is_decorated_as(&self, decorator: &str) -> bool {
+        self.decorators.contains(&decorator)
     }
 }
 

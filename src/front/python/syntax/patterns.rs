@@ -59,12 +59,14 @@ impl Converter {
             P::MatchSequence(p) => self.sequence(&p.patterns, subject, range),
             P::MatchMapping(p) => {
                 let mut tests = vec![is_instance(subject, "collections.abc.Mapping")];
+                let mut matched = vec![subject.clone()];
                 for (key, inner) in self.all(&p.keys).into_iter().zip(&p.patterns) {
+                    matched.push(key.clone());
                     tests.push(compare(key.clone(), CmpOp::In, subject.clone()));
                     tests.push(self.pattern(inner, &subject.clone().subscript(key)));
                 }
-                let rest = ExprKind::Unsupported("`**` in a pattern", vec![subject.clone()]);
-                tests.extend(self.capture(p.rest.as_ref(), rest.at(range)));
+                let rest = builtin(".rest_of_mapping", range).call(matched);
+                tests.extend(self.capture(p.rest.as_ref(), rest));
                 tests
             }
             P::MatchClass(p) => self.instance(p, subject),

@@ -5,14 +5,12 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::{
-    CmpOp, Constant, Expr, ExprKind, GATHERED, Name, Scope, ScopeKind, Stmt, StmtKind, TextRange,
-    Tree, intern,
+    CmpOp, Constant, Expr, ExprKind, Name, Scope, ScopeKind, Stmt, StmtKind, Tree, intern,
 };
 
 #[derive(Clone, Copy)]
 pub struct Mention {
     pub scope: usize,
-    pub range: TextRange,
     pub form: Form,
     pub usage: Usage,
 }
@@ -45,22 +43,13 @@ const BROWSING_METHODS: [&str; 7] = ["get", "items", "keys", "values", "copy", "
 
 pub(super) fn resolve(mut scopes: Vec<Scope>) -> Tree {
     let mut mentions = FxHashMap::default();
-    // Inner scopes first, since they pass free names and walrus targets outwards.
+    // Inner scopes first, since they pass loops and walrus targets outwards.
     for index in (0..scopes.len()).rev() {
         let body = std::mem::take(&mut scopes[index].body);
-        let mut resolver =
-            Resolver { scopes: &mut scopes, mentions: &mut mentions, index, loops: 0 };
-        resolver.scope(&body);
-        let scope = &mut scopes[index];
-        scope.body = body;
-        if scope.kind != ScopeKind::Class {
-            scope.free.retain(|name| !scope.locals.contains(name) && !scope.globals.contains(name));
-        }
-        let (free, size, has_loop) = (scope.free.clone(), scope.size, scope.has_loop);
-        if let Some(parent) = scope.parent {
-            scopes[parent].free.extend(free);
-            scopes[parent].size += size;
-            scopes[parent].has_loop |= has_loop;
+        Resolver { scopes: &mut scopes, mentions: &mut mentions, index }.scope(&body);
+        scopes[index].body = body;
+        if let Some(parent) = scopes[index].parent {
+            scopes[parent].has_loop |= scopes[index].has_loop;
         }
     }
     Tree { scopes: scopes.into_iter().map(Arc::new).collect(), mentions }
@@ -70,14 +59,12 @@ struct Resolver<'a> {
     scopes: &'a mut [Scope],
     mentions: &'a mut FxHashMap<Name, Vec<Mention>>,
     index: usize,
-    loops: usize,
 }
 
 impl Resolver<'_> {
     fn scope(&mut self, body: &[Stmt]) {
         let scope = &mut self.scopes[self.index];
         scope.locals.extend(scope.parameters.iter().map(|parameter| parameter.name));
-        scope.locals.extend(scope.is_generator.then_some(GATHERED));
         self.block(body);
     }
 
@@ -86,10 +73,8 @@ impl Resolver<'_> {
             let (exprs, blocks) = stmt.parts();
             let is_loop = matches!(stmt.kind, StmtKind::For { .. } | StmtKind::While { .. });
             self.scopes[self.index].has_loop |= is_loop;
-            self.loops += usize::from(is_loop);
             self.header(stmt, exprs);
             blocks.into_iter().for_each(|block| self.block(block));
-            self.loops -= usize::from(is_loop);
         }
     }
 
@@ -98,7 +83,7 @@ impl Resolver<'_> {
             StmtKind::Assign(targets, value) => {
                 if let (ExprKind::Import(_, Some(member)), [target]) = (&value.kind, &targets[..]) {
                     let alias = target.last_name().unwrap_or(member);
-                    self.note(member, value.range, Form::Imported(alias), Usage::Other);
+                    self.note(member, Form::Imported(alias), Usage::Other);
                 }
                 targets.iter().for_each(|target| self.expr(target, Usage::Bind));
                 self.expr(value, Usage::Other);
@@ -128,14 +113,13 @@ impl Resolver<'_> {
     }
 
     fn expr(&mut self, expr: &Expr, usage: Usage) {
-        self.scopes[self.index].size += 1;
         let operands = match &expr.kind {
-            ExprKind::Name(name) => return self.variable(name, expr.range, usage, self.index),
+            ExprKind::Name(name) => return self.variable(name, usage, self.index),
             ExprKind::Attribute(object, name) => {
                 let first = self.scopes[self.index].parameters.first().map(|first| first.name);
                 let is_own = matches!(object.kind, ExprKind::Name(base) if Some(base) == first);
                 let form = if is_own { Form::OwnAttribute } else { Form::Attribute };
-                self.note(name, expr.range, form, usage);
+                self.note(name, form, usage);
                 let browses = usage == Usage::Call && BROWSING_METHODS.contains(name);
                 if browses { Usage::Browse } else { Usage::Other }
             }
@@ -151,7 +135,7 @@ impl Resolver<'_> {
                 let mut owners =
                     outwards.filter(|&s| self.scopes[s].kind != ScopeKind::Comprehension);
                 if let (Some(name), Some(owner)) = (target.last_name(), owners.next()) {
-                    self.variable(name, target.range, Usage::Bind, owner);
+                    self.variable(name, Usage::Bind, owner);
                 }
                 return self.expr(value, Usage::Other);
             }
@@ -162,7 +146,7 @@ impl Resolver<'_> {
                 return arguments.all().for_each(|argument| self.expr(argument, usage));
             }
             ExprKind::Constant(Constant::Str(text)) if is_identifier(text) => {
-                return self.note(intern(text), expr.range, Form::Attribute, Usage::Other);
+                return self.note(intern(text), Form::Attribute, Usage::Other);
             }
             ExprKind::Function(inner) => {
                 let parameters = std::mem::take(&mut self.scopes[*inner].parameters);
@@ -192,24 +176,17 @@ impl Resolver<'_> {
         expr.operands().into_iter().for_each(|operand| self.expr(operand, operands));
     }
 
-    fn variable(&mut self, name: Name, range: TextRange, usage: Usage, owner: usize) {
-        self.note(name, range, Form::Variable, usage);
-        self.scopes[self.index].free.insert(name);
-        let repeats = self.loops > 0 || owner != self.index;
+    fn variable(&mut self, name: Name, usage: Usage, owner: usize) {
+        self.note(name, Form::Variable, usage);
         let scope = &mut self.scopes[owner];
         let is_outer = scope.globals.contains(name) && owner != 0 || scope.nonlocals.contains(name);
-        if usage == Usage::Bind && !is_outer && (!scope.locals.insert(name) || repeats) {
-            scope.rebound.insert(name);
+        if usage == Usage::Bind && !is_outer {
+            scope.locals.insert(name);
         }
     }
 
-    fn note(&mut self, name: Name, range: TextRange, form: Form, usage: Usage) {
-        self.mentions.entry(name).or_default().push(Mention {
-            scope: self.index,
-            range,
-            form,
-            usage,
-        });
+    fn note(&mut self, name: Name, form: Form, usage: Usage) {
+        self.mentions.entry(name).or_default().push(Mention { scope: self.index, form, usage });
     }
 }
 

@@ -9,11 +9,9 @@ from types import ModuleType
 
 
 def load(file: str) -> ModuleType:
-    root, base = os.path.split(os.path.splitext(file)[0])
-    parts = [] if base == "__init__" else [base]
-    while os.path.exists(os.path.join(root, "__init__.py")):
-        root, package = os.path.split(root)
-        parts.insert(0, package)
+    root = os.environ["OBSPURE_IMPORT_ROOT"]
+    path = os.path.relpath(os.path.splitext(file)[0], root)
+    parts = [part for part in path.split(os.sep) if part != "__init__"]
     name = ".".join(parts)
     sys.path.insert(0, root)
 

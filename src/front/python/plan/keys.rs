@@ -1,0 +1,357 @@
+//! When equal keys are the same value, and so which `lru_cache`s the model can leave out.
+
+use super::*;
+use crate::front::python::code::Slot;
+
+/// Types of the table whose equal values cannot be told apart.
+const EXACT_TYPES: [Name; 10] = [
+    "None",
+    "int",
+    "str",
+    "bytes",
+    "type",
+    "re.Pattern",
+    "datetime.date",
+    "datetime.timedelta",
+    "fractions.Fraction",
+    "pathlib.Path",
+];
+const MAX_NESTING: usize = 4;
+
+impl Plan<'_> {
+    /// An `lru_cache` changes nothing if its function uses no state and its keys lose nothing.
+    pub(super) fn find_memo_slots(&mut self) {
+        let s = self.s;
+        let uses_state = |body: BodyId| {
+            s[body].facts.iter().any(|&(_, fact)| match fact {
+                Fact::Reads(holder, field) => {
+                    s.places_read(holder, field).into_iter().any(|it| self.slot_of(it).is_some())
+                }
+                Fact::Writes(holder, field, _) => {
+                    !holder.is_new() && self.slot_of(Place(holder.object(), field)).is_some()
+                }
+                other => matches!(other, Fact::Clears(_)),
+            })
+        };
+        let coarse = self
+            .footprint
+            .memos
+            .iter()
+            .filter(|&(&memo, _)| !self.has_faithful_keys(memo))
+            .map(|it| *it.1);
+        let stateful = s.with_callers(self.bodies().filter(|&body| uses_state(body)).chain(coarse));
+        for (memo, helper) in self.footprint.memos.clone() {
+            let at = At(helper, OpId(0));
+            if !stateful.contains(helper.index()) {
+                continue;
+            } else if self.slots.len() == SlotSet::CAPACITY {
+                return self.doubt(
+                    Cause::TooLarge,
+                    at,
+                    format!("`{}` uses too many caches", self.definition.name),
+                );
+            }
+            let depth = usize::from(!s.is_single(memo));
+            let slot =
+                self.add_slot(Kind::Table(Table::Dict), vec![Place(memo, Field::Keys)], depth, at);
+            self.slots[slot.0].may_be_setting = false;
+        }
+        self.find_carriers();
+    }
+
+    fn has_faithful_keys(&self, memo: ObjectId) -> bool {
+        let s = self.s;
+        let is_typed = matches!(s[memo], Object::Wrapper(Wrapper::Memo { typed: true }, _));
+        self.memo_keys(memo).into_values().all(|refs| match is_typed {
+            true => self.is_exact_by_type(&refs),
+            false => self.is_exact(&refs) && !self.mixes_truths(&refs),
+        })
+    }
+
+    /// Whether two of these that are equal and of one type are the same value.
+    pub fn is_exact_by_type(&self, refs: &[Ref]) -> bool {
+        let (containers, others): (Vec<Ref>, Vec<Ref>) =
+            refs.iter().partition(|&&it| matches!(self.s[it], Object::Container(..)));
+        self.is_exact(&containers)
+            && others
+                .iter()
+                .all(|&it| matches!(self.s[it], Object::Plain(_)) || self.is_exact(&[it]))
+    }
+
+    pub fn mixes_truths(&self, refs: &[Ref]) -> bool {
+        refs.iter().any(|&it| self.s[it] == Object::BOOL)
+            && refs.iter().any(|&it| matches!(self.s[it], Object::Plain(_)))
+    }
+
+    /// Whether the library may pass `True` to a function with a cache, where a client passes `1`.
+    pub fn passes_truths(&self) -> bool {
+        let s = self.s;
+        let has_cache = |&body: &BodyId| {
+            s[body].code.as_ref().is_some_and(|it| s.source(s[body].module).has_cache(it.scope))
+        };
+        let mut callers = self.bodies().filter(has_cache).flat_map(|body| s.callers(body));
+        callers.any(|&at| {
+            let args = s.op(at).into_iter().flat_map(|op| &op.args);
+            args.map(|&arg| &s[s.node_of(At(at.0, arg))])
+                .any(|refs| refs.contains(&s.common(Object::BOOL)) && !self.mixes_truths(refs))
+        })
+    }
+
+    /// What an `lru_cache` is passed, at each position and under each name.
+    pub fn memo_keys(&self, memo: ObjectId) -> Map<Result<usize, Name>, Vec<Ref>> {
+        let s = self.s;
+        let mut by_place: Map<Result<usize, Name>, Vec<Ref>> = Map::default();
+        let mut anywhere = Vec::new();
+        for &(_, args) in s.memo_calls(memo) {
+            let Args { positional, keywords, star, loose, mappings, is_open } = &s[args];
+            let placed = (0..)
+                .map(Ok)
+                .zip(positional)
+                .chain(keywords.iter().map(|(name, node)| (Err(*name), node)));
+            placed.for_each(|(place, &node)| by_place.entry(place).or_default().extend(&s[node]));
+            let spread = star.iter().chain(mappings).flat_map(|&node| &s[node]);
+            anywhere.extend(spread.flat_map(|it| {
+                if s[*it].is_untyped() {
+                    std::slice::from_ref(it)
+                } else {
+                    s.held(Place(it.object(), Field::Items))
+                }
+            }));
+            anywhere.extend(loose.iter().flat_map(|&node| &s[node]));
+            if *is_open {
+                let bodies = s
+                    .callees(self.footprint.memos[&memo])
+                    .filter_map(|body| Some((body, s.scope_of(body)?)));
+                anywhere.extend(
+                    bodies
+                        .flat_map(|(body, scope)| &s[body].nodes[..scope.parameters.len()])
+                        .flat_map(|&it| &s[it]),
+                );
+            }
+        }
+        by_place.entry(Ok(0)).or_default();
+        by_place.values_mut().for_each(|refs| refs.extend(&anywhere));
+        by_place
+    }
+
+    /// Whether two of these that are equal are the same value.
+    pub fn is_exact(&self, refs: &[Ref]) -> bool {
+        self.coarseness(refs, 0).is_none()
+    }
+
+    /// Two of these that are equal and may give different results.
+    pub fn coarseness(&self, refs: &[Ref], depth: usize) -> Option<&'static str> {
+        let s = self.s;
+        let has = |class: Name| refs.iter().any(|it| s.builtin_class(it.object()) == Some(class));
+        let has_plain = refs.iter().any(|&it| matches!(s[it], Object::Plain(_)));
+        let classes: Set<Option<ClassId>> = refs
+            .iter()
+            .filter(|&&it| s[it] != Object::NONE)
+            .map(|it| s.class_of(it.object()))
+            .collect();
+        let passes_for_another = |item: &Ref| {
+            s.class_of(item.object()).is_some()
+                && s.builtin_class(item.object()).is_some_and(|base| {
+                    refs.iter().any(|other| {
+                        let is_alike = s.builtin_class(other.object()) == Some(base)
+                            || base == "int" && s[*other] == Object::BOOL;
+                        matches!(s[*other], Object::Plain(_))
+                            || is_alike && s.class_of(other.object()) != s.class_of(item.object())
+                    })
+                })
+        };
+        if has("bool") && has("int")
+            || has("fractions.Fraction") && (has("int") || has("bool") || has_plain)
+        {
+            return Some("`1` and `True`");
+        } else if classes.len() > 1 && refs.iter().any(passes_for_another) {
+            return Some("an instance and the builtin value that it equals");
+        } else if depth > MAX_NESTING {
+            return Some("two objects that are equal")
+                .filter(|_| refs.iter().any(|&it| !self.is_simple(it)));
+        }
+        let tuples: Vec<ObjectId> = refs
+            .iter()
+            .map(|it| it.object())
+            .filter(|&it| s.builtin_class(it) == Some("tuple"))
+            .collect();
+        let held =
+            |field: Field| tuples.iter().flat_map(move |&it| s.held(Place(it, field))).copied();
+        let by_index = (0..8).map(|index| {
+            held(Field::Index(index)).chain(held(Field::Anywhere)).collect::<Set<Ref>>()
+        });
+        let is_unplaced = |it: &Ref| {
+            !tuples.iter().any(|&tuple| {
+                s.parts(tuple)
+                    .iter()
+                    .any(|&part| part != Field::Items && s.held(Place(tuple, part)).contains(it))
+            })
+        };
+        let unplaced: Vec<Ref> = held(Field::Items).filter(is_unplaced).collect();
+        let mut positions: Vec<Vec<Ref>> =
+            by_index.map(|it| it.into_iter().chain(unplaced.iter().copied()).collect()).collect();
+        positions.dedup();
+        let in_tuples = positions
+            .iter()
+            .filter(|it| !it.is_empty())
+            .find_map(|it| self.coarseness(it, depth + 1));
+        let elements = |class: Name| {
+            let all = refs.iter().filter(|it| s.builtin_class(it.object()) == Some(class));
+            let elements: Vec<Ref> =
+                all.flat_map(|it| s.held(Place(it.object(), Field::Items))).copied().collect();
+            if elements.is_empty() { None } else { self.coarseness(&elements, depth + 1) }
+        };
+        in_tuples
+            .or_else(|| elements("list"))
+            .or_else(|| elements("frozenset"))
+            .or_else(|| refs.iter().find_map(|&item| self.own_coarseness(item, depth)))
+    }
+
+    fn is_simple(&self, item: Ref) -> bool {
+        self.s[item].scalar_type().is_some_and(|it| EXACT_TYPES.contains(&it))
+            || matches!(self.s[item], Object::Plain(_)) && !self.is_type_tested(item)
+            || self.s.builtin_class(item.object()) == Some("tuple")
+    }
+
+    fn own_coarseness(&self, item: Ref, depth: usize) -> Option<&'static str> {
+        const EQUAL: Option<&str> = Some("two objects that are equal");
+        let s = self.s;
+        let inside = |field: Field| self.coarseness(s.held(Place(item.object(), field)), depth + 1);
+        match s[item] {
+            Object::Plain(_) => self.is_type_tested(item).then_some("`1`, `1.0` and `True`"),
+            Object::FLOAT | Object::Scalar("complex" | "decimal.Decimal") => {
+                Some("`0.0` and `-0.0`")
+            }
+            Object::Scalar(class) => {
+                EQUAL.filter(|_| class != "bool" && !EXACT_TYPES.contains(&class))
+            }
+            Object::Container("tuple" | "object", ..) => None,
+            Object::Container("frozenset", ..) if self.shows_order(item.object()) => {
+                Some("two sets in different orders")
+            }
+            Object::Container("list" | "frozenset", ..) => None,
+            Object::Container(..) | Object::Opaque(..) | Object::Lost | Object::Resource(_) => {
+                EQUAL
+            }
+            Object::Instance(class, _)
+                if s.defines(class, "__eq__") || s[class].unknown_base().is_some() =>
+            {
+                EQUAL
+            }
+            Object::Instance(class, _) if s[class].kind == ClassKind::Enum => None,
+            Object::Instance(class, _) => {
+                let info = &s[class];
+                let is_field = |part: &Field| {
+                    info.fields.iter().any(|it| {
+                        *part == Field::Attribute(it.name) && !s.has_option(*it, "compare")
+                    })
+                };
+                let is_state = |part: &&Field| {
+                    matches!(part, Field::Attribute(_))
+                        && !s.held(Place(item.object(), **part)).is_empty()
+                };
+                let mut parts = s.parts(item.object()).iter().filter(is_state);
+                match info.builtin_base() {
+                    None if info.fields.is_empty() => None,
+                    _ if info.classes().any(|it| !s[it].compares_own_fields)
+                        && info.fields.iter().any(|it| s[it.owner].compares_own_fields) =>
+                    {
+                        EQUAL
+                    }
+                    Some(base) if base != "tuple" && !EXACT_TYPES.contains(&base) => EQUAL,
+                    _ => parts.find_map(|part| {
+                        if is_field(part) && !self.is_changing(Place(item.object(), *part)) {
+                            inside(*part)
+                        } else {
+                            EQUAL
+                        }
+                    }),
+                }
+            }
+            // These equal only themselves.
+            Object::Text(_)
+            | Object::Prefixed(_)
+            | Object::Foreign(_)
+            | Object::Known(_)
+            | Object::Method(_) => None,
+            Object::Module(_)
+            | Object::Function(..)
+            | Object::Class(_)
+            | Object::Wrapper(..)
+            | Object::Bound(..) => None,
+            Object::Frame(_)
+            | Object::Generator(_)
+            | Object::Super(..)
+            | Object::Initialiser(_) => None,
+            Object::Namespace(_) => EQUAL,
+        }
+    }
+
+    /// Whether something that the target runs may see the order of the set's elements.
+    fn shows_order(&self, set: ObjectId) -> bool {
+        let s = self.s;
+        let outer = s.with_holders(set, |place| {
+            matches!(s[place.0], Object::Container(..)) && place.1 != Field::Keys
+        });
+        let shows = |at: At| {
+            let (Some(op), operands) = (s.op(at), s.operands(at)) else { return false };
+            let has =
+                |objects: &dyn Fn(ObjectId) -> bool| operands.iter().any(|it| objects(it.object()));
+            let callees = || {
+                op.args
+                    .first()
+                    .into_iter()
+                    .flat_map(|&first| &s[s.node_of(At(at.0, first))])
+                    .map(|&it| s[it])
+            };
+            let is_blind = |it: Object| match it {
+                Object::Known(name) => {
+                    matches!(name, "len" | "sorted" | "isinstance" | "bool" | "hash" | "type")
+                }
+                _ => matches!(
+                    it,
+                    Object::Function(..)
+                        | Object::Wrapper(..)
+                        | Object::Bound(..)
+                        | Object::Class(_)
+                ),
+            };
+            match op.kind {
+                OpKind::Next | OpKind::Unpack(..) | OpKind::YieldFrom => has(&|it| it == set),
+                OpKind::Binary(operator) | OpKind::InPlace(operator) => {
+                    has(&|it| it == set || operator == "mod" && outer.contains(&it))
+                }
+                OpKind::Format(_) => has(&|it| outer.contains(&it)),
+                OpKind::Call(ref slots) => {
+                    has(&|it| outer.contains(&it))
+                        && (!callees().all(is_blind) || slots.contains(&Slot::Keyword("key")))
+                        || has(&|it| it == set) && slots.contains(&Slot::Star)
+                }
+                OpKind::Method(
+                    "get" | "setdefault" | "pop" | "move_to_end" | "issubset" | "issuperset"
+                    | "isdisjoint",
+                    _,
+                ) => false,
+                OpKind::Method(..) => {
+                    has(&|it| outer.contains(&it))
+                        && !callees().all(|it| matches!(it, Object::Instance(..)))
+                }
+                _ => false,
+            }
+        };
+        self.bodies().any(|body| {
+            s[body].code.iter().flat_map(|code| code.ids()).any(|op| shows(At(body, op)))
+        })
+    }
+
+    /// Whether the code shows that the plain value may be any kind of number.
+    pub fn is_type_tested(&self, item: Ref) -> bool {
+        let is_derived = |object: ObjectId| {
+            !matches!(self.s[object], Object::Plain(Some(Supply::Parameter(..))))
+        };
+        let tested = &self.footprint.tested;
+        tested.contains(&item.object())
+            || tested.iter().any(|&it| is_derived(it))
+            || is_derived(item.object()) && !tested.is_empty()
+    }
+}

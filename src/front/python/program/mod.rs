@@ -1,0 +1,15 @@
+//! The modules that there are: where each is found, what is in it, and which make up a package.
+//! Nothing here changes once it is read, and all of it is shared between files and threads.
+
+mod annotations;
+mod imports;
+mod interpreter;
+mod layout;
+mod models;
+mod modules;
+
+pub use annotations::Type;
+pub use imports::Location;
+pub use interpreter::command as interpreter;
+pub use layout::is_installed;
+pub use modules::{Module, Modules, Once, Origin};

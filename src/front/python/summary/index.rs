@@ -1,0 +1,242 @@
+//! Who calls each body, and who writes each place.
+
+use std::sync::OnceLock;
+
+use fixedbitset::FixedBitSet;
+
+use super::*;
+
+#[derive(Default)]
+pub(super) struct Indexes {
+    callers: Vec<Vec<At>>,
+    /// The bodies that a client's call can reach.
+    live: FixedBitSet,
+    /// Those that an import can.
+    imported: FixedBitSet,
+    writes: FxHashMap<Place, Vec<Write>>,
+    handings: Vec<(At, NodeId, Exposure)>,
+    /// Live operations on the outside whose results nothing uses, with their rows.
+    outside_writes: Vec<(Name, At)>,
+    pub holders: OnceLock<FxHashMap<ObjectId, Vec<Place>>>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Write {
+    pub at: At,
+    /// That of the reference to the object.
+    pub age: Age,
+    pub value: Option<NodeId>,
+}
+
+impl Indexes {
+    pub fn of(summary: &Summary) -> Indexes {
+        let mut indexes =
+            Indexes { callers: vec![Vec::new(); summary.bodies.len()], ..Indexes::default() };
+        let (mut clients, mut imports) = (Vec::new(), Vec::new());
+        for (id, body) in (0..).map(BodyId).zip(&summary.bodies) {
+            match &body.role {
+                Role::Client => clients.push(id),
+                Role::Driver(driver) => clients.extend(driver.is_public.then_some(id)),
+                Role::Import => imports.push(id),
+                Role::Function(_) | Role::Helper => {}
+            }
+            for &(op, fact) in &body.facts {
+                let at = At(id, op);
+                let mut write = |place, age, value| {
+                    indexes.writes.entry(place).or_default().push(Write { at, age, value })
+                };
+                match fact {
+                    Fact::Calls(callee) => indexes.callers[callee.index()].push(at),
+                    Fact::Writes(holder, field, value) => {
+                        write(Place(holder.object(), field), holder.age(), value)
+                    }
+                    Fact::Clears(memo) | Fact::Consults(memo) => {
+                        write(Place(memo, Field::Keys), Age::Old, None)
+                    }
+                    Fact::Hands(values, exposure) => indexes.handings.push((at, values, exposure)),
+                    Fact::Outside(row) | Fact::Foreign(row)
+                        if summary[body.module].is_member
+                            && body.code.as_ref().is_some_and(|it| it.is_for_effect(op)) =>
+                    {
+                        indexes.outside_writes.push((row, at))
+                    }
+                    _ => {}
+                }
+            }
+        }
+        (indexes.live, indexes.imported) =
+            (summary.with_callees(clients), summary.with_callees(imports));
+        indexes.outside_writes.retain(|(_, at)| indexes.live.contains(at.0.index()));
+        indexes
+    }
+}
+
+impl Summary {
+    pub fn facts(&self, At(body, op): At) -> impl Iterator<Item = Fact> + Clone {
+        let facts = &self[body].facts;
+        let start = facts.partition_point(|fact| fact.0 < op);
+        facts[start..].iter().take_while(move |fact| fact.0 == op).map(|fact| fact.1)
+    }
+
+    /// Those of the operation, and of the work that builtins do for it.
+    pub fn facts_with_helpers(&self, at: At) -> IndexSet<Fact, FxBuildHasher> {
+        let (mut facts, mut next) = (IndexSet::from_iter(self.facts(at)), 0);
+        while let Some(&fact) = facts.get_index(next) {
+            if let Fact::Calls(helper) = fact
+                && matches!(self[helper].role, Role::Helper)
+            {
+                facts.extend(self[helper].facts.iter().map(|it| it.1));
+            }
+            next += 1;
+        }
+        facts
+    }
+
+    /// What its operands may be.
+    pub fn operands(&self, at: At) -> Vec<Ref> {
+        let args = self.op(at).into_iter().flat_map(|op| &op.args);
+        args.flat_map(|&arg| &self[self.node_of(At(at.0, arg))]).copied().collect()
+    }
+
+    pub fn callees(&self, body: BodyId) -> impl Iterator<Item = BodyId> {
+        self[body].facts.iter().filter_map(|fact| match fact.1 {
+            Fact::Calls(callee) => Some(callee),
+            _ => None,
+        })
+    }
+
+    pub fn callers(&self, body: BodyId) -> &[At] {
+        &self.indexes.callers[body.index()]
+    }
+
+    /// The bodies, and all that can call them.
+    pub fn with_callers(&self, bodies: impl IntoIterator<Item = BodyId>) -> FixedBitSet {
+        self.closure(bodies, |body| self.callers(body).iter().map(|caller| caller.0))
+    }
+
+    pub fn with_callees(&self, bodies: impl IntoIterator<Item = BodyId>) -> FixedBitSet {
+        self.closure(bodies, |body| self.callees(body))
+    }
+
+    pub fn closure<I: Iterator<Item = BodyId>>(
+        &self,
+        bodies: impl IntoIterator<Item = BodyId>,
+        next: impl Fn(BodyId) -> I,
+    ) -> FixedBitSet {
+        let (mut found, mut pending) =
+            (FixedBitSet::with_capacity(self.bodies.len()), Vec::from_iter(bodies));
+        while let Some(body) = pending.pop() {
+            if !found.put(body.index()) {
+                pending.extend(next(body));
+            }
+        }
+        found
+    }
+
+    /// Whether it can run after import.
+    pub fn is_live(&self, body: BodyId) -> bool {
+        self.indexes.live.contains(body.index())
+    }
+
+    /// The operations of modules' bodies that can lead to this one, through bodies that `passes` accepts.
+    pub fn import_roots(&self, at: At, passes: impl Fn(BodyId) -> bool) -> Vec<At> {
+        let (mut seen, mut pending, mut roots) = (FxHashSet::default(), vec![at], Vec::new());
+        while let Some(at) = pending.pop() {
+            if matches!(self[at.0].role, Role::Import) {
+                roots.push(at);
+            } else if self.indexes.imported.contains(at.0.index())
+                && seen.insert(at.0)
+                && passes(at.0)
+            {
+                pending.extend(self.callers(at.0));
+            }
+        }
+        roots
+    }
+
+    /// The modules that are imported whenever this one is, itself among them.
+    pub fn imported_with(&self, module: ModuleId) -> FxHashSet<ModuleId> {
+        let mut pending = vec![module];
+        if let Some(source) = &self[module].source {
+            let packages =
+                source.file.ancestors().skip(1).take_while(|folder| *folder != source.root);
+            pending
+                .extend(packages.filter_map(|folder| self.module_id(&folder.join("__init__.py"))));
+        }
+        self.imported_by(pending)
+    }
+
+    /// The modules that have surely run to their end when this one's imports have.
+    pub fn imported_before(&self, module: ModuleId) -> FxHashSet<ModuleId> {
+        let direct = self.imports.get(&module).into_iter().flatten().copied();
+        self.imported_by(
+            direct.filter(|&it| !self.imported_by(vec![it]).contains(&module)).collect(),
+        )
+    }
+
+    fn imported_by(&self, mut pending: Vec<ModuleId>) -> FxHashSet<ModuleId> {
+        let mut found = FxHashSet::default();
+        while let Some(module) = pending.pop() {
+            if found.insert(module) {
+                pending.extend(self.imports.get(&module).into_iter().flatten());
+            }
+        }
+        found
+    }
+
+    /// Those that name the place. For the entries of an `lru_cache`, the field is `Keys`.
+    pub fn writes(&self, place: Place) -> &[Write] {
+        self.indexes.writes.get(&place).map_or(&[], Vec::as_slice)
+    }
+
+    /// Those that reach an attribute by a computed name.
+    pub fn computed_writes(&self, Place(object, field): Place) -> impl Iterator<Item = &Write> {
+        let covers = move |part: &&Field| matches!((**part, field), (Field::Computed(prefix), Field::Attribute(name)) if name.starts_with(prefix));
+        self.parts(object)
+            .iter()
+            .filter(covers)
+            .flat_map(move |&part| self.writes(Place(object, part)))
+    }
+
+    pub fn outside_writes(&self) -> &[(Name, At)] {
+        &self.indexes.outside_writes
+    }
+
+    /// The functions whose code or defaults are replaced, the classes that gain a special method,
+    /// and the modules that are run again.
+    pub fn patches(&self) -> impl Iterator<Item = &(ObjectId, At)> {
+        self.patches.iter()
+    }
+
+    pub fn handings(&self) -> &[(At, NodeId, Exposure)] {
+        &self.indexes.handings
+    }
+
+    /// The places that `Fact::Reads` stands for.
+    pub fn places_read(&self, holder: Ref, field: Field) -> Vec<Place> {
+        let mut holders = vec![holder.object()];
+        if let Object::Instance(class, _) | Object::Class(class) = self[holder] {
+            let bases = match field {
+                Field::Attribute(name) => self.searched(class, None, name).0,
+                Field::Computed(_) => self[class].lineage.iter().map(|it| it.0).collect(),
+                _ => Vec::new(),
+            };
+            let classes = bases.into_iter().filter_map(|base| match base {
+                Base::Class(base) => Some(self[base].object),
+                Base::Builtin(_) | Base::Unknown(_) => None,
+            });
+            holders.extend(classes.filter(|&class| class != holder.object()));
+        }
+        let Field::Computed(prefix) = field else {
+            return holders.into_iter().map(|holder| Place(holder, field)).collect();
+        };
+        let is_meant = |part: &&Field| match part {
+            Field::Attribute(name) => name.starts_with(prefix),
+            part => matches!(part, Field::Computed(_)),
+        };
+        let parts = |holder| {
+            self.parts(holder).iter().filter(is_meant).map(move |&part| Place(holder, part))
+        };
+        holders.into_iter().flat_map(parts).collect()
+    }
+}

@@ -1,0 +1,279 @@
+//! Questions about code, classes and objects. They can be asked while the summary is being made.
+
+use std::sync::Arc;
+
+use super::*;
+use crate::front::python::code::{Cell, Op, OpKind, Slot};
+use crate::front::python::declarations::Declaration;
+use crate::front::python::known::{self, Kind};
+use crate::front::python::program::Origin;
+use crate::front::python::syntax::{Constant, Scope, ScopeKind};
+
+impl Summary {
+    pub fn source(&self, module: ModuleId) -> &Arc<Module> {
+        self[module].source.as_ref().expect("only a module with source has code")
+    }
+
+    pub fn module_entry(&self, id: ModuleId) -> (&Location, &Loaded) {
+        self.modules.get_index(id.index()).expect("modules are never removed")
+    }
+
+    pub fn module_id(&self, file: &Path) -> Option<ModuleId> {
+        let index = self.modules.get_index_of(&Location::Source(file.to_owned()))?;
+        Some(ModuleId(index as u32))
+    }
+
+    pub(super) fn is_project_file(&self, id: ModuleId) -> bool {
+        matches!(self.module_entry(id).0, Location::Source(file) if !crate::front::python::program::is_installed(file))
+    }
+
+    pub fn is_model(&self, id: ModuleId) -> bool {
+        self[id].source.as_ref().is_some_and(|source| source.origin == Origin::Model)
+    }
+
+    pub fn id_of(&self, object: Object) -> Option<ObjectId> {
+        self.objects.get_index_of(&object).map(|index| ObjectId(index as u32))
+    }
+
+    pub fn node_of(&self, At(body, op): At) -> NodeId {
+        self[body].nodes[op.0 as usize]
+    }
+
+    pub fn op(&self, At(body, op): At) -> Option<&Op> {
+        self[body].code.as_ref()?.ops.get(op.0 as usize)
+    }
+
+    /// Whether the operation runs at most once in a process.
+    pub fn is_once(&self, at: At) -> bool {
+        self[at.0].once.is_some()
+            && self.op(at).is_some_and(|op| op.loops.is_none() && op.bulk.is_none())
+    }
+
+    /// Whether the call applies a decorator.
+    pub(super) fn is_decoration(&self, body: BodyId, call: &Op) -> bool {
+        let Some(code) = &self[body].code else { return false };
+        let decorated = std::iter::successors(Some(call), |op| match (&op.kind, &op.args[..]) {
+            (OpKind::Call(_) | OpKind::Method(..), [_, argument]) => Some(&code[*argument]),
+            _ => None,
+        });
+        let scopes = &self.source(self[body].module).tree.scopes;
+        match decorated.last().map(|op| &op.kind) {
+            Some(OpKind::Function(scope)) => !scopes[*scope].name.starts_with('<'),
+            kind => matches!(kind, Some(OpKind::Class(_))),
+        }
+    }
+
+    pub fn scope_of(&self, body: BodyId) -> Option<&Arc<Scope>> {
+        let code = self[body].code.as_ref()?;
+        Some(&self.source(self[body].module).tree.scopes[code.scope])
+    }
+
+    pub fn bodies_of(&self, module: ModuleId, scope: usize) -> impl Iterator<Item = BodyId> {
+        self.by_scope.get(&(module, scope)).into_iter().flatten().copied()
+    }
+
+    /// Whether the function's first parameter is the object or class that it is called on.
+    pub fn is_method(&self, module: ModuleId, scope: usize) -> bool {
+        let scopes = &self.source(module).tree.scopes;
+        let is_in_class =
+            scopes[scope].parent.is_some_and(|it| scopes[it].kind == ScopeKind::Class);
+        is_in_class
+            && scopes[scope].kind == ScopeKind::Function
+            && !scopes[scope].is_decorated_as("staticmethod")
+    }
+
+    pub fn driver(&self, body: BodyId) -> Option<&Driver> {
+        match &self[body].role {
+            Role::Driver(driver) => Some(driver),
+            Role::Import | Role::Function(_) | Role::Client | Role::Helper => None,
+        }
+    }
+
+    /// The module, or the class that its import makes of this scope.
+    pub fn owner_of(&self, module: ModuleId, scope: usize) -> Option<ObjectId> {
+        match scope {
+            0 => self.id_of(Object::Module(module)),
+            _ => self.class_ids.get(&(self[module].body, scope)).map(|&class| self[class].object),
+        }
+    }
+
+    pub fn driver_of(&self, module: ModuleId, definition: usize) -> Option<BodyId> {
+        let owner = self.owner_of(module, self.source(module).definitions()[definition].owner)?;
+        self.drivers.get(&(owner, definition)).copied()
+    }
+
+    /// A driver of the same definition, whose callees see only what a client passes.
+    pub fn focused(&self, driver: BodyId) -> Option<BodyId> {
+        self.focused.get(&driver).copied()
+    }
+
+    /// What a client passes for a parameter, unless it leaves it alone.
+    pub fn client_argument(&self, module: ModuleId, scope: usize, index: usize) -> Option<&[Ref]> {
+        Some(&self[(*self.client_arguments.get(&(module, scope, index))?)?])
+    }
+
+    /// The user's declaration that the function is deterministic.
+    pub fn trust(&self, function: ObjectId) -> Option<&Declaration> {
+        let Object::Function(scope, definer) = self[function] else { return None };
+        let source = self.source(self[definer].module);
+        source.declarations.deterministic(&source.tree.scopes[scope].qualified)
+    }
+
+    pub fn has_cell(&self, frame: ObjectId, cell: Cell) -> bool {
+        matches!(self[frame], Object::Frame(body) if self[body].code.as_ref().is_some_and(|it| it.scope == cell.owner))
+    }
+
+    /// Whether a module's variable has a value from its import on.
+    pub fn is_always_bound(&self, module: ModuleId, name: Name) -> bool {
+        let Some(source) = &self[module].source else { return false };
+        let (code, stores) = (source.code(0), source.stores_of(name));
+        stores.iter().any(|&store| code[store].guard.is_none())
+            && stores
+                .iter()
+                .all(|&store| !matches!(code[code[store].args[0]].kind, OpKind::Unbound))
+    }
+
+    pub fn classes_in(&self, node: NodeId) -> impl Iterator<Item = ClassId> {
+        self[node].iter().filter_map(|&item| match self[item] {
+            Object::Class(class) => Some(class),
+            _ => None,
+        })
+    }
+
+    pub fn class_of(&self, object: ObjectId) -> Option<ClassId> {
+        match self[object] {
+            Object::Instance(class, _) => Some(class),
+            _ => None,
+        }
+    }
+
+    pub fn derives(&self, class: ClassId, base: ClassId) -> bool {
+        self[class].classes().any(|ancestor| ancestor == base)
+    }
+
+    /// Whether a class with source binds the name.
+    pub fn defines(&self, class: ClassId, name: Name) -> bool {
+        self[class].classes().any(|base| self[base].members.contains_key(name))
+    }
+
+    /// Whether the field is declared as `field(option=...)`, with other than the usual value.
+    pub fn has_option(&self, field: DataField, option: Name) -> bool {
+        let definer = &self[self[field.owner].definer];
+        let (Some(code), Some(default)) = (&definer.code, field.default) else { return false };
+        let op = &code[code.origin(default)];
+        let (OpKind::Call(slots) | OpKind::Method(_, slots)) = &op.kind else { return false };
+        slots.iter().zip(&op.args[1..]).any(|(slot, &value)| {
+            let usual = option != "kw_only";
+            *slot == Slot::Keyword(option)
+                && !matches!(&code[value].kind, OpKind::Constant(Constant::Bool(it)) if *it == usual)
+        })
+    }
+
+    /// Whether the constructor always sets the attribute.
+    pub fn is_initialised(&self, class: ClassId, name: Name) -> bool {
+        self[class].classes().any(|base| self[base].initialised.contains(&name))
+    }
+
+    pub fn has_plain_method(&self, class: ClassId, name: Name) -> bool {
+        self[class].classes().find(|&base| self[base].members.contains_key(name)).is_some_and(
+            |base| {
+                let source = self.source(self[base].module);
+                let definition = self[base].scope.and_then(|owner| source.definition(owner, name));
+                definition
+                    .and_then(|(_, it)| it.scope)
+                    .is_some_and(|it| source.tree.scopes[it].decorators.is_empty())
+            },
+        )
+    }
+
+    /// The bases in which an attribute is sought, and whether the last of them surely has it.
+    pub fn searched(
+        &self,
+        class: ClassId,
+        after: Option<ClassId>,
+        name: Name,
+    ) -> (Vec<Base>, bool) {
+        let lineage = &self[class].lineage;
+        let start = lineage
+            .iter()
+            .position(|it| Some(it.0) == after.map(Base::Class))
+            .map_or(0, |it| it + 1);
+        let has_it = |&(base, is_sure): &(Base, bool)| {
+            is_sure
+                && match base {
+                    Base::Class(base) => self[base].members.get(name) == Some(&true),
+                    Base::Builtin(builtin) => {
+                        name != "__new__" && known::member(builtin, name).is_some()
+                    }
+                    Base::Unknown(_) => false,
+                }
+        };
+        let end = lineage[start..].iter().position(has_it);
+        let bases = &lineage[start..end.map_or(lineage.len(), |end| start + end + 1)];
+        // A base that was found late comes last, though it may stand earlier.
+        let late = lineage[start + bases.len()..].iter().filter(|it| !it.1);
+        (bases.iter().chain(late).map(|it| it.0).collect(), end.is_some())
+    }
+
+    pub fn is_data_descriptor(&self, object: ObjectId) -> bool {
+        match self[object] {
+            Object::Instance(class, _) => {
+                self.defines(class, "__set__") || self.defines(class, "__delete__")
+            }
+            other => matches!(other, Object::Wrapper(Wrapper::Property, _)),
+        }
+    }
+
+    /// The type of the table that the object has, or derives from.
+    pub fn builtin_class(&self, object: ObjectId) -> Option<Name> {
+        match self[object] {
+            Object::Container(class, ..) => Some(class),
+            Object::Instance(class, _) => self[class].builtin_base(),
+            other => other.scalar_type(),
+        }
+    }
+
+    /// Whether its contents can change.
+    pub fn can_be_edited(&self, object: ObjectId) -> bool {
+        match (self[object], self.builtin_class(object)) {
+            (
+                Object::Generator(_) | Object::Opaque(..) | Object::Plain(Some(_)) | Object::Lost,
+                _,
+            ) => true,
+            (Object::Container(..) | Object::Instance(..), Some(class)) => {
+                !matches!(
+                    class,
+                    "tuple" | "frozenset" | "view" | "types.MappingProxyType" | "object"
+                ) && !known::is_immutable_type(class)
+                    && !known::is_exception(class)
+            }
+            _ => false,
+        }
+    }
+
+    /// Whether the attribute of a builtin value is no method.
+    pub(super) fn is_builtin_value(&self, object: ObjectId, name: Name) -> bool {
+        let row = match self.builtin_class(object) {
+            Some("") => known::immutable_member(name),
+            class => class.and_then(|class| known::member(class, name)),
+        };
+        row.is_some_and(|row| row.kind == Kind::Value)
+    }
+
+    pub(super) fn is_viewed(&self, object: ObjectId) -> bool {
+        self.viewed.contains(&object)
+    }
+
+    /// How many elements a tuple always has.
+    pub fn length(&self, object: ObjectId) -> Option<usize> {
+        match self[object] {
+            Object::Container("tuple", _, Sort::Tuple(length)) if length < u8::MAX => {
+                Some(length as usize)
+            }
+            Object::Container("tuple", _, Sort::Given(_)) => {
+                self.given_lengths.get(&object).copied()
+            }
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,375 @@
+//! Arithmetic, comparisons and formatting.
+
+use super::Solver;
+use super::operations::text_object;
+use super::protocols::Protocol;
+use super::rules::Rule;
+use crate::front::python::code::OpKind;
+use crate::front::python::known;
+use crate::front::python::summary::facts::Fact;
+use crate::front::python::summary::objects::*;
+use crate::front::python::syntax::{Constant, Name, intern};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Operation {
+    pub operator: Name,
+    pub side: Side,
+    pub other: NodeId,
+    pub to: NodeId,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Side {
+    Left,
+    Right,
+    InPlace,
+}
+
+const COMPARISONS: [(Name, Name); 6] =
+    [("eq", "eq"), ("ne", "ne"), ("lt", "gt"), ("le", "ge"), ("gt", "lt"), ("ge", "le")];
+
+impl Solver<'_> {
+    pub(super) fn operate(
+        &mut self,
+        at: At,
+        operator: Name,
+        [left, right]: [NodeId; 2],
+        to: NodeId,
+    ) {
+        self.watch(
+            left,
+            at,
+            Rule::Operand(Operation { operator, side: Side::Left, other: right, to }),
+        );
+        self.watch(
+            right,
+            at,
+            Rule::Operand(Operation { operator, side: Side::Right, other: left, to }),
+        );
+        if operator == "mod" {
+            self.watch(left, at, Rule::Template(right));
+        }
+    }
+
+    pub(super) fn operand(&mut self, at: At, item: Ref, operation: Operation) {
+        let Operation { operator, side, other, to } = operation;
+        let mirrored = COMPARISONS.iter().find(|pair| pair.0 == operator).map(|pair| pair.1);
+        let hook = || {
+            intern(&match (side, mirrored) {
+                (Side::Left, _) => format!("__{operator}__"),
+                (Side::Right, Some(mirrored)) => format!("__{mirrored}__"),
+                (Side::Right, None) => format!("__r{operator}__"),
+                (Side::InPlace, _) => format!("__i{operator}__"),
+            })
+        };
+        match self.s[item] {
+            Object::Instance(class, _) if self.s.defines(class, hook()) => {
+                self.special_of(at, item, hook(), &[other], to);
+                if mirrored.is_some() {
+                    self.give(to, Object::BOOL);
+                }
+                return;
+            }
+            Object::Instance(class, _) if self.s[class].unknown_base().is_some() => {
+                self.special_of(at, item, hook(), &[other], to)
+            }
+            Object::Class(_) => self.special_of(at, item, hook(), &[other], to),
+            _ => {}
+        }
+        match (side, mirrored) {
+            (_, Some(mirrored)) => {
+                let is_equality = matches!(mirrored, "eq" | "ne");
+                self.involve(
+                    at,
+                    item,
+                    if is_equality { Protocol::Equality } else { Protocol::Order },
+                );
+                self.give(to, Object::BOOL);
+            }
+            (Side::InPlace, None) => self.edit_in_place(at, item, operation),
+            (Side::Left | Side::Right, None) => self.compute(at, item, operation),
+        }
+    }
+
+    fn compute(&mut self, at: At, item: Ref, operation: Operation) {
+        let Operation { operator, side, other, to } = operation;
+        let class = self.s.builtin_class(item.object());
+        match (self.s[item], class) {
+            (Object::Class(_) | Object::Known(_), _) if operator == "or" => {
+                // `isinstance` takes a union as it takes a tuple.
+                let union = self.make(Object::Container("tuple", at, Sort::Inner(0)));
+                let own = self.only(item);
+                self.flow_in(own, union, Field::Anywhere);
+                self.add(to, union);
+            }
+            (Object::Lost | Object::Opaque(..) | Object::Resource(_), _) => {
+                self.touch(at, item);
+                self.add(to, item);
+            }
+            (Object::Foreign(name), _) => {
+                self.touch(at, item);
+                self.give(to, self.opaque(name, at));
+            }
+            (Object::Instance(class, _), None)
+                if self.s[class].kind == crate::front::python::summary::facts::ClassKind::Enum =>
+            {
+                self.add(to, item)
+            }
+            (Object::Container(..) | Object::Instance(..), Some(class))
+                if !known::is_immutable_type(class) =>
+            {
+                let is_number = |it: &Ref| matches!(self.s[*it], Object::INT | Object::BOOL);
+                let is_literal = self.s.op(at).is_some_and(|op| {
+                    op.args.iter().any(|&arg| {
+                        self.s
+                            .op(At(at.0, arg))
+                            .is_some_and(|it| matches!(it.kind, OpKind::Constant(_)))
+                    })
+                });
+                let is_refused = is_literal
+                    && matches!(class, "tuple" | "list")
+                    && !self.s[other].iter().any(is_number);
+                if has_operator(class, operator)
+                    && !is_refused
+                    && (operator != "mod" || side == Side::Left)
+                {
+                    let class = match class {
+                        "view" => "set",
+                        "types.MappingProxyType" => "dict",
+                        class => class,
+                    };
+                    let result = self.derived_container(class, at);
+                    self.copy_contents(at, item, result, false);
+                    if matches!(class, "set" | "frozenset") {
+                        self.involve(at, item, Protocol::Equality);
+                    }
+                    self.add(to, result);
+                }
+            }
+            _ => {
+                self.touch(at, item);
+                if matches!(self.s[item], Object::Instance(..)) {
+                    // An integer enumeration may give a member again.
+                    self.add(to, item);
+                }
+                for index in 0..self.s[other].len() {
+                    let partner = self.s[other][index];
+                    if matches!(
+                        self.s[partner],
+                        Object::Container(..) | Object::Function(..) | Object::Bound(..)
+                    ) && operator != "mod"
+                    {
+                        continue;
+                    }
+                    let [left, right] =
+                        if side == Side::Left { [item, partner] } else { [partner, item] };
+                    for result in self.combine(at, operator, left, right) {
+                        self.give(to, result);
+                    }
+                }
+            }
+        }
+    }
+
+    /// What two immutable values give.
+    fn combine(&self, at: At, operator: Name, left: Ref, right: Ref) -> Vec<Object> {
+        let class = |item: Ref| match self.s[item] {
+            Object::Plain(_) => Some("plain"),
+            _ => self
+                .s
+                .builtin_class(item.object())
+                .filter(|it| it.is_empty() || known::is_immutable_type(it)),
+        };
+        let is_integer = |class: Name| matches!(class, "int" | "bool");
+        vec![match (operator, self.s[left], self.s[right], class(left), class(right)) {
+            ("add", Object::Text(a), Object::Text(b), ..) => text_object(&format!("{a}{b}")),
+            ("add", Object::Text(prefix) | Object::Prefixed(prefix), ..) => {
+                Object::Prefixed(prefix)
+            }
+            ("mod", _, _, Some(text @ ("str" | "bytes")), _) => self.percent_result(at, text),
+            (.., None, _) | (.., None) | (.., Some("None"), _) | (.., Some("None")) => {
+                return Vec::new();
+            }
+            (.., Some(text @ ("str" | "bytes")), _) | (.., Some(text @ ("str" | "bytes"))) => {
+                match operator {
+                    "add" | "mul" => Object::Scalar(text),
+                    _ => Object::ANY,
+                }
+            }
+            ("and" | "or" | "xor", .., Some("bool"), Some("bool")) => Object::BOOL,
+            (.., Some(a), Some(b)) if is_integer(a) && is_integer(b) => match operator {
+                "truediv" => Object::FLOAT,
+                "pow" if !self.is_natural_power(at) => return vec![Object::INT, Object::FLOAT],
+                _ => Object::INT,
+            },
+            (.., Some(a), Some(b)) if [a, b].iter().all(|it| is_integer(it) || *it == "float") => {
+                if operator == "pow" {
+                    Object::ANY
+                } else {
+                    Object::FLOAT
+                }
+            }
+            (.., Some(a), Some(b)) if [a, b].iter().all(|it| is_integer(it) || *it == "plain") => {
+                let may_be_fraction =
+                    operator == "truediv" || operator == "pow" && !self.is_natural_power(at);
+                return Vec::from_iter(
+                    [Object::PLAIN].into_iter().chain(may_be_fraction.then_some(Object::FLOAT)),
+                );
+            }
+            ("truediv", .., Some("pathlib.Path"), _) => Object::Scalar("pathlib.Path"),
+            _ => Object::ANY,
+        }]
+    }
+
+    fn is_natural_power(&self, at: At) -> bool {
+        let exponent =
+            self.s.op(at).filter(|op| matches!(op.kind, OpKind::Binary(_) | OpKind::InPlace(_)));
+        let exponent =
+            exponent.and_then(|op| self.numbers.get(&self.s.node_of(At(at.0, op.args[1]))));
+        exponent.is_some_and(|&exponent| exponent >= 0)
+    }
+
+    /// `"visit_%s" % name` starts as its template does.
+    fn percent_result(&self, at: At, class: Name) -> Object {
+        let template = self.s.op(at).and_then(|op| self.s.op(At(at.0, *op.args.first()?)));
+        match template.map(|op| &op.kind) {
+            Some(OpKind::Constant(Constant::Str(text))) => {
+                prefixed(text.split('%').next().unwrap_or_default())
+            }
+            _ => Object::Scalar(class),
+        }
+    }
+
+    /// The left side of `%`.
+    pub(super) fn fill_template(&mut self, at: At, template: Ref, values: NodeId) {
+        if matches!(self.s[template].scalar_type(), Some("str" | "bytes" | ""))
+            || matches!(self.s[template], Object::Plain(_))
+        {
+            self.watch(values, at, Rule::Involve(Protocol::Everything));
+            self.watch(values, at, Rule::Involve(Protocol::Text));
+        }
+    }
+
+    fn edit_in_place(&mut self, at: At, item: Ref, Operation { other, to, .. }: Operation) {
+        let is_container = |it: &Ref| {
+            matches!(self.s[*it], Object::Container(..)) && self.s.can_be_edited(it.object())
+        };
+        let is_number = |it: &Ref| self.s[*it].scalar_type().is_some();
+        match self.s[item] {
+            Object::Plain(Some(Supply::Parameter(..)))
+                if !self.s[other].iter().any(is_container) =>
+            {
+                return self.watch_with(other, at, Rule::Extend, item);
+            }
+            Object::Plain(Some(Supply::Member(_)))
+                if self.s[other].iter().all(is_number) && !self.s[other].is_empty() =>
+            {
+                return;
+            }
+            Object::Lost | Object::Opaque(..) | Object::Plain(Some(_)) => {}
+            _ if !self.s.can_be_edited(item.object()) => return,
+            _ => {}
+        }
+        if self.is_mapping(item) {
+            self.update(at, item, other);
+        } else if self.s[item].is_untyped() {
+            self.note(at, Fact::Writes(item, Field::Items, None));
+        } else {
+            let elements = self.elements(at, other);
+            self.edit(at, item, Some(elements));
+        }
+        self.add(to, item);
+    }
+
+    /// A plain argument is a list if a list is added to it in place.
+    pub(super) fn extend_plain(&mut self, at: At, plain: Ref, added: Ref) {
+        if matches!(self.s[added], Object::Container(..)) && self.s.can_be_edited(added.object()) {
+            self.note(at, Fact::Writes(plain, Field::Items, None));
+        }
+    }
+
+    pub(super) fn unary(&mut self, at: At, item: Ref, operator: Name, to: NodeId) {
+        self.touch(at, item);
+        match self.s[item] {
+            Object::Instance(class, _) => {
+                self.special_of(at, item, intern(&format!("__{operator}__")), &[], to);
+                if !self.s.defines(class, intern(&format!("__{operator}__"))) {
+                    self.add(to, item);
+                }
+            }
+            Object::BOOL => self.give(to, Object::INT),
+            Object::Scalar("complex") => self.give(to, Object::ANY),
+            Object::Plain(_) => self.give(to, Object::PLAIN),
+            Object::Container(class, ..) if !known::is_complete(class) => {
+                self.copy(at, item, to, false)
+            }
+            Object::Container(..) | Object::Function(..) | Object::Bound(..) | Object::NONE => {}
+            _ => self.add(to, item),
+        }
+    }
+
+    pub(super) fn format(&mut self, at: At, template: &str, values: &[NodeId], to: NodeId) {
+        values.iter().for_each(|&value| self.watch(value, at, Rule::Involve(Protocol::Text)));
+        if has_outside_field(template) {
+            self.note(at, Fact::Outside("locale.format_string"));
+        }
+        match (template.split_once("{}"), values) {
+            (Some((before, after)), [value]) if !before.contains('{') && !after.contains('{') => {
+                self.watch(*value, at, Rule::Concatenate(intern(before), intern(after), to))
+            }
+            _ => self.give(to, prefixed(template.split('{').next().unwrap_or_default())),
+        }
+    }
+
+    /// The templates and specifications that a call of `format` spells out.
+    pub(super) fn check_format_strings(&mut self, at: At) {
+        let (Some(code), Some(op)) = (&self.s[at.0].code, self.s.op(at)) else { return };
+        let is_method = matches!(op.kind, OpKind::Method(..));
+        let text =
+            op.args.get(if is_method { 0 } else { 2 }).map(|&arg| &code[code.origin(arg)].kind);
+        if matches!(text, Some(OpKind::Constant(Constant::Str(text))) if if is_method { has_outside_field(text) } else { reads_outside(text) })
+        {
+            self.note(at, Fact::Outside("locale.format_string"));
+        }
+    }
+
+    pub(super) fn surround(&mut self, before: Name, middle: Ref, after: Name, to: NodeId) {
+        let result = match self.s[middle] {
+            Object::Text(middle) => text_object(&format!("{before}{middle}{after}")),
+            _ => prefixed(before),
+        };
+        self.give(to, result);
+    }
+}
+
+/// False only where Python raises `TypeError`.
+fn has_operator(class: Name, operator: Name) -> bool {
+    match class {
+        "tuple" | "list" | "collections.deque" => matches!(operator, "add" | "mul"),
+        "set" | "frozenset" | "view" => matches!(operator, "or" | "and" | "sub" | "xor"),
+        "dict" | "types.MappingProxyType" => operator == "or",
+        _ => !matches!(class, "iterator" | "object") && !known::is_exception(class),
+    }
+}
+
+fn prefixed(prefix: &str) -> Object {
+    match text_object(prefix) {
+        Object::Text(prefix) => Object::Prefixed(prefix),
+        other => other,
+    }
+}
+
+fn has_outside_field(template: &str) -> bool {
+    let mut fields =
+        template.split('{').skip(1).filter_map(|field| field.split('}').next()?.split_once(':'));
+    fields.any(|(_, specification)| reads_outside(specification))
+}
+
+/// `{:n}` for numbers, and the codes for dates that use the locale or the time zone.
+fn reads_outside(specification: &str) -> bool {
+    let mut codes = specification.split('%').skip(1);
+    specification.ends_with('n')
+        || codes.any(|code| {
+            code.starts_with(|c: char| c.is_alphabetic() && !"dfHIjmMSuwyYzFT".contains(c))
+        })
+}

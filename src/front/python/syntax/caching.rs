@@ -1,0 +1,403 @@
+//! Whether a function keeps a cache, going by its code alone.
+//!
+//! A cache is a place that outlives the call, that the function tests, that it then fills with
+//! something it has computed, and that goes into its result. Counters and streams move on instead.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::front::python::syntax::{
+    self, Expr, ExprKind, Name, Scope, ScopeKind, Stmt, StmtKind, Tree,
+};
+
+pub fn has_cache(tree: &Tree, scope: usize) -> bool {
+    let scope = &tree.scopes[scope];
+    if scope.is_async || !returns_value(scope) {
+        return false;
+    }
+    let mut uses = Uses {
+        scope,
+        is_method: scope.parent.is_some_and(|parent| tree.scopes[parent].kind != ScopeKind::Module),
+        aliases: FxHashMap::default(),
+        sources: FxHashMap::default(),
+        tested: FxHashSet::default(),
+        counted: FxHashSet::default(),
+        stores: Vec::new(),
+        loops: 0,
+        may_have_returned: scope.name == "__missing__",
+    };
+    uses.block(&scope.body, false);
+    // A flag, a stamp or the last arguments can guard another place.
+    let is_marker = |store: &Store| {
+        let computes = |node: &Expr| matches!(node.kind, ExprKind::Binary(..));
+        store.was_tested && !store.value.nodes().any(computes)
+    };
+    let has_guard = scope.name == "__missing__" || uses.stores.iter().any(is_marker);
+    uses.stores.iter().any(|store| (store.was_tested || has_guard) && uses.is_cached(store))
+}
+
+/// An assignment that only some calls make.
+struct Store<'a> {
+    place: String,
+    value: &'a Expr,
+    was_tested: bool,
+    /// It adds to a container.
+    is_keyed: bool,
+    /// It stands in a loop.
+    is_repeated: bool,
+}
+
+/// What a function does with places that outlive it. A place is a dotted path, without subscripts.
+struct Uses<'a> {
+    scope: &'a Scope,
+    /// Or a wrapper, which may stand for one.
+    is_method: bool,
+    /// The place that each local was loaded from or stored to.
+    aliases: FxHashMap<Name, String>,
+    sources: FxHashMap<Name, Vec<&'a Expr>>,
+    tested: FxHashSet<String>,
+    /// Places that are counted up, or assigned on every call.
+    counted: FxHashSet<String>,
+    stores: Vec<Store<'a>>,
+    may_have_returned: bool,
+    loops: usize,
+}
+
+impl<'a> Uses<'a> {
+    fn block(&mut self, body: &'a [Stmt], is_conditional: bool) {
+        for stmt in body {
+            let (exprs, blocks) = stmt.parts();
+            exprs
+                .iter()
+                .flat_map(|expr| expr.nodes())
+                .for_each(|node| self.expression(node, is_conditional));
+            match &stmt.kind {
+                StmtKind::Assign(targets, value) => self.assignment(targets, value, is_conditional),
+                StmtKind::Augmented(target, _, value) => {
+                    self.counted.extend(self.target(target));
+                    self.flows(value, target);
+                    // Adding constants to a local is a computation too.
+                    if let ExprKind::Name(_) = target.kind {
+                        self.flows(target, target);
+                    }
+                }
+                StmtKind::If(test, ..) | StmtKind::While { test, .. } => self.test(test),
+                StmtKind::For { target, iterable, .. } => {
+                    self.flows(iterable, target);
+                    if matches!(&iterable.kind, ExprKind::Call(f, _) if f.last_name() == Some("range"))
+                    {
+                        self.test(iterable);
+                    }
+                }
+                StmtKind::Try { body, handlers, .. } if !handlers.is_empty() => {
+                    body.iter()
+                        .take(1)
+                        .flat_map(|first| first.parts().0.pop())
+                        .for_each(|loaded| self.test(loaded));
+                }
+                StmtKind::Return(_) => self.may_have_returned = true,
+                _ => {}
+            }
+            let branches = !matches!(stmt.kind, StmtKind::With { .. } | StmtKind::Finally { .. });
+            let is_loop = matches!(stmt.kind, StmtKind::For { .. } | StmtKind::While { .. });
+            self.loops += usize::from(is_loop);
+            for (position, block) in blocks.into_iter().enumerate() {
+                // Every call enters the body of a `try`.
+                let is_certain = position == 0 && matches!(stmt.kind, StmtKind::Try { .. });
+                self.block(block, is_conditional || branches && !is_certain);
+            }
+            self.loops -= usize::from(is_loop);
+        }
+    }
+
+    fn assignment(&mut self, targets: &'a [Expr], value: &'a Expr, is_conditional: bool) {
+        let mut alias = self.place(value);
+        for target in targets {
+            match (&target.kind, &value.kind) {
+                (ExprKind::Tuple(targets), ExprKind::Tuple(values)) => {
+                    let pairs = targets.iter().zip(values);
+                    pairs.for_each(|(target, value)| {
+                        self.assignment(std::slice::from_ref(target), value, is_conditional)
+                    });
+                }
+                (ExprKind::Tuple(targets), _) => self.assignment(targets, value, is_conditional),
+                _ if let Some(place) = self.target(target) => {
+                    alias = Some(place.clone());
+                    self.store(
+                        place,
+                        value,
+                        is_conditional,
+                        matches!(target.kind, ExprKind::Subscript(..)),
+                    );
+                }
+                (ExprKind::Subscript(container, _), _) => self.flows(value, container),
+                _ => {}
+            }
+        }
+        for name in targets.iter().filter_map(|target| {
+            if let ExprKind::Name(name) = target.kind { Some(name) } else { None }
+        }) {
+            self.sources.entry(name).or_default().push(value);
+            self.aliases.extend(alias.clone().map(|place| (name, place)));
+        }
+    }
+
+    fn store(&mut self, place: String, value: &'a Expr, is_conditional: bool, is_keyed: bool) {
+        let was_tested = self.tested.contains(&place);
+        let chooses = matches!(value.kind, ExprKind::Or(_) | ExprKind::If(_));
+        let is_variable = matches!(value.kind, ExprKind::Name(_));
+        if is_conditional || self.may_have_returned || chooses || is_variable && was_tested {
+            self.stores.push(Store {
+                place,
+                value,
+                was_tested,
+                is_keyed,
+                is_repeated: self.loops > 0,
+            });
+        } else if !is_variable {
+            self.counted.insert(place);
+        }
+    }
+
+    /// The value goes into the local variables in `target`.
+    fn flows(&mut self, value: &'a Expr, target: &Expr) {
+        for node in target.nodes() {
+            if let ExprKind::Name(name) = node.kind
+                && self.scope.locals.contains(name)
+                && name
+                    != self
+                        .scope
+                        .parameters
+                        .first()
+                        .filter(|_| self.is_method)
+                        .map_or("", |first| first.name)
+            {
+                self.sources.entry(name).or_default().push(value);
+            }
+        }
+    }
+
+    fn expression(&mut self, expr: &'a Expr, is_conditional: bool) {
+        match &expr.kind {
+            ExprKind::If(parts) => self.test(&parts[0]),
+            ExprKind::Or(operands) => self.test(&operands[0]),
+            ExprKind::Named(target, value) => {
+                self.assignment(std::slice::from_ref(target), value, true)
+            }
+            ExprKind::Call(callee, arguments) => {
+                let receiver = if let ExprKind::Attribute(receiver, _) = &callee.kind {
+                    self.place(receiver)
+                } else {
+                    None
+                };
+                match (callee.last_name(), &arguments.positional[..], receiver) {
+                    (Some("setdefault"), [_, value], Some(place)) => {
+                        self.tested.insert(place.clone());
+                        self.store(place, value, true, true);
+                    }
+                    (Some("append" | "extend"), [value], Some(place))
+                        if is_conditional
+                            && self.scope.has_loop
+                            && self.tested.contains(&place) =>
+                    {
+                        self.store(place, value, true, true);
+                    }
+                    (Some("append" | "extend" | "add" | "update"), [value], None) => {
+                        self.flows(value, callee)
+                    }
+                    (Some("update"), [value], Some(place)) if is_conditional => {
+                        self.store(place, value, true, true)
+                    }
+                    // A cache that is an object is asked for a key, and then given the key and a value.
+                    (Some(method), [_, value], Some(place))
+                        if !matches!(method, "get" | "pop" | "insert")
+                            && self.was_loaded(&place) =>
+                    {
+                        self.store(place, value, is_conditional, true);
+                    }
+                    (Some("setattr" | "__setattr__"), [object, name, value], _) => {
+                        self.attribute(object, name)
+                            .into_iter()
+                            .for_each(|place| self.store(place, value, is_conditional, false));
+                    }
+                    _ => {}
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn was_loaded(&self, place: &String) -> bool {
+        let looks_up = |source: &&Expr| {
+            matches!(source.kind, ExprKind::Call(..)) && self.place(source).as_ref() == Some(place)
+        };
+        self.tested.contains(place) && self.sources.values().flatten().any(looks_up)
+    }
+
+    fn test(&mut self, test: &Expr) {
+        let places: Vec<String> = test.nodes().filter_map(|node| self.place(node)).collect();
+        self.tested.extend(places);
+    }
+
+    fn target(&self, target: &Expr) -> Option<String> {
+        let is_local =
+            matches!(target.kind, ExprKind::Name(name) if self.scope.locals.contains(name));
+        let is_argument = |place: &String| {
+            let is_it = |first: &syntax::Parameter| first.name == place && first.default.is_none();
+            !self.is_method && self.scope.parameters.first().is_some_and(is_it)
+        };
+        self.place(target).filter(|place| !is_local && !is_argument(place))
+    }
+
+    fn place(&self, expr: &Expr) -> Option<String> {
+        match &expr.kind {
+            ExprKind::Name(name) if !self.scope.locals.contains(name) => Some((*name).to_owned()),
+            ExprKind::Name(name) => {
+                let lasts = |(index, parameter): (usize, &syntax::Parameter)| {
+                    let is_container = parameter
+                        .default
+                        .as_ref()
+                        .is_some_and(|default| !matches!(default.kind, ExprKind::Constant(_)));
+                    let is_object = index == 0 || index == 1 && self.scope.name == "__get__";
+                    parameter.name == *name && (is_object || is_container)
+                };
+                let lasting = self.scope.parameters.iter().enumerate().any(lasts);
+                self.aliases.get(name).cloned().or(lasting.then(|| (*name).to_owned()))
+            }
+            ExprKind::Attribute(object, "__dict__") => Some(format!("{}.*", self.place(object)?)),
+            ExprKind::Attribute(object, name) => Some(format!("{}.{name}", self.place(object)?)),
+            ExprKind::Subscript(container, _) => self.place(container),
+            ExprKind::Call(callee, arguments) => match (&callee.kind, &arguments.positional[..]) {
+                (ExprKind::Attribute(container, "get" | "setdefault" | "pop"), _) => {
+                    self.place(container)
+                }
+                (ExprKind::Name("getattr" | "hasattr"), [object, name, ..]) => {
+                    self.attribute(object, name)
+                }
+                (ExprKind::Name("vars"), [object]) => Some(format!("{}.*", self.place(object)?)),
+                (ExprKind::Name("type"), [object]) => self.place(object),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
+    fn attribute(&self, object: &Expr, name: &Expr) -> Option<String> {
+        let name = if let ExprKind::Constant(syntax::Constant::Str(name)) = &name.kind {
+            name
+        } else {
+            "*"
+        };
+        Some(format!("{}.{name}", self.place(object)?))
+    }
+
+    fn is_cached(&self, store: &Store<'a>) -> bool {
+        let &Store { ref place, value, is_keyed, .. } = store;
+        let is_computed = match value.kind {
+            ExprKind::Name(name) => self.sources.get(name).is_some_and(|sources| {
+                let is_new = |source: &Expr| self.place(source).as_ref() != Some(place);
+                sources.iter().any(|source| is_new(source) && self.is_computed(source, store))
+            }),
+            _ => self.is_computed(value, store),
+        };
+        let is_reset = |other: &Store| {
+            other.place == *place
+                && !other.is_keyed
+                && matches!(other.value.kind, ExprKind::Constant(_))
+        };
+        let reads_itself = |operand: &Expr| self.place(operand).as_ref() == Some(place);
+        let is_counted =
+            |node: &Expr| self.place(node).is_some_and(|read| self.counted.contains(&read));
+        let moves_on = self.counted.iter().any(|counted| self.tested.contains(counted))
+            || self.stores.iter().any(|store| is_counted(store.value))
+            || matches!(value.kind, ExprKind::Binary(..) | ExprKind::Subscript(..))
+                && value.nodes().any(reads_itself);
+        is_computed
+            && (is_keyed || !moves_on)
+            && !self.stores.iter().any(is_reset)
+            && !self.counted.contains(place)
+            && !self.allocates(place, value)
+            && self.is_returned(place, value)
+    }
+
+    fn is_computed(&self, value: &Expr, store: &Store) -> bool {
+        let is_constant = |operand: &&Expr| matches!(operand.kind, ExprKind::Constant(_));
+        match value.kind {
+            ExprKind::Constant(_) => false,
+            ExprKind::Attribute(..) => value.nodes().any(|node| node.last_name().is_none()),
+            // An empty container that no loop goes on to fill is there for callers to fill.
+            ExprKind::List(_) | ExprKind::Dict(_) | ExprKind::Set(_) => match &value.operands()[..]
+            {
+                [] => self.scope.has_loop && !store.is_repeated,
+                items => !store.is_keyed || !items.iter().all(is_constant),
+            },
+            _ => true,
+        }
+    }
+
+    /// Whether the value is a number handed out in turn.
+    fn allocates(&self, place: &str, value: &'a Expr) -> bool {
+        let is_growing = self.scope.has_loop;
+        self.origins([value]).into_iter().any(|node| match &node.kind {
+            ExprKind::Call(callee, arguments) => {
+                match (callee.last_name(), &arguments.positional[..]) {
+                    (Some("len"), [measured]) => {
+                        !is_growing
+                            && self.place(measured).is_some_and(|measured| {
+                                self.stores.iter().any(|store| store.place == measured)
+                                    || measured == place
+                            })
+                    }
+                    (Some("next"), [source]) => self.place(source).is_some(),
+                    _ => false,
+                }
+            }
+            _ => self.place(node).is_some_and(|read| self.counted.contains(&read)),
+        })
+    }
+
+    fn is_returned(&self, place: &str, value: &'a Expr) -> bool {
+        let statements = syntax::walk(&self.scope.body)
+            .filter(|stmt| !matches!(stmt.kind, StmtKind::If(..) | StmtKind::While { .. }));
+        let used = statements.filter_map(|stmt| match &stmt.kind {
+            StmtKind::Return(result) => Some(result),
+            // What a loop does with a table of the module is too tangled to follow.
+            _ if self.scope.has_loop && !place.contains('.') => {
+                stmt.parts().0.pop().filter(|operand| !std::ptr::eq(*operand, value))
+            }
+            _ => None,
+        });
+        let is_value = |node: &Expr| {
+            std::ptr::eq(node, value)
+                || matches!((&node.kind, &value.kind), (ExprKind::Name(a), ExprKind::Name(b)) if a == b)
+        };
+        self.origins(used)
+            .into_iter()
+            .any(|node| is_value(node) || self.place(node).as_deref() == Some(place))
+    }
+
+    /// The expressions, and all that their local variables were computed from.
+    fn origins(&self, exprs: impl IntoIterator<Item = &'a Expr>) -> Vec<&'a Expr> {
+        let mut nodes: Vec<&Expr> = exprs.into_iter().flat_map(Expr::nodes).collect();
+        let (mut seen, mut next) = (FxHashSet::default(), 0);
+        while let Some(node) = nodes.get(next) {
+            if let ExprKind::Name(name) = node.kind
+                && seen.insert(name)
+            {
+                nodes.extend(
+                    self.sources.get(name).into_iter().flatten().flat_map(|source| source.nodes()),
+                );
+            }
+            next += 1;
+        }
+        nodes
+    }
+}
+
+pub fn returns_value(scope: &Scope) -> bool {
+    syntax::walk(&scope.body).any(|stmt| match &stmt.kind {
+        StmtKind::Return(value) => {
+            !matches!(value.kind, ExprKind::Constant(syntax::Constant::None))
+        }
+        _ => false,
+    })
+}

@@ -1,0 +1,140 @@
+//! One target, from its library's summary to its model.
+
+use std::collections::BTreeSet;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::cause::Cause;
+use super::explain::{Keys, Python};
+use super::lower::{self, Lowered, Notes};
+use super::plan::{Concerns, Plan};
+use super::program::Module;
+use super::summary::Summary;
+use super::syntax::Definition;
+use crate::effects::Library;
+use crate::front::{Model, Selection, Target};
+use crate::source::Span;
+use crate::verdict::{Cache, Reason};
+
+pub struct Subject<'a> {
+    pub module: &'a Arc<Module>,
+    /// These are indexes into the module's definitions.
+    pub index: usize,
+    pub caches: BTreeSet<usize>,
+    pub selection: &'a Selection,
+}
+
+impl<'a> Subject<'a> {
+    fn definition(&self) -> &'a Definition {
+        &self.module.definitions()[self.index]
+    }
+
+    fn span(&self) -> Span {
+        self.module.span(self.definition().range)
+    }
+
+    fn plan(&self, summary: &'a Summary, deadline: Instant) -> Result<Plan<'a>, Reason> {
+        let driver =
+            summary.module_id(&self.module.file).and_then(|id| summary.driver_of(id, self.index));
+        let plan_of =
+            |driver| Plan::of(summary, driver, self.definition(), self.selection.strict, deadline);
+        let plan = driver.map(|driver| {
+            let ordinary = plan_of(driver);
+            let is_clear =
+                ordinary.concerns.doubt.is_none() && ordinary.concerns.conditions.is_empty();
+            let focused = summary.focused(driver).filter(|_| !is_clear).map(plan_of);
+            focused.filter(|focused| focused.is_better_than(&ordinary)).unwrap_or(ordinary)
+        });
+        plan.ok_or_else(|| {
+            let message = format!(
+                "obspure cannot tell what importing the module leaves as `{}`",
+                self.definition().name
+            );
+            Cause::NeverRuns.because(message, &self.span())
+        })
+    }
+
+    fn lower(
+        &self,
+        summary: Option<&'a Summary>,
+        deadline: Instant,
+    ) -> Result<(Lowered, Option<String>), Reason> {
+        let late = || {
+            Cause::Timeout
+                .because("time ran out while reading this function's package", &self.span())
+        };
+        let summary = summary.ok_or_else(late)?;
+        let plan = self.plan(summary, deadline)?;
+        let sharer = plan.concerns.shared.as_ref().map(|shared| summary.body_name(shared.through));
+        Ok((lower::lower(&plan, deadline), sharer))
+    }
+
+    /// `summary` is absent if time ran out for it.
+    pub fn target(self, summary: Option<&'a Summary>, deadline: Instant) -> Target {
+        let (definition, span) = (self.definition(), self.span());
+        let lowered = catch_unwind(AssertUnwindSafe(|| self.lower(summary, deadline)))
+            .unwrap_or_else(|panic| {
+                Err(Reason::new("internal-error", crate::check::describe_panic(&*panic), &span))
+            });
+        let (Lowered { mut program, concerns, notes }, sharer) = lowered.unwrap_or_else(|reason| {
+            (
+                Lowered {
+                    program: Err(reason),
+                    concerns: Concerns::default(),
+                    notes: Notes::default(),
+                },
+                None,
+            )
+        });
+        let Concerns { assumptions, conditions, doubt, shared } = concerns;
+        let keys = program.as_ref().map(Keys::of).unwrap_or_default();
+        // With no proof to be had, a model is worth solving only if it may show a fault in the structure.
+        let may_be_faulty = shared.is_none()
+            && (notes.callers.len() > 1 || !keys.stored.is_subset(&keys.arguments));
+        let doubt = doubt.map(|(_, reason)| reason);
+        if let Some(doubt) = doubt.as_ref().filter(|_| !may_be_faulty) {
+            program = Err(doubt.clone());
+        }
+        let model = program.and_then(Library::new);
+        let model = model.map(|library| Model {
+            library,
+            procedure: lower::TARGET,
+            assumptions,
+            conditions,
+        });
+        let cache = |&index: &usize| {
+            let keeper = &self.module.definitions()[index];
+            Cache { function: keeper.name.clone(), span: self.module.span(keeper.range) }
+        };
+        let (name, strict) = (definition.name.clone(), self.selection.strict);
+        let (module, shared) = (Arc::clone(self.module), shared.zip(sharer));
+        let language = Python {
+            module,
+            name: name.clone(),
+            span: span.clone(),
+            strict,
+            notes,
+            doubt,
+            shared,
+            keys,
+        };
+        Target {
+            name,
+            span,
+            caches: self.caches.iter().map(cache).collect(),
+            model,
+            language: Arc::new(language),
+        }
+    }
+
+    pub fn layers(self, summary: &'a Summary, deadline: Instant) -> String {
+        let model = |plan: &Plan| {
+            lower::lower(plan, deadline).program.map_or_else(|it| it.message, |it| it.to_string())
+        };
+        self.plan(summary, deadline).map_or_else(
+            |reason| reason.message + "\n",
+            |plan| format!("\n{plan}\n{}\n", model(&plan)),
+        )
+    }
+}
