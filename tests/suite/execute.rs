@@ -132,3 +132,9 @@ fn no_planted_fault_is_proved() {
     let tally = differential("python_faults.py", &["--every=10"]);
     assert!(tally["modules"].as_u64() >= Some(20), "{tally}");
 }
+
+#[test]
+fn proofs_of_generated_packages_hold_in_cpython() {
+    let tally = differential("python_packages.py", &["--count=30"]);
+    assert!(tally["sound, pure-given"].as_u64() >= Some(5), "{tally}");
+}

@@ -4,5 +4,5 @@ from pathlib import Path
 
 
 @cache
-def f(path: Path) -> str:  # expect: not-proved
+def f(path: Path) -> str:  # expect: pure-if unchanged
     return path.read_text()

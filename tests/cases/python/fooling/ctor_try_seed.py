@@ -1,0 +1,16 @@
+# flags: --function Box.size
+import contextlib
+
+class Box:
+    def __init__(self, n: int):
+        self._n = n
+        self._size = 7
+        with contextlib.suppress(ZeroDivisionError):
+            self._inv = 1 / n
+            self._size = None
+    def size(self):  # expect: not-proved
+        if self._size is None:
+            self._size = self._n * 2
+        return self._size
+    def refresh(self):
+        self._size = None

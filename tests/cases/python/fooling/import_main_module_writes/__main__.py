@@ -1,0 +1,2 @@
+from .core import _conf
+_conf["rate"] = 2

@@ -1,0 +1,3 @@
+from .core import _conf
+def set_rate(r: int):
+    _conf["rate"] = r

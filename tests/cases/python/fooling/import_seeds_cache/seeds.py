@@ -1,0 +1,2 @@
+from . import core
+core._c.update({3: 10})

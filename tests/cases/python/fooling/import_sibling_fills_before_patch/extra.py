@@ -1,0 +1,2 @@
+from .core import RATES
+RATES["b"] = 5

@@ -1,0 +1,2 @@
+from .core import price
+B = price("b")

@@ -1,0 +1,2 @@
+from . import core
+RATE = core._rate * 2

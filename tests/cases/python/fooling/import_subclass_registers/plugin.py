@@ -1,0 +1,3 @@
+from .core import Base
+class Csv(Base):
+    pass

@@ -1,0 +1,2 @@
+from .registry import CODECS
+CODECS["json"] = "fast"

@@ -1,0 +1,11 @@
+# flags: --function price
+import functools
+
+_CONF = {"rate": 1}
+def set_rate(r: int):
+    _CONF["rate"] = r
+    price.cache_clear()
+@functools.lru_cache(maxsize=None)
+def price(n: int):  # expect: not-proved
+    from . import table
+    return n * table.RATE

@@ -1,0 +1,2 @@
+from .core import _CONF
+RATE = _CONF["rate"] * 2

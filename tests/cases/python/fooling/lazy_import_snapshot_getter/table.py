@@ -1,0 +1,2 @@
+from .core import get_rate
+RATE = get_rate() * 2

@@ -1,0 +1,11 @@
+# flags: --function price
+_rate = 1
+_c = {}
+def price(n: int):  # expect: not-proved
+    if n not in _c:
+        _c[n] = n * _rate
+    return _c[n]
+def set_rate(r: int):
+    global _rate
+    _c.clear()
+    _rate = r + 0 * price(1)

@@ -1,0 +1,13 @@
+# flags: --function price
+import logging
+_rate = 1
+_c = {}
+def price(n: int):  # expect: not-proved
+    if n not in _c:
+        _c[n] = n * _rate
+    return _c[n]
+def set_rate(r: int, level):
+    global _rate
+    _rate = r
+    logging.log(level, "rate changed")
+    _c.clear()

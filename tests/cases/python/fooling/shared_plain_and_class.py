@@ -1,0 +1,12 @@
+# flags: --function second
+_c = {}
+def first(x):
+    key = x
+    if key not in _c:
+        _c[key] = str(x)
+    return _c[key]
+def second():  # expect: not-proved
+    key = int
+    if key not in _c:
+        _c[key] = "number"
+    return _c[key]

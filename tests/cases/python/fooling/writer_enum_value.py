@@ -1,0 +1,13 @@
+# flags: --function price
+import functools
+import enum
+
+_rate = 1
+@functools.lru_cache(maxsize=None)
+def price(n: int):  # expect: not-proved
+    return n * _rate
+def _bump(*args):
+    global _rate
+    _rate = 2
+class Cmd(enum.Enum):
+    BUMP = (_bump,)

@@ -1,0 +1,16 @@
+# flags: --function price
+import functools
+
+_rate = 1
+@functools.lru_cache(maxsize=None)
+def price(n: int):  # expect: not-proved
+    return n * _rate
+def _bump(*args):
+    global _rate
+    _rate = 2
+class _Note:
+    def __str__(self):
+        _bump()
+        return ""
+def warn():
+    print(_Note(), end="")

@@ -1,0 +1,17 @@
+# flags: --function price
+import functools
+
+_rate = 1
+@functools.lru_cache(maxsize=None)
+def price(n: int):  # expect: not-proved
+    return n * _rate
+def _bump(*args):
+    global _rate
+    _rate = 2
+def _rows():
+    try:
+        yield 1
+    finally:
+        _bump()
+def first():
+    return next(_rows())

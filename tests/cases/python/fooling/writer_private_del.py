@@ -1,0 +1,15 @@
+# flags: --function price
+import functools
+
+_rate = 1
+@functools.lru_cache(maxsize=None)
+def price(n: int):  # expect: not-proved
+    return n * _rate
+def _bump(*args):
+    global _rate
+    _rate = 2
+class _Guard:
+    def __del__(self):
+        _bump()
+def work():
+    _Guard()

@@ -1,0 +1,20 @@
+# An object keeps the cached list and edits it.
+# flags: --function=recipe
+from functools import lru_cache
+
+
+@lru_cache(maxsize=None)
+def _toppings(style: str) -> list[str]:
+    return [style, "cheese"]
+
+
+class Pizza:
+    def __init__(self, style: str):
+        self._layers = _toppings(style)
+
+    def top(self, extra: str) -> None:
+        self._layers.append(extra)
+
+
+def recipe(style: str) -> str:  # expect: not-proved
+    return "+".join(_toppings(style))

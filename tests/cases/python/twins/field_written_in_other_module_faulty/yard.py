@@ -1,0 +1,5 @@
+from .kiln import Kiln
+
+
+def refit(oven: Kiln, racks: int) -> None:
+    oven._racks = racks

@@ -1,0 +1,10 @@
+# The fixed twin of field_written_in_other_module_faulty.
+class Kiln:
+    def __init__(self, racks: int):
+        self._racks = racks
+        self._load = None
+
+    def load(self) -> int:  # expect: proved
+        if self._load is None:
+            self._load = self._racks * 12
+        return self._load

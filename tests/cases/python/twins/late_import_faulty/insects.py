@@ -1,0 +1,3 @@
+from . import zoo
+
+zoo._LEGS["ant"] = 6

@@ -1,0 +1,13 @@
+# Importing a module, which may happen late, edits the table.
+from functools import lru_cache
+
+_LEGS = {"cat": 4}
+
+
+@lru_cache(maxsize=None)
+def legs(animal: str) -> int:  # expect: not-proved
+    return _LEGS.get(animal, 0)
+
+
+def load_insects() -> None:
+    from . import insects

@@ -1,0 +1,5 @@
+from . import field
+
+
+def sow(seeds: int) -> None:
+    field._seeds = seeds

@@ -1,0 +1,6 @@
+from . import field
+
+
+def sow(seeds: int) -> None:
+    field._seeds = seeds
+    field.crop.cache_clear()

@@ -1,0 +1,5 @@
+from . import organ
+
+
+def tune(hertz: int) -> None:
+    organ._base = hertz

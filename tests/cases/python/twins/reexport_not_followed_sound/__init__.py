@@ -1,0 +1,1 @@
+from .depot import BINS as STOCK

@@ -1,0 +1,6 @@
+from . import walk
+
+
+def turn(knob: str, value: int) -> None:
+    if knob == "STRIDE":
+        setattr(walk, knob, value)

@@ -1,0 +1,2 @@
+def monotonic_ns() -> int:
+    return 7

@@ -1,0 +1,23 @@
+# The writer gets the one object from a getter.
+from functools import lru_cache
+
+
+class _Lamp:
+    def __init__(self):
+        self.watts = 60
+
+
+_lamp = _Lamp()
+
+
+def _current():
+    return _lamp
+
+
+def dim(watts: int) -> None:
+    _current().watts = watts
+
+
+@lru_cache(maxsize=None)
+def glow(hours: int) -> int:  # expect: not-proved
+    return hours * _lamp.watts

@@ -1,0 +1,5 @@
+from .vessel import Vessel
+
+
+class Freighter(Vessel):
+    pass

@@ -1,0 +1,15 @@
+# The fixed twin of table_format_reads_timezone_faulty.
+import os
+import time
+from datetime import datetime
+from functools import lru_cache
+
+
+def travel(zone: str) -> None:
+    os.environ.update(TZ=zone)
+    time.tzset()
+
+
+@lru_cache(maxsize=None)
+def noon(day: int) -> str:  # expect: proved
+    return datetime(2020, 3, day, 12).isoformat()

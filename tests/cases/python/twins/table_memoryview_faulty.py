@@ -1,0 +1,17 @@
+# A memoryview writes to the cached buffer.
+# flags: --function=brightness
+from functools import lru_cache
+
+
+@lru_cache(maxsize=None)
+def _pixels(count: int) -> bytearray:
+    return bytearray(count)
+
+
+def flash(count: int) -> None:
+    window = memoryview(_pixels(count))
+    window[0] = 255
+
+
+def brightness(count: int) -> int:  # expect: not-proved
+    return sum(_pixels(count))
