@@ -14,12 +14,13 @@ def resolve(name: str) -> object:
 
 
 def fault(name: str, kind: str, base: str | None) -> str | None:
+    if name.endswith(".*"):
+        # Some modules exist on other systems only.
+        return None if name.partition(".")[0] in sys.stdlib_module_names else "is no module"
     try:
-        found = resolve(name.removesuffix(".*"))
+        found = resolve(name)
     except (AttributeError, ImportError):
         return "does not exist"
-    if name.endswith("*"):
-        return None
     if kind == "Function" and not callable(found):
         return "cannot be called"
     if kind == "Class" and not isinstance(found, type):

@@ -36,7 +36,7 @@ def containers_in(value: object, depth: int = 3) -> Iterator[int]:
     if isinstance(value, CONTAINERS):
         yield id(value)
     if depth and isinstance(value, (list, tuple, dict, collections.deque)):
-        for item in value.values() if isinstance(value, dict) else value:
+        for item in dict.values(value) if isinstance(value, dict) else value:
             yield from containers_in(item, depth - 1)
 
 
@@ -53,9 +53,10 @@ def faults(name: str, edited: list[int], sharing: str) -> Iterator[str | None]:
             given, before = set(containers_in(arguments)), [repr(it) for it in arguments]
             try:
                 result = function(*arguments)
+                after = [repr(it) for it in arguments]
             except Exception:
                 continue
-            changed = [at for at, it in enumerate(arguments) if repr(it) != before[at]]
+            changed = [at for at, it in enumerate(after) if it != before[at]]
             given &= set(containers_in(arguments))
             if not set(changed) <= set(edited):
                 yield f"{name} edits argument {changed}"

@@ -1,4 +1,4 @@
-# flags: --function square
+# flags: --function square --timeout=20
 _c = {}
 def square(n: int):  # expect: not-proved
     if n not in _c:

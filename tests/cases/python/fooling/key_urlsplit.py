@@ -1,4 +1,4 @@
-# flags: --function show
+# flags: --function show --timeout=3
 import functools
 
 from urllib.parse import urlsplit

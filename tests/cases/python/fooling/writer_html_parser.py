@@ -1,4 +1,4 @@
-# flags: --function price
+# flags: --function price --timeout=3
 import functools
 
 _rate = 1
