@@ -13,6 +13,7 @@ use std::ops::{Index, Range};
 
 pub use self::flatten::flatten;
 pub use self::variables::Captures;
+use super::known;
 use super::syntax::{Constant, Import, Name, TextRange};
 
 #[derive(Default)]
@@ -205,11 +206,12 @@ impl Code {
             && !self.ops[id.0 as usize..].iter().any(is_tried)
     }
 
-    /// Whether it is a call or a store whose result nothing uses.
+    /// Whether it is a store, a method that edits a container, or a call whose result nothing uses.
     pub fn is_for_effect(&self, id: OpId) -> bool {
         let is_used = |op: &Op| !matches!(op.kind, OpKind::Caught) && op.args.contains(&id);
         match self[id].kind {
             OpKind::SetAttribute(_) | OpKind::Special("__setitem__" | "__delitem__") => true,
+            OpKind::Method(name, _) if known::is_editing_method(name) => true,
             OpKind::Call(_) | OpKind::Method(..) => {
                 !self.results.contains(&id) && !self.ops[id.0 as usize..].iter().any(is_used)
             }

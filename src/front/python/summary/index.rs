@@ -15,7 +15,7 @@ pub(super) struct Indexes {
     imported: FixedBitSet,
     writes: FxHashMap<Place, Vec<Write>>,
     handings: Vec<(At, NodeId, Exposure)>,
-    /// Live operations on the outside whose results nothing uses, with their rows.
+    /// Live operations that may change the outside, with their rows.
     outside_writes: Vec<(Name, At)>,
     pub holders: OnceLock<FxHashMap<ObjectId, Vec<Place>>>,
 }
