@@ -2,6 +2,8 @@
 
 mod machine;
 mod pool;
+#[cfg(test)]
+mod tests;
 mod world;
 
 pub use machine::{Access, Log, Machine, State, Step, Stop};
