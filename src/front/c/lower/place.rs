@@ -15,6 +15,9 @@ use crate::front::c::types::CType;
 use crate::ir::Expr;
 use crate::verdict::Reason;
 
+/// A pointer to one of more places than this keeps its tag in a variable.
+const MAX_INLINE_PLACES: usize = 2;
+
 #[derive(Clone, PartialEq)]
 pub struct Place {
     pub object: ObjectId,
@@ -227,6 +230,10 @@ impl Lowering<'_> {
         if !lvalue.valid.is_true() {
             pointer.parts[0] = lvalue.valid.ite(&pointer.parts[0], &ShapeId::NULL.tag());
             pointer.to.shapes.insert(ShapeId::NULL);
+        }
+        // The next step tests the tag once for each place, so its term would grow by that factor.
+        if lvalue.places.len() > MAX_INLINE_PLACES {
+            pointer.parts[0] = self.pin(&pointer.parts[0]);
         }
         pointer
     }
