@@ -16,9 +16,11 @@ use crate::verdict::Reason;
 
 /// Past this many specialisations of a function, its pointer arguments are no longer tracked.
 const MAX_INSTANCES: usize = 200;
-/// The same for one that is lent large structs, once the library has so many instances.
+/// The same for one that is lent large structs and may pass them on to many functions, once the
+/// library has so many instances.
 const MAX_COSTLY_INSTANCES: usize = 1;
 const MAX_CHEAP_LEAVES: usize = 12;
+const MAX_CHEAP_REACH: usize = 40;
 const LARGE_LIBRARY: usize = 200;
 /// The same for a recursion that keeps reaching the locals of more and more of its callers.
 const MAX_GENERATIONS: usize = 3;
@@ -240,7 +242,9 @@ impl Lowering<'_> {
         let crowded = || {
             let leaves: usize =
                 key.borrowed.iter().map(|&object| self.facts.object(object).leaves.len()).sum();
-            let is_costly = leaves > MAX_CHEAP_LEAVES && self.facts.instances.len() > LARGE_LIBRARY;
+            let is_costly = leaves > MAX_CHEAP_LEAVES
+                && self.facts.instances.len() > LARGE_LIBRARY
+                && self.linked.reach([function]).functions.len() > MAX_CHEAP_REACH;
             let count = self.instance_counts.get(&function).copied().unwrap_or(0);
             let for_client = self.instance().is_some_and(|caller| self.key(caller).entry);
             !for_client && count > if is_costly { MAX_COSTLY_INSTANCES } else { MAX_INSTANCES }
