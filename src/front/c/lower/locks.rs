@@ -1,7 +1,7 @@
 //! Mutexes and their kin. Clients call one at a time, so only the library itself can hold one.
 
 use super::Lowering;
-use super::arithmetic::{INT, convert};
+use super::arithmetic::{INT, convert, uncomputed};
 use super::call::{Call, Use};
 use super::objects::{Cell, Cells, ObjectId, Origin, index};
 use super::place::Place;
@@ -9,7 +9,7 @@ use super::storage::Slot;
 use crate::front::c::native;
 use crate::front::c::syntax::{ExpressionKind, Part};
 use crate::front::c::types::CType;
-use crate::ir::{Expr, Op};
+use crate::ir::{Expr, Op, Type};
 
 impl Lowering<'_> {
     pub(super) fn lock_call(&mut self, name: &str, call: &Call) -> Option<Cells> {
@@ -48,6 +48,7 @@ impl Lowering<'_> {
         indexes.resize(depth, index(0));
         let held = self.read_slot(object, Slot::Held(leaf), &indexes);
         let held = self.pin(&held);
+        let number = |value| vec![Cell::Number(value)];
         let is_free = held.equals(&zero);
         let is_plain =
             name.starts_with("pthread_") && !name.contains("rwlock") && self.is_plain(object);
@@ -55,7 +56,12 @@ impl Lowering<'_> {
             let left =
                 if name.ends_with("_init") { zero.clone() } else { held.binary(Op::Sub, &one) };
             self.write_slot(object, Slot::Held(leaf), &indexes, &is_free.ite(&zero, &left));
-            return zero;
+            if name.ends_with("_init") || is_plain || usage == Use::Discard {
+                return zero;
+            }
+            // One that checks for errors reports that it was not held.
+            return self.conditional(is_free, |this| number(unknown(this)), |_| number(zero))[0]
+                .part(0);
         } else if !may_fail && (is_plain || usage == Use::Discard) {
             // It may wait for ever, so no witness goes on from here.
             self.assume(native::is_nonzero(&convert(&is_free, &INT)));
@@ -63,11 +69,23 @@ impl Lowering<'_> {
         } else if is_plain && name.contains("try") {
             is_free.ite(&zero, &Expr::number(::libc::EBUSY, &INT))
         } else {
-            let number = |value| vec![Cell::Number(value)];
-            self.conditional(is_free, |_| number(zero.clone()), |this| number(unknown(this)))[0]
-                .part(0)
+            self.conditional(
+                is_free.clone(),
+                |_| number(zero.clone()),
+                |this| number(unknown(this)),
+            )[0]
+            .part(0)
         };
-        let after = result.equals(&zero).ite(&held.binary(Op::Add, &one), &held);
+        // One that checks for errors is not taken a second time, though the result may go unread.
+        let is_taken = match name == "pthread_mutex_lock" && !is_plain {
+            true => is_free.or(&uncomputed(
+                &format!("recursive {}.{leaf}", object.0),
+                &indexes.iter().collect::<Vec<_>>(),
+                &Type::Bool,
+            )),
+            false => Expr::bool(true),
+        };
+        let after = result.equals(&zero).and(&is_taken).ite(&held.binary(Op::Add, &one), &held);
         self.write_slot(object, Slot::Held(leaf), &indexes, &after);
         result
     }
