@@ -13,7 +13,8 @@ use crate::front::c::link::{FunctionId, Node};
 use crate::front::c::types::CType;
 use crate::ir::{Expr, Var};
 
-/// The most ways in which one function is tried with pointers that clients pass back.
+/// The most ways in which one function is tried with several pointers that clients pass back. It is
+/// tried with each one alone, however many there are.
 const MAX_HANDLE_COMBINATIONS: usize = 16;
 /// A witness follows at most so many pointers from a public variable.
 const MAX_OFFER_DEPTH: usize = 2;
@@ -167,7 +168,10 @@ impl Lowering<'_> {
                 let extended = combinations.iter().flat_map(|start: &Vec<_>| {
                     choices.iter().map(|&choice| [&start[..], &[choice]].concat())
                 });
-                combinations = extended.take(MAX_HANDLE_COMBINATIONS).collect();
+                let (single, mut several): (Vec<_>, Vec<_>) =
+                    extended.partition(|it| it.iter().flatten().count() <= 1);
+                several.truncate(MAX_HANDLE_COMBINATIONS);
+                combinations = [single, several].concat();
             }
             takers.extend(combinations.into_iter().skip(1).map(|combination| (id, combination)));
         }
