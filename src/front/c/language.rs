@@ -9,7 +9,7 @@ use super::slice::{Reentry, Slice};
 use crate::front::{Call, Counterexample, Execution, Judgement, Language, Model};
 use crate::interpret::{Machine, State, Step, Stop, World};
 use crate::ir::{Global, ProcId, StmtKind, Value, walk};
-use crate::verdict::{EmittedFile, Reason, Witness};
+use crate::verdict::{Assumption, EmittedFile, Reason, Witness};
 
 /// Interpreter steps for one history of the whole library.
 const FUEL: u64 = 8_000_000;
@@ -48,7 +48,10 @@ impl Language for Checked {
         let slice = Slice::new(self, Reentry::Never).ok()?;
         let model =
             self.is_harmed_only_by_reentry(&slice).then(|| self.model(Reentry::Possible))?;
-        model.ok().filter(|model| model.conditions.is_empty())
+        // The finding keeps the assumptions of the first model.
+        let listed = self.assumptions(&slice);
+        let is_listed = |it: &Assumption| it.code == "trusted" || listed.contains(it);
+        model.ok().filter(|it| it.conditions.is_empty() && it.assumptions.iter().all(is_listed))
     }
 
     fn suggestion(&self) -> Option<[Vec<Call>; 2]> {
