@@ -2,6 +2,7 @@
 
 mod c_differential;
 mod c_projects;
+mod c_traps;
 mod cases;
 mod command_line;
 mod declarations;

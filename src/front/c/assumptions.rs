@@ -5,7 +5,7 @@ use indexmap::IndexSet;
 use super::Checked;
 use super::interface::{Entry, Passing, Seen};
 use super::libc::{self, Class};
-use super::link::{Node, Reach};
+use super::link::{FunctionId, Node, Reach};
 use super::slice::Slice;
 use crate::verdict::{Assumption, Reason};
 
@@ -41,7 +41,17 @@ impl Checked {
         let entries = library.lowered.entries.iter();
         let involved: Vec<&Entry> =
             entries.filter(|it| slice.roots.contains(&it.procedure)).collect();
-        let functions = || involved.iter().map(|entry| library.linked.function(entry.function));
+        let takes_pointer = |id: FunctionId| {
+            let mut parameters = library.linked.function(id).parameters().iter();
+            parameters.any(|parameter| parameter.ty.pointee().is_some())
+        };
+        // A function may be left out of the slice only because of what this assumption rules out.
+        let mut holders = slice.globals.iter().map(|&global| &library.lowered.holders[global]);
+        let mut public =
+            library.linked.function_ids().filter(|&id| library.linked.function(id).public);
+        let pointers = library.lowered.entries.iter().any(|entry| takes_pointer(entry.function))
+            || holders.any(|holder| holder.is_handed_out || holder.is_public)
+                && public.any(takes_pointer);
         let calls = |wanted: &dyn Fn(&str) -> bool| {
             reach.undefined().any(|(symbol, _)| {
                 library.linked.is_standard(symbol) && wanted(libc::plain_name(&symbol.name))
@@ -63,9 +73,7 @@ impl Checked {
                 "clients assign no global",
             ),
             (
-                functions()
-                    .flat_map(|function| function.parameters())
-                    .any(|parameter| parameter.ty.pointee().is_some()),
+                pointers,
                 "valid-pointers",
                 "pointer arguments are valid, and overlap neither each other nor the library's state",
             ),

@@ -130,19 +130,23 @@ impl Checked {
             let span = library.model.program.globals[global].span.clone();
             return Some(("a file that could not be read".to_owned(), span));
         }
-        linked.function_ids().find_map(|id| {
+        let call = linked.function_ids().find_map(|id| {
             let mentions = linked.mentions(Node::Function(id));
-            let call = mentions.undefined.iter().find(|(symbol, _)| {
+            mentions.undefined.iter().find(|(symbol, _)| {
                 let (kind, name) = (ConditionKind::Deterministic, symbol.name.to_string());
                 let is_known = linked.is_standard(symbol) && libc::class(&name).is_some();
                 !is_known
                     && linked.declaration(kind, &name).is_none()
                     && !known.0.contains_key(&(kind, name))
-            });
-            let is_unseen = holder.has_escaped && !library.lowered.sources.contains(&id);
-            call.map(|(_, span)| span)
-                .or(mentions.stray_pointer.as_ref().filter(|_| is_unseen))
-                .map(quoted)
-        })
+            })
+        });
+        // Code that is not lowered may also be given such a pointer by a callee that is.
+        let stray = || {
+            let unseen = linked
+                .function_ids()
+                .filter(|id| holder.has_escaped && !library.lowered.sources.contains(id));
+            linked.reach(unseen).mentions.into_iter().find_map(|it| it.stray_pointer.as_ref())
+        };
+        call.map(|(_, span)| span).or_else(stray).map(quoted)
     }
 }

@@ -7,7 +7,9 @@ use super::CLibrary;
 use super::flows::Flows;
 use super::interface::Entry;
 use super::link::{FunctionId, Node};
+use super::lower::TEXT_IN_OTHER_TYPE;
 use crate::ir::{Expr, Op, ProcId, Stmt, StmtKind, Var};
+use crate::verdict::Reason;
 
 /// For each function with an entry that keeps a cache, the procedures that it does so with.
 pub type Kept = FxHashMap<FunctionId, IndexSet<ProcId>>;
@@ -123,9 +125,13 @@ impl CLibrary {
                         && function.body.span.bytes().contains(&declared.bytes().start)
                 })
             };
+            let is_lost = |reason: &Reason| {
+                reason.code == "untracked-pointer"
+                    || reason.subject.as_deref() == Some(TEXT_IN_OTHER_TYPE)
+            };
             let loses_track = |stmt: &Stmt| {
                 matches!(&stmt.kind, StmtKind::Unmodelled { reason, writes, calls_back: false }
-                    if reason.code == "untracked-pointer" && writes.iter().any(is_own))
+                    if is_lost(reason) && writes.iter().any(is_own))
             };
             function.obstacle.is_some()
                 && !self.linked.mentions(Node::Function(id)).writes.is_empty()

@@ -21,6 +21,16 @@ void both(double angle, double *sine, double *cosine) // expect: pure
         *cosine = c;
 }
 
+#define BYTES(bits) ((bits) / 8)
+
+unsigned length_from_a_macro(const unsigned char digest[BYTES(64)]) // expect: pure
+{
+    static unsigned key, value;
+    if (key != digest[0])
+        value = (key = digest[0]) / 2;
+    return value;
+}
+
 void skipped_when_null(int n, int *half, int *rest) // expect: impure
 {
     static int last, last_half, last_rest;

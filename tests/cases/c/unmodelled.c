@@ -191,3 +191,35 @@ int only_out_of_bounds(int n) // expect: pure
     beyond |= n > 3;
     return beyond;
 }
+
+union named {
+    char name[8];
+    long number;
+};
+
+int keeps_a_string_in_a_union(int n) // expect: unknown unsupported
+{
+    static union named last;
+    int was_odd = strcmp(last.name, "odd") == 0;
+    strcpy(last.name, n & 1 ? "odd" : "even");
+    return was_odd;
+}
+
+long string_overwrites_the_value(unsigned n) // expect: not-proved
+{
+    static union named value;
+    static unsigned key;
+    long result = key == n ? value.number : n;
+    key = n, value.number = n;
+    strcpy(value.name, "x");
+    return result;
+}
+
+unsigned string_is_beside_the_cache(unsigned n) // expect: pure
+{
+    static union named label;
+    static unsigned key, value;
+    if (key != n)
+        value = (key = n) / 2, strcpy(label.name, "miss");
+    return value;
+}

@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{FunctionId, Linked};
-use crate::front::c::libc;
+use crate::front::c::libc::{self, Class};
 use crate::front::c::syntax::{Binary, Expression, ExpressionKind as E, Part, Symbol};
 use crate::source::Span;
 
@@ -17,6 +17,7 @@ pub enum Node {
 #[derive(Default)]
 pub struct Mentions {
     pub nodes: IndexSet<Node>,
+    /// The variables that it does more with than assign numbers to.
     pub reads: IndexSet<usize>,
     /// The variables that it may write, take the address of, or take a pointer out of.
     pub changes: IndexSet<usize>,
@@ -36,7 +37,8 @@ pub struct Graph {
     changed_by: FxHashMap<usize, Vec<Node>>,
     address_taken: FxHashSet<FunctionId>,
     undefined_names: FxHashSet<String>,
-    has_counting_format: bool,
+    /// The letter of each conversion in any string.
+    conversions: FxHashSet<u8>,
 }
 
 /// Nearest first.
@@ -110,19 +112,24 @@ impl Graph {
 
                     ty.pointee().is_some() && inner.ty.is_integer()
                 }
+                // Bytes may be copied into the pointer.
+                E::AddressOf(place) => place.ty.pointee().is_some(),
                 E::Unsupported(..) => true,
-                E::Assign(operands) => {
+                // Whoever reads a pointer that is stored can reach what it points to.
+                E::Assign(operands) if !ty.holds_pointer() => {
                     only_written.insert(address(root(&operands[0])));
                     false
                 }
-                E::Call(callee, _) => {
-                    if let E::AddressOf(function) = &callee.kind {
-                        called.insert(address(function));
-                    }
-                    false
+                E::Call(callee, args) => {
+                    let E::AddressOf(function) = &callee.kind else { continue };
+                    called.insert(address(function));
+                    // `strtok` returns a pointer that an earlier call was given.
+                    matches!(&function.kind, E::Function(symbol) if libc::class(&symbol.name) == Some(Class::HiddenState))
+                        && ty.holds_pointer()
+                        && args.iter().any(|arg| arg.ty.holds_pointer())
                 }
                 E::Text(bytes) => {
-                    self.has_counting_format |= libc::stores_count(bytes);
+                    self.conversions.extend(libc::conversions(bytes).map(|(letter, _)| letter));
                     false
                 }
                 E::Static(symbol) => {
@@ -194,9 +201,9 @@ impl Linked {
         self.graph.undefined_names.iter().map(String::as_str)
     }
 
-    /// Whether any string in the code has `%n`.
-    pub fn has_counting_format(&self) -> bool {
-        self.graph.has_counting_format
+    /// Whether any string in the code has this conversion, such as the `n` of `%n`.
+    pub fn has_conversion(&self, letter: u8) -> bool {
+        self.graph.conversions.contains(&letter)
     }
 
     /// The functions and variables that these functions name, directly or through each other.

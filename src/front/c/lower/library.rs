@@ -100,7 +100,7 @@ impl Lowering<'_> {
             .map(|object| &self.facts.object(object).origin)
         {
             Some(Origin::Text(bytes)) => libc::stores_count(bytes),
-            _ => takes_counter || self.linked.has_counting_format(),
+            _ => takes_counter || self.linked.has_conversion(b'n'),
         })
     }
 
@@ -127,10 +127,13 @@ impl Lowering<'_> {
                 .filter_map(Cell::as_pointer)
                 .filter(|_| !pointee.constant && !is_stream)
             {
-                reaches_escaped |= pointer.to.shapes.iter().any(|&it| it == ShapeId::WILD || self.is_external(it))
-                        || pointee.holds_pointer()
- // Such as a `va_list`, through which only a `%n` writes.
- || pointee.is_opaque() && (class != Class::Unmodelled || self.linked.has_counting_format());
+                let is_untracked = |&it: &ShapeId| it == ShapeId::WILD || self.is_external(it);
+                // Such as a `va_list`, through which only a `%n` writes.
+                let may_lead_on = pointee.is_opaque()
+                    && (class != Class::Unmodelled || self.linked.has_conversion(b'n'));
+                reaches_escaped |= pointer.to.shapes.iter().any(is_untracked)
+                    || pointee.holds_pointer()
+                    || may_lead_on;
                 for object in
                     self.facts.reachable(self.instance(), self.facts.objects_of(&pointer.to))
                 {

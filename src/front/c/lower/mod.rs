@@ -43,6 +43,7 @@ use self::objects::{Cells, ObjectId, Origin};
 pub use self::objects::{INDEX, Leaf};
 pub use self::order::OrderDependence;
 use self::storage::Slot;
+pub use self::strings::TEXT_IN_OTHER_TYPE;
 use super::interface::{Entry, Offer};
 use super::libc::{self, Class};
 use super::link::{FunctionId, Linked, Node};
@@ -120,7 +121,7 @@ struct Lowering<'a> {
     deadline: Instant,
     /// What may change the variables that have come up so far.
     users: FxHashSet<Node>,
-    /// The variables that this round's code does more with than assign them. Only their users matter.
+    /// The variables that this round's code does more with than assign numbers to. Only their users matter.
     read_variables: FxHashSet<usize>,
     /// Those among them that run before `main`, in order.
     constructors: Vec<FunctionId>,

@@ -15,6 +15,8 @@ use crate::ir::{Expr, Op, Type};
 
 /// An integer parameter with such a word in its name may say how far to read.
 const LENGTH_WORDS: [&str; 6] = ["len", "size", "count", "bytes", "num", "sz"];
+/// The subject of the reason for such a string.
+pub const TEXT_IN_OTHER_TYPE: &str = "a string in a union, or in memory of another type";
 
 impl Lowering<'_> {
     pub(super) fn string_call(&mut self, name: &str, call: &Call) -> Option<Cells> {
@@ -120,7 +122,8 @@ impl Lowering<'_> {
                 call.number(position)?
             });
         }
-        // `%p` prints an address, and a precision lets `%s` read a string that has no end.
+        // `%p` prints an address, `%m` reads `errno`, and a precision lets `%s` read a string that
+        // has no end.
         let literal = |object: ObjectId| match &self.facts.object(object).origin {
             Origin::Text(bytes) => Some(bytes.clone()),
             _ => None,
@@ -140,7 +143,7 @@ impl Lowering<'_> {
                 found => is_bounded |= found == (b's', true),
             }
         }
-        if formats.is_none() && !strings.is_empty() {
+        if formats.is_none() && (!strings.is_empty() || self.linked.has_conversion(b'm')) {
             return None;
         }
         for pointer in strings.into_iter().filter(|_| !is_bounded) {
@@ -205,12 +208,18 @@ impl Lowering<'_> {
         self.changes_unseen(place.object, &CType::int()).is_none().then_some((place, leaf))
     }
 
+    fn is_in_other_type(&self, place: &Place) -> bool {
+        place.raw.is_some() && !self.facts.object(place.object).is_external()
+    }
+
     /// The string at a pointer. If `bounded`, the caller may stop before a terminator.
     pub(super) fn text_at(&mut self, pointer: &Pointer, bounded: bool) -> Expr {
         let (places, ty) = (self.pointed_at(pointer), char_type().array(None));
         let cells = self.each_place(&places, &ty, |this, place| {
             if let Some(place) = place.filter(|it| this.facts.object(it.object).is_external()) {
                 return vec![Cell::Number(this.read_external(place, "text", &native::text_type()))];
+            } else if place.is_some_and(|it| this.is_in_other_type(it)) {
+                return this.unknown_value(&ty, &this.unsupported(TEXT_IN_OTHER_TYPE));
             }
             let Some((mut place, leaf)) = this.characters(place) else {
                 return this.unknown_value(&ty, &this.untracked());
@@ -248,6 +257,11 @@ impl Lowering<'_> {
         let count = count.unwrap_or_else(|| add(&length, &index(1)));
         let places = self.pointed_at(target);
         self.each_place(&places, &CType::void(), |this, given| {
+            if let Some(place) = given.filter(|it| this.is_in_other_type(it)) {
+                let writes = this.expose(place.object);
+                this.unmodelled(&this.unsupported(TEXT_IN_OTHER_TYPE), writes);
+                return Vec::new();
+            }
             let Some((place, leaf)) = this.characters(given) else {
                 this.facts.escape(&target.to);
                 given.inspect(|place| this.facts.mark(place.object, Trait::Written));

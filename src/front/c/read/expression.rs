@@ -15,7 +15,9 @@ impl<'a> Reader<'a> {
     pub(super) fn expression(&mut self, node: &'a Node) -> Expression {
         let (span, mut ty) = (self.span(node), self.types.resolve(&node.ty));
         let is_written = ["CStyleCastExpr", "CompoundLiteralExpr", "InitListExpr"];
-        if !is_written.contains(&node.kind.as_str()) && self.types.is_ambiguous(&node.ty) {
+        if is_written.contains(&node.kind.as_str()) {
+            self.note_array_lengths(node, &span);
+        } else if self.types.is_ambiguous(&node.ty) {
             let unknown = CType::new(Kind::Unknown(node.ty.qual_type.clone()));
             ty = if ty.pointee().is_some() { unknown.pointer() } else { unknown };
         }

@@ -9,6 +9,14 @@ impl<'a> Reader<'a> {
         let ty = self.types.resolve(&node.ty);
         self.declared.insert(&node.id, Declared::Function(ty));
         self.note_linkage(node);
+        let parameters: Vec<&Node> =
+            node.inner.iter().filter(|it| it.kind == "ParmVarDecl").collect();
+        if let [only] = parameters[..]
+            && !self.linkage[node.name.as_str()].is_standard
+            && self.types.resolve(&only.ty).holds_pointer()
+        {
+            self.pointer_takers.push(node.name.clone());
+        }
     }
 
     /// Merges one more declaration into what is known of a name.

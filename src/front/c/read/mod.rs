@@ -4,6 +4,7 @@ mod dump;
 mod expression;
 mod files;
 mod linkage;
+mod omitted;
 mod spelling;
 mod statement;
 
@@ -19,7 +20,10 @@ pub use self::files::Files;
 use self::spelling::TypeScopes;
 use super::build::{Invocation, is_system_header};
 use super::declarations;
-use super::syntax::{Function, Home, Linkage, Local, Static, Symbol, Unit};
+use super::syntax::{
+    Expression, ExpressionKind, Function, Home, Linkage, Local, Statement, StatementKind, Static,
+    Symbol, Unit,
+};
 use super::types::{CType, Field, Kind, Record, RecordBody};
 use crate::source::Span;
 use crate::verdict::InputError;
@@ -44,6 +48,7 @@ pub fn unit(index: usize, mut invocation: Invocation) -> Result<Unit, InputError
         short_enums: invocation.has_short_enums(),
         linkage: FxHashMap::default(),
         needs_assembly: false,
+        pointer_takers: Vec::new(),
         names: FxHashSet::default(),
         statics: IndexMap::new(),
         unknown_constants: 0,
@@ -93,6 +98,8 @@ struct Reader<'a> {
     linkage: FxHashMap<Arc<str>, Linkage>,
     /// There is an attribute whose argument the syntax tree leaves out.
     needs_assembly: bool,
+    /// The project's functions, so far, that have one parameter, and that a pointer.
+    pointer_takers: Vec<String>,
     names: FxHashSet<String>,
     statics: IndexMap<Arc<str>, Static>,
     unknown_constants: usize,
@@ -115,6 +122,8 @@ struct Body {
     name: String,
     locals: Vec<Local>,
     obstacle: Option<(String, Span)>,
+    /// What the code that the tree leaves out may name.
+    omitted: Vec<Expression>,
     /// Inside the initialiser of a static, where a compound literal is static too.
     in_static: bool,
 }
@@ -135,11 +144,19 @@ impl<'a> Reader<'a> {
             let ty = self.types.resolve(&parameter.ty);
             let index = self.add_local(&parameter.name, ty, true);
             self.declared.insert(&parameter.id, Declared::Local(index));
+            self.note_parameter(parameter);
         }
         let arity = self.body.locals.len();
-        let statement = self.statement(body);
+        let mut statement = self.statement(body);
         self.types.leave();
-        let Body { locals, obstacle, .. } = std::mem::take(&mut self.body);
+        let Body { locals, obstacle, omitted, .. } = std::mem::take(&mut self.body);
+        if let (Some((what, span)), StatementKind::Sequence(items), false) =
+            (&obstacle, &mut statement.kind, omitted.is_empty())
+        {
+            let kind = ExpressionKind::Unsupported(what.clone(), omitted);
+            let code = Expression { kind, ty: CType::void(), span: span.clone() };
+            items.insert(0, Statement { kind: StatementKind::Evaluate(code), span: span.clone() });
+        }
         Some(Function {
             symbol: self.symbol(&node.name),
             span: self.between(&node.loc, &node.loc),

@@ -59,8 +59,9 @@ impl<'a> Reader<'a> {
                 StatementKind::Return(value.first().map(|value| self.expression(value)))
             }
             ("GCCAsmStmt", operands) if !node.has("AddrLabelExpr") => {
-                let operands = operands.iter().map(|operand| self.expression(operand)).collect();
-                let kind = ExpressionKind::Unsupported("inline assembly".into(), operands);
+                let mut named = self.named_in(span.text(), &span);
+                named.extend(operands.iter().map(|operand| self.expression(operand)));
+                let kind = ExpressionKind::Unsupported("inline assembly".into(), named);
                 StatementKind::Evaluate(Expression {
                     kind,
                     ty: CType::new(Kind::Void),
@@ -104,12 +105,7 @@ impl<'a> Reader<'a> {
 
     fn declaration(&mut self, node: &'a Node) -> Option<Statement> {
         let span = self.span(node);
-        // The tree leaves out the length of such an array, and so any effect that it has.
-        let length = node.ty.qual_type.split_once('[').map_or("", |(_, length)| length);
-        if ["++", "--", "="].iter().any(|effect| length.contains(effect)) || calls_function(length)
-        {
-            self.obstruct("an array length with side effects", &span);
-        }
+        self.note_array_lengths(node, &span);
         match (node.kind.as_str(), node.storage_class.as_str()) {
             ("VarDecl", "static") => {
                 self.static_variable(node, self.private_name(&node.name), false)
@@ -117,7 +113,7 @@ impl<'a> Reader<'a> {
             ("VarDecl", "extern") => self.static_variable(node, node.name.as_str().into(), true),
             ("VarDecl", _) => {
                 if node.has("CleanupAttr") {
-                    self.obstruct("the `cleanup` attribute", &span);
+                    self.note_cleanup(&span);
                 }
                 let ty = self.variable_type(node);
                 let index = self.add_local(&node.name, ty, !node.init.is_empty());
@@ -130,14 +126,6 @@ impl<'a> Reader<'a> {
         }
         None
     }
-}
-
-/// Whether C text applies a name, other than one of those known to have no effect.
-fn calls_function(text: &str) -> bool {
-    text.match_indices('(').any(|(open, _)| {
-        let name = text[..open].rsplit(|c: char| !c.is_alphanumeric() && c != '_').next();
-        !matches!(name, None | Some("" | "sizeof" | "strlen"))
-    })
 }
 
 pub(super) fn sequence(items: Vec<Statement>) -> StatementKind {
