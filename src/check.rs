@@ -184,7 +184,10 @@ impl<'a> Workers<'a> {
     fn decide(&self, target: &Target) -> Finding {
         let slot = &self.solvers[self.pool.current_thread_index().unwrap_or(0)];
         let mut solver = slot.lock().unwrap_or_else(PoisonError::into_inner);
-        let decided = catch_unwind(AssertUnwindSafe(|| decide(target, self.options, &mut solver)));
+        let decided = catch_unwind(AssertUnwindSafe(|| {
+            let finding = decide(target, self.options, &mut solver);
+            self.check_premises(target, finding, &mut solver)
+        }));
         let mut finding = decided.unwrap_or_else(|panic| {
             *solver = Solver::new(&self.program);
             let reason = Reason::new("internal-error", describe_panic(&*panic), &target.span);
@@ -193,6 +196,23 @@ impl<'a> Workers<'a> {
         });
         target.apply_acceptance(&mut finding);
         finding
+    }
+
+    /// A proof is worth nothing if it rests on a cache that is faulty.
+    fn check_premises(&self, target: &Target, finding: Finding, solver: &mut Solver) -> Finding {
+        let options = decide::Options { execute: false, ..*self.options };
+        let premises = target.language.premises().iter().filter(|_| !finding.proved_if.is_empty());
+        let mut others = premises.map(|premise| decide(premise, &options, solver));
+        let Some(faulty) =
+            others.find(|it| matches!(it.verdict, Verdict::Impure | Verdict::Suspect))
+        else {
+            return finding;
+        };
+        let message = format!("it uses `{}`, whose own cache may be faulty", faulty.function);
+        let reason =
+            Reason::new("unconfirmed", message, &faulty.span).with_help("mend that cache first");
+        let unknown = Finding::new(&target.name, &target.span, Verdict::Unknown);
+        Finding { reason: Some(reason), caches: finding.caches, ..unknown }
     }
 }
 

@@ -69,7 +69,6 @@ pub struct Condition {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[allow(dead_code)]
 pub enum ConditionKind {
     Deterministic,
     Unchanged,

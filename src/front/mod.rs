@@ -138,6 +138,11 @@ pub trait Language: Send + Sync {
         None
     }
 
+    /// The other caches that a condition takes to be pure. None of them may be refuted.
+    fn premises(&self) -> &[Target] {
+        &[]
+    }
+
     /// A fault that the front end sees without a model, such as a cached list that is handed out.
     fn suspicion(&self) -> Option<(Reason, Witness)> {
         None

@@ -163,6 +163,9 @@ class Package:
     # An expression for the value that `f` reads, and the client's statement that changes it.
     setting: str = ""
     write: str = ""
+    # The imports of the module `core`, and the expression by which it reads that value.
+    imports: str = ""
+    read: str = ""
 
     def __str__(self) -> str:
         return "\n".join(f"# {self.name}/{name}.py\n{text}" for name, text in self.files.items())
@@ -206,12 +209,15 @@ def main() -> int:
     return int(tally["wrong"] > 0)
 
 
-def generate(seed: int) -> Package:
+def generate(seed: int, cache: str | None = None, policy: str | None = None) -> Package:
     chance = random.Random(seed)
     package = Package(f"p{seed}")
 
-    def pick(table: dict[str, Any], weights: list[int] | None = None) -> Any:
-        package.choices += chance.choices(list(table), weights)
+    def pick(
+        table: dict[str, Any], weights: list[int] | None = None, fixed: str | None = None
+    ) -> Any:
+        [choice] = chance.choices(list(table), weights)
+        package.choices.append(fixed or choice)
         return table[package.choices[-1]]
 
     def route(prefix: str, length: int) -> tuple[str, str]:
@@ -227,17 +233,18 @@ def generate(seed: int) -> Package:
     package.files["state"], holder, place = pick(STATES)
     package.setting = place.format(holder)
 
-    core, clear = pick(CACHES)
+    core, clear = pick(CACHES, fixed=cache)
     imports, it = route("read", chance.choice([0, 0, 0, 1]))
-    package.files["core"] = imports + core.replace("READ", place.format(it))
+    package.imports, package.read = imports, place.format(it)
+    package.files["core"] = imports + core.replace("READ", package.read)
 
     imports, it = route("hop", chance.choice([0, 1, 1, 2, 3]))
     helpers, write = pick(WRITERS)
     store = f"{place.format('x')} = n"
     package.files["helpers"] = helpers.replace("STORE", store)
     write = write.replace("DIRECT", f"{place.format(it)} = n").replace("STORE", store)
-    body = pick(POLICIES, POLICY_WEIGHTS).replace("WRITE", write.replace("IT", it))
-    body = body.replace("CLEAR", clear)
+    body = pick(POLICIES, POLICY_WEIGHTS, policy)
+    body = body.replace("WRITE", write.replace("IT", it)).replace("CLEAR", clear)
     imports += "from . import core, helpers\n"
 
     if chance.random() < 0.2:
@@ -271,13 +278,15 @@ def link(package: Package, module: str, name: str, chance: random.Random) -> tup
     return styles[style]
 
 
-def check(packages: list[Package], binary: Path, folder: str) -> dict[str, dict[str, Any]]:
+def check(
+    packages: list[Package], binary: Path, folder: str, timeout: int = 180
+) -> dict[str, dict[str, Any]]:
     for package in packages:
         Path(folder, package.name).mkdir()
         for name, text in package.files.items():
             Path(folder, package.name, f"{name}.py").write_text(text + "\n")
     command = [str(binary), "check", *(f"{package.name}/core.py" for package in packages)]
-    command += ["--function=f", "--format=json", "--timeout=180"]
+    command += ["--function=f", "--format=json", f"--timeout={timeout}"]
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
     report = json.loads(done.stdout or "{}")
     results = {Path(each["file"]).parent.name: each for each in report.get("results", [])}

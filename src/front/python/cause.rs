@@ -5,6 +5,8 @@ use crate::verdict::Reason;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Cause {
+    /// It comes first, since other causes may be guesses that come of it.
+    Unresolved,
     /// The result depends on a clock, on chance or on input.
     Volatile,
     /// The library changes the outside state that the target reads.
@@ -17,7 +19,6 @@ pub enum Cause {
     /// An edit that the model can only describe as "anything may change".
     UntrackedEdit,
     Reflection,
-    Unresolved,
     ConstructorReadsState,
     /// A cache is used while its object or module is still being set up.
     UsedTooEarly,

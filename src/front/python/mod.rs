@@ -73,7 +73,7 @@ impl Project {
                 true => self.summary(&module, Some(&definition.name), selection),
                 false => summary.clone(),
             };
-            Subject { module: &module, index, caches, selection }
+            Subject { module: &module, index, caches, selection, is_premise: false }
                 .target(summary.as_deref(), deadline_in(self.timeout))
         };
         Ok(select::targets(&module, summary.as_deref(), selection)
@@ -96,7 +96,7 @@ impl Project {
         };
         let layers = select::targets(&module, Some(summary), selection).into_iter().map(
             |(index, caches)| {
-                Subject { module: &module, index, caches, selection }
+                Subject { module: &module, index, caches, selection, is_premise: false }
                     .layers(summary, deadline_in(self.timeout))
             },
         );

@@ -10,7 +10,7 @@ use super::explain::{Keys, Python};
 use super::lower::{self, Lowered, Notes};
 use super::plan::{Concerns, Plan};
 use super::program::Module;
-use super::summary::Summary;
+use super::summary::{ModuleId, Summary};
 use super::syntax::Definition;
 use crate::effects::Library;
 use crate::front::{Model, Selection, Target};
@@ -23,6 +23,8 @@ pub struct Subject<'a> {
     pub index: usize,
     pub caches: BTreeSet<usize>,
     pub selection: &'a Selection,
+    /// It is checked only because another target's proof rests on it.
+    pub is_premise: bool,
 }
 
 impl<'a> Subject<'a> {
@@ -41,9 +43,7 @@ impl<'a> Subject<'a> {
             |driver| Plan::of(summary, driver, self.definition(), self.selection.strict, deadline);
         let plan = driver.map(|driver| {
             let ordinary = plan_of(driver);
-            let is_clear =
-                ordinary.concerns.doubt.is_none() && ordinary.concerns.conditions.is_empty();
-            let focused = summary.focused(driver).filter(|_| !is_clear).map(plan_of);
+            let focused = summary.focused(driver).filter(|_| !ordinary.is_clear()).map(plan_of);
             focused.filter(|focused| focused.is_better_than(&ordinary)).unwrap_or(ordinary)
         });
         plan.ok_or_else(|| {
@@ -59,7 +59,7 @@ impl<'a> Subject<'a> {
         &self,
         summary: Option<&'a Summary>,
         deadline: Instant,
-    ) -> Result<(Lowered, Option<String>), Reason> {
+    ) -> Result<(Lowered, Option<String>, Vec<Target>), Reason> {
         let late = || {
             Cause::Timeout
                 .because("time ran out while reading this function's package", &self.span())
@@ -67,7 +67,13 @@ impl<'a> Subject<'a> {
         let summary = summary.ok_or_else(late)?;
         let plan = self.plan(summary, deadline)?;
         let sharer = plan.concerns.shared.as_ref().map(|shared| summary.body_name(shared.through));
-        Ok((lower::lower(&plan, deadline), sharer))
+        let other = |&(module, index): &(ModuleId, usize)| {
+            let (module, caches) = (summary.source(module), BTreeSet::new());
+            Subject { module, index, caches, is_premise: true, ..*self }
+                .target(Some(summary), deadline)
+        };
+        let others = plan.other_caches.iter().filter(|_| !self.is_premise).map(other).collect();
+        Ok((lower::lower(&plan, deadline), sharer, others))
     }
 
     /// `summary` is absent if time ran out for it.
@@ -77,16 +83,18 @@ impl<'a> Subject<'a> {
             .unwrap_or_else(|panic| {
                 Err(Reason::new("internal-error", crate::check::describe_panic(&*panic), &span))
             });
-        let (Lowered { mut program, concerns, notes }, sharer) = lowered.unwrap_or_else(|reason| {
-            (
-                Lowered {
-                    program: Err(reason),
-                    concerns: Concerns::default(),
-                    notes: Notes::default(),
-                },
-                None,
-            )
-        });
+        let (Lowered { mut program, concerns, notes }, sharer, premises) =
+            lowered.unwrap_or_else(|reason| {
+                (
+                    Lowered {
+                        program: Err(reason),
+                        concerns: Concerns::default(),
+                        notes: Notes::default(),
+                    },
+                    None,
+                    Vec::new(),
+                )
+            });
         let Concerns { assumptions, conditions, doubt, shared } = concerns;
         let keys = program.as_ref().map(Keys::of).unwrap_or_default();
         // With no proof to be had, a model is worth solving only if it may show a fault in the structure.
@@ -118,6 +126,7 @@ impl<'a> Subject<'a> {
             doubt,
             shared,
             keys,
+            premises,
         };
         Target {
             name,

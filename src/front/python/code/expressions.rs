@@ -1,6 +1,7 @@
 //! Flattens expressions.
 
 use super::flatten::{Flattener, Gathering};
+use super::narrowing::{Knowledge, Narrowing};
 use super::{ClassBody, OpId, OpKind, Slot, Step};
 use crate::front::python::syntax::{
     Arguments, CmpOp, Constant, Expr, ExprKind, Name, ScopeKind, intern,
@@ -10,7 +11,9 @@ const LONG_DISPLAY: usize = 8;
 
 impl Flattener<'_> {
     pub(super) fn expr(&mut self, expr: &Expr) -> OpId {
-        self.at(expr.range, |this| this.expr_kind(expr))
+        let op = self.at(expr.range, |this| this.expr_kind(expr));
+        self.tested.extend((self.tests > 0).then_some((std::ptr::from_ref(expr), op)));
+        op
     }
 
     pub(super) fn all(&mut self, exprs: &[Expr]) -> Vec<OpId> {
@@ -45,8 +48,8 @@ impl Flattener<'_> {
             ExprKind::And(operands) => return self.short_circuit(operands, true),
             ExprKind::Or(operands) => return self.short_circuit(operands, false),
             ExprKind::If(parts) => {
-                let test = self.condition(&parts[0]);
-                return self.choose(test, |it| it.expr(&parts[1]), |it| it.expr(&parts[2]));
+                let (test, known) = self.test(&parts[0]);
+                return self.choose(test, known, |it| it.expr(&parts[1]), |it| it.expr(&parts[2]));
             }
             ExprKind::Named(target, value) => {
                 let value = self.expr(value);
@@ -68,6 +71,14 @@ impl Flattener<'_> {
         };
         let args = expr.operands().into_iter().map(|operand| self.expr(operand)).collect();
         self.op(kind, args)
+    }
+
+    /// The truth of an expression, and what is known if it is true and if it is false.
+    pub(super) fn test(&mut self, test: &Expr) -> (OpId, [Vec<Knowledge>; 2]) {
+        self.tests += 1;
+        let truth = self.condition(test);
+        self.tests -= 1;
+        (truth, [true, false].map(|it| self.implied(test, it)))
     }
 
     /// The truth of an expression.
@@ -106,30 +117,45 @@ impl Flattener<'_> {
     ) -> OpId {
         let (first, rest) = operands.split_at(operands.len() / 2);
         // Halves keep a long chain from nesting deeply.
-        let (value, truth) = match (first, rest) {
-            ([], []) => return self.constant(Constant::Bool(goes_on_if)),
-            ([], [only]) => return evaluate(self, only).0,
-            ([only], _) => evaluate(self, only),
+        match operands {
+            [] => return self.constant(Constant::Bool(goes_on_if)),
+            [only] => return evaluate(self, only).0,
+            _ => self.tests += 1,
+        }
+        let (value, truth) = match first {
+            [only] => evaluate(self, only),
             _ => (self.until_stopped(first, goes_on_if, evaluate), None),
         };
+        self.tests -= 1;
+        let known = first.iter().flat_map(|it| self.implied(it, goes_on_if)).collect();
         let truth = truth.unwrap_or_else(|| self.op(OpKind::Truth, vec![value]));
         let go_on = |this: &mut Self| this.until_stopped(rest, goes_on_if, evaluate);
         match goes_on_if {
-            true => self.choose(truth, go_on, |_| value),
-            false => self.choose(truth, |_| value, go_on),
+            true => self.choose(truth, [known, Vec::new()], go_on, |_| value),
+            false => {
+                let stop = |this: &mut Self| {
+                    // It is the store that follows.
+                    let store = OpId(this.code.ops.len() as u32);
+                    this.code.narrowings.insert(store, vec![Narrowing::IsNotNone]);
+                    value
+                };
+                self.choose(truth, [Vec::new(), known], stop, go_on)
+            }
         }
     }
 
     fn choose(
         &mut self,
         test: OpId,
+        known: [Vec<Knowledge>; 2],
         then: impl FnOnce(&mut Self) -> OpId,
         otherwise: impl FnOnce(&mut Self) -> OpId,
     ) -> OpId {
         let chosen = self.hidden_local("chosen");
         let keep = |this: &mut Self, value| this.store(chosen, value);
-        self.branch(
+        self.branch_knowing(
             test,
+            known,
             |this| {
                 let value = then(this);
                 keep(this, value)
@@ -168,7 +194,7 @@ impl Flattener<'_> {
             return result;
         }
         let holds = self.op(OpKind::Truth, vec![result]);
-        self.choose(holds, |this| this.chain(right, rest), |_| result)
+        self.choose(holds, Default::default(), |this| this.chain(right, rest), |_| result)
     }
 
     fn elements(&mut self, items: Vec<&Expr>) -> Vec<OpId> {

@@ -2,9 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
+use super::narrowing::Knowledge;
 use super::variables::{Captures, Reaching};
 use super::{Code, Local, Op, OpId, OpKind, Slot, Step};
-use crate::front::python::syntax::{Constant, Name, ScopeKind, TextRange, Tree};
+use crate::front::python::syntax::{Constant, Expr, Name, ScopeKind, TextRange, Tree};
 
 pub fn flatten(tree: &Tree, captures: &Captures, index: usize) -> Code {
     let scope = &tree.scopes[index];
@@ -25,6 +26,9 @@ pub fn flatten(tree: &Tree, captures: &Captures, index: usize) -> Code {
         jumps: 0,
         handling: Vec::new(),
         gathering: None,
+        known: Vec::new(),
+        tested: FxHashMap::default(),
+        tests: 0,
     };
     let parameters: Vec<OpId> =
         scope.parameters.iter().map(|_| this.unordered(OpKind::Parameter, Vec::new())).collect();
@@ -65,6 +69,10 @@ pub(super) struct Flattener<'a> {
     pub handling: Vec<OpId>,
     /// Where the comprehension being flattened leaves its result.
     pub gathering: Option<Gathering>,
+    pub known: Vec<Knowledge>,
+    /// The operation for each part of a test, and how many tests the present expression is in.
+    pub tested: FxHashMap<*const Expr, OpId>,
+    pub tests: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -136,8 +144,9 @@ impl Flattener<'_> {
     }
 
     pub fn capture(&mut self, inner: impl FnOnce(&mut Self)) -> Vec<Step> {
-        let outer = std::mem::take(&mut self.steps);
+        let (outer, known) = (std::mem::take(&mut self.steps), self.known.len());
         inner(self);
+        self.known.truncate(known);
         std::mem::replace(&mut self.steps, outer)
     }
 
@@ -147,17 +156,37 @@ impl Flattener<'_> {
         then: impl FnOnce(&mut Self),
         otherwise: impl FnOnce(&mut Self),
     ) {
+        self.branch_knowing(test, Default::default(), then, otherwise);
+    }
+
+    /// `known` has what holds on each of the two ways.
+    pub fn branch_knowing(
+        &mut self,
+        test: OpId,
+        known: [Vec<Knowledge>; 2],
+        then: impl FnOnce(&mut Self),
+        otherwise: impl FnOnce(&mut Self),
+    ) {
         let (before, outer, jumps) = (self.reaching.clone(), self.guard, self.jumps);
         // A guard is a `Truth`, which has a guard of its own.
         self.guard = Some(test);
-        let then = self.capture(then);
+        let then = self.capture(|this| {
+            this.known.extend(&known[0]);
+            then(this)
+        });
         let (first, first_guard) = (std::mem::replace(&mut self.reaching, before), self.guard);
         self.guard = Some(test);
-        let otherwise = self.capture(otherwise);
+        let otherwise = self.capture(|this| {
+            this.known.extend(&known[1]);
+            otherwise(this)
+        });
         match (ends(&then), ends(&otherwise)) {
-            (false, false) => self.join(&first),
-            (false, true) => self.reaching = first,
-            (true, _) => {}
+            (false, false) => self.join_knowing(&first, [&known[1], &known[0]]),
+            (false, true) => {
+                self.reaching = first;
+                self.known.extend(&known[0]);
+            }
+            (true, _) => self.known.extend(&known[1]),
         }
         self.guard = match jumps == self.jumps {
             true => outer,
@@ -172,7 +201,10 @@ impl Flattener<'_> {
         let (guard, results) = (self.guard, self.code.results.len());
         let start = OpId(first_op as u32);
         self.loops = Some([outer.map_or(start, |[outermost, _]| outermost), start]);
+        // The loop may assign what a test before it has looked at.
+        let known = std::mem::take(&mut self.known);
         let body = self.capture(body);
+        self.known = known;
         let ops = first_op..self.code.ops.len();
         self.loops = outer;
         self.close_loop(first_op, first_store, &before);

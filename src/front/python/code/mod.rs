@@ -5,13 +5,17 @@
 
 mod expressions;
 mod flatten;
+mod narrowing;
 mod print;
 mod statements;
 mod variables;
 
 use std::ops::{Index, Range};
 
+use rustc_hash::FxHashMap;
+
 pub use self::flatten::flatten;
+pub use self::narrowing::Narrowing;
 pub use self::variables::Captures;
 use super::known;
 use super::syntax::{Constant, Import, Name, TextRange};
@@ -28,6 +32,8 @@ pub struct Code {
     pub results: Vec<OpId>,
     /// The operations of each of its outermost statements.
     pub statements: Vec<Range<usize>>,
+    /// What is known of the value that a load gives, or a store is given.
+    pub narrowings: FxHashMap<OpId, Vec<Narrowing>>,
 }
 
 /// An operation, and so also its result.
@@ -217,6 +223,20 @@ impl Code {
             }
             _ => false,
         }
+    }
+
+    /// Whether it may return a function or a class that it defines, or something made of one.
+    pub fn may_return_definition(&self) -> bool {
+        let mut seen = vec![false; self.ops.len()];
+        let mut pending = self.results.clone();
+        while let Some(id) = pending.pop() {
+            match self[id].kind {
+                _ if std::mem::replace(&mut seen[id.0 as usize], true) => {}
+                OpKind::Function(_) | OpKind::Class(_) | OpKind::LoadCell(_) => return true,
+                _ => pending.extend(&self[id].args),
+            }
+        }
+        false
     }
 
     pub fn ids(&self) -> impl Iterator<Item = OpId> + use<> {

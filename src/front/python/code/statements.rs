@@ -41,8 +41,13 @@ impl Flattener<'_> {
                 self.block(then)
             }
             StmtKind::If(test, then, otherwise) => {
-                let test = self.condition(test);
-                self.branch(test, |this| this.block(then), |this| this.block(otherwise));
+                let (truth, known) = self.test(test);
+                self.branch_knowing(
+                    truth,
+                    known,
+                    |this| this.block(then),
+                    |this| this.block(otherwise),
+                );
             }
             StmtKind::While { test, body, otherwise } => self.repeat(
                 |this| {

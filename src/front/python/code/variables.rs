@@ -3,6 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::flatten::Flattener;
+use super::narrowing::Knowledge;
 use super::{Cell, Local, OpId, OpKind};
 use crate::front::python::syntax::{
     self, Expr, ExprKind, Form, Name, ScopeKind, StmtKind, Tree, Usage, intern,
@@ -17,6 +18,7 @@ const SEARCHERS: [Name; 2] = ["all", "any"];
 pub struct Captures {
     eager: FxHashSet<usize>,
     captured: FxHashSet<(usize, Name)>,
+    pub(super) is_builtin_isinstance: bool,
 }
 
 enum Variable {
@@ -52,7 +54,14 @@ impl Captures {
             let nodes = statements.flat_map(|stmt| stmt.parts().0).flat_map(Expr::nodes);
             eager.extend(nodes.filter_map(|node| consumed(node, &builtins)));
         }
-        let mut captures = Captures { eager, captured: FxHashSet::default() };
+        let mut captures = Captures {
+            eager,
+            captured: FxHashSet::default(),
+            is_builtin_isinstance: tree
+                .mentions("isinstance")
+                .iter()
+                .all(|it| it.usage != Usage::Bind),
+        };
         for (name, mention) in tree.all_mentions().filter(|(_, it)| it.form == Form::Variable) {
             let owner = tree.owner(mention.scope, name);
             if owner != 0 && captures.code_of(tree, owner) != captures.code_of(tree, mention.scope)
@@ -170,7 +179,11 @@ impl Flattener<'_> {
             Some(definition) => definition.op,
             None => self.merge_for(local),
         };
-        self.op(OpKind::Load(local), vec![source])
+        let (load, known) =
+            (self.op(OpKind::Load(local), vec![source]), std::mem::take(&mut self.known));
+        self.narrow(load, &known);
+        self.known = known;
+        load
     }
 
     pub(super) fn store(&mut self, local: Local, value: OpId) {
@@ -197,6 +210,11 @@ impl Flattener<'_> {
 
     /// Control may also come from where `other` held.
     pub(super) fn join(&mut self, other: &Reaching) {
+        self.join_knowing(other, [&[], &[]]);
+    }
+
+    /// `known` has what holds here, and there.
+    pub(super) fn join_knowing(&mut self, other: &Reaching, known: [&[Knowledge]; 2]) {
         let differing: Vec<Local> = (self.reaching.diff(other))
             .map(|difference| match difference {
                 imbl::ordmap::DiffItem::Add(local, _)
@@ -207,7 +225,12 @@ impl Flattener<'_> {
         for local in differing {
             let both = [self.reaching.get(&local).copied(), other.get(&local).copied()];
             let is_certain = both.iter().all(|one| one.is_some_and(|one| one.is_certain));
-            let op = self.merge(both.iter().flatten().map(|one| one.op).collect());
+            let sources = both
+                .iter()
+                .zip(known)
+                .filter_map(|(one, known)| Some(self.narrowed(local, one.as_ref()?.op, known)));
+            let sources = sources.collect();
+            let op = self.merge(sources);
             self.reaching.insert(local, Definition { op, is_certain });
         }
     }

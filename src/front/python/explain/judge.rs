@@ -12,7 +12,7 @@ use crate::front::python::execute;
 use crate::front::python::lower::{Notes, TARGET};
 use crate::front::python::plan::Shared;
 use crate::front::python::program::Module;
-use crate::front::{Call, Counterexample, Execution, Judgement, Language};
+use crate::front::{Call, Counterexample, Execution, Judgement, Language, Target};
 use crate::source::Span;
 use crate::verdict::{Assumption, EmittedFile, Reason, Witness};
 
@@ -27,6 +27,7 @@ pub struct Python {
     /// With the name of the function that returns it.
     pub shared: Option<(Shared, String)>,
     pub keys: Keys,
+    pub premises: Vec<Target>,
 }
 
 impl Language for Python {
@@ -42,6 +43,10 @@ impl Language for Python {
 
     fn reword(&self, reason: Reason) -> Reason {
         self.doubt.clone().unwrap_or_else(|| self.in_source_terms(reason))
+    }
+
+    fn premises(&self) -> &[Target] {
+        &self.premises
     }
 
     fn suspicion(&self) -> Option<(Reason, Witness)> {

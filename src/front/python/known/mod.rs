@@ -12,6 +12,7 @@
 //! | `nests` | its elements may be tuples of what it is given, or elements of that |
 //! | `static` | a method that takes no instance |
 //! | `transparent` | a decorator that gives back what it is given |
+//! | `changes` | it changes files |
 //! | `total` | it never raises, given the right number of arguments |
 //! | `base=CLASS`, `since=VERSION` | its base class; the first CPython that has it |
 //!
@@ -38,6 +39,7 @@ pub struct Known {
     pub special_methods: Vec<&'static str>,
     pub total: bool,
     pub nests: bool,
+    pub changes_files: bool,
     pub is_static: bool,
     is_transparent: bool,
     base: Option<&'static str>,
@@ -358,6 +360,7 @@ fn parse_row(name: String, words: &'static str) -> Known {
         special_methods: Vec::new(),
         total: false,
         nests: false,
+        changes_files: false,
         is_static: false,
         is_transparent: false,
         base: None,
@@ -380,6 +383,7 @@ fn parse_row(name: String, words: &'static str) -> Known {
             "special" => known.special_methods = list(),
             "total" => known.total = true,
             "nests" => known.nests = true,
+            "changes" => known.changes_files = true,
             "static" => known.is_static = true,
             "transparent" => known.is_transparent = true,
             "base" => known.base = Some(value),

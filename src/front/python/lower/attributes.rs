@@ -358,7 +358,7 @@ impl Lowering<'_> {
             | Object::Wrapper(..)
             | Object::Method(_)
             | Object::Initialiser(_) => Some(item),
-            Object::Opaque(..) | Object::Foreign(_) | Object::Lost => Some(item),
+            Object::Opaque(..) | Object::Foreign(_) | Object::Lost(_) => Some(item),
             _ => None,
         };
         let owner = |this: &mut Self| match (class, instance) {
@@ -395,7 +395,10 @@ impl Lowering<'_> {
                     let getter = inner(this);
                     this.call(&getter, Args::of([instance.clone()]))
                 }
-                (Some(Object::Opaque(..) | Object::Foreign(_) | Object::Lost), Some(instance)) => {
+                (
+                    Some(Object::Opaque(..) | Object::Foreign(_) | Object::Lost(_)),
+                    Some(instance),
+                ) => {
                     let mut work = this.work_here();
                     work.results.extend(member.refs.iter());
                     this.perform("__get__", &[member, instance], work)

@@ -66,7 +66,8 @@ impl Lowering<'_> {
             }
             ("bool", [value]) => self.truth(value).map(|truth| self.boolean(truth)),
             ("type", [value])
-                if !self.may_be(value, |it| matches!(it, Object::Lost | Object::Resource(_))) =>
+                if !self
+                    .may_be(value, |it| matches!(it, Object::Lost(_) | Object::Resource(_))) =>
             {
                 Some(self.type_of(value))
             }

@@ -241,7 +241,7 @@ impl Lowering<'_> {
     fn call_memo(&mut self, memo: &Val, object: ObjectId, is_typed: bool, args: &Args) -> Flow {
         let function = self.read_place(memo, Field::Callee).val;
         let results: Vec<Ref> =
-            self.s.held(Place(object, Field::Items)).iter().map(|it| it.aged()).collect();
+            self.plan.held(Place(object, Field::Items)).iter().map(|it| it.aged()).collect();
         let kept = |this: &mut Self, result: Val| match this.items(&result) {
             Some(("awaited", _)) => result,
             _ => {

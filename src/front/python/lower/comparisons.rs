@@ -56,7 +56,7 @@ impl Lowering<'_> {
             let is_scalar =
                 this.all_are(val, |it| matches!(it, Object::NONE | Object::BOOL | Object::INT));
             let is_total = !this.may_be(val, |it| {
-                matches!(it, Object::Instance(..) | Object::Opaque(..) | Object::Lost)
+                matches!(it, Object::Instance(..) | Object::Opaque(..) | Object::Lost(_))
             });
             let work = super::opaque::Work {
                 is_total,
@@ -106,7 +106,7 @@ impl Lowering<'_> {
                 other.refs.iter().any(|it| one.refs.iter().any(|own| own.object() == it.object()));
             let is_private = self.all_are(one, |it| matches!(it, Object::Container("object", ..)))
                 && one.refs.iter().all(|it| !s.is_exposed(it.object(), Exposure::Seen));
-            let may_be_it = |it: Object| is_open(it) && !(is_private && it != Object::Lost);
+            let may_be_it = |it: Object| is_open(it) && !(is_private && !it.is_lost());
             return match (
                 is_shared || self.may_be(other, may_be_it),
                 one.refs.iter().all(|it| is_sentinel(self, it)),
@@ -142,7 +142,7 @@ impl Lowering<'_> {
             !self.may_be(val, |it| {
                 matches!(
                     it,
-                    Object::Opaque(..) | Object::Lost | Object::Foreign(_) | Object::Resource(_)
+                    Object::Opaque(..) | Object::Lost(_) | Object::Foreign(_) | Object::Resource(_)
                 )
             })
         };

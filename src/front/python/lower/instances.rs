@@ -26,7 +26,7 @@ impl Lowering<'_> {
             self.s.callees(body).next().is_none()
                 && self.s[body].code.iter().flat_map(|it| &it.ops).all(|op| is_harmless(&op.kind))
         };
-        self.s[class].kind != ClassKind::Enum
+        !matches!(self.s[class].kind, ClassKind::Enum | ClassKind::Dictionary)
             && self.s[class]
                 .lineage
                 .iter()
@@ -61,7 +61,9 @@ impl Lowering<'_> {
     pub(super) fn instantiate(&mut self, callee: &Val, class: ClassId, args: &Args) -> Flow {
         let (s, operands) = (self.s, [vec![callee], args.all()].concat());
         let work = self.work_here();
-        let instance = s.id_of(Object::Instance(class, None)).map(|it| Ref::new(it, Age::New));
+        let instance = s
+            .id_of(Object::Instance(class, s.birth_in(self.now.at.0)))
+            .map(|it| Ref::new(it, Age::New));
         let is_plain = s[class].metaclass.is_none()
             && s[class].kind == ClassKind::Ordinary
             && s[class].lineage.iter().all(|it| matches!(it.0, Base::Class(_)))

@@ -206,6 +206,7 @@ impl<'a> Lowering<'a> {
                 ))
             }
         };
+        self.concerns.conditions.extend(self.plan.stray_condition());
         self.concerns.assumptions.sort_by_key(|assumption| assumption.code);
         Lowered { program, concerns: self.concerns, notes: self.notes }
     }

@@ -11,7 +11,7 @@ use super::values::{Detail, Val};
 use super::variables::Variable;
 use super::{Flow, Lowering};
 use crate::front::python::cause::Cause;
-use crate::front::python::code::{Cell, OpId, OpKind, Slot};
+use crate::front::python::code::{Cell, Code, OpId, OpKind, Slot};
 use crate::front::python::summary::*;
 use crate::front::python::syntax::Name;
 use crate::ir::{Expr, Op, StmtKind};
@@ -31,10 +31,14 @@ impl Lowering<'_> {
         match &op.kind {
             OpKind::Constant(constant) => Some(self.constant(constant, at)),
             OpKind::Unbound => Some(self.none()),
-            &OpKind::Load(local) => self.load_variable(depth, Variable::Local(local)),
+            &OpKind::Load(local) => {
+                let val = self.load_variable(depth, Variable::Local(local))?;
+                Some(self.as_tested(&code, val))
+            }
             &OpKind::Store(local) => {
-                self.store_variable(depth, Variable::Local(local), stored(0));
-                Some(values[0].clone())
+                let val = self.as_tested(&code, values[0].clone());
+                self.store_variable(depth, Variable::Local(local), stored(0).and(Some(&val)));
+                Some(val)
             }
             &OpKind::LoadCell(cell) => self.load_cell(cell),
             &OpKind::StoreCell(cell) => self.store_cell(cell, stored(0)),
@@ -184,6 +188,25 @@ impl Lowering<'_> {
                 Some(self.typed(anything, self.results_at(at)))
             }
         }
+    }
+
+    /// Without the objects that the tests before the present operation have ruled out.
+    fn as_tested(&mut self, code: &Code, val: Val) -> Val {
+        if !code.narrowings.contains_key(&self.now.at.1) {
+            return val;
+        }
+        let (s, left) = (self.s, self.results_at(self.now.at));
+        // The summary may have a wider object in the place of one that the lowering knows.
+        let is_left = |it: &Ref| {
+            left.iter().any(|own| {
+                own.object() == it.object()
+                    || s[*own].is_untyped() && s[*it] != Object::NONE
+                    || s[*own].scalar_type().is_some()
+                        && s[*own].scalar_type() == s[*it].scalar_type()
+            }) || s[*it].is_untyped() && left.iter().any(|&own| s[own] != Object::NONE)
+        };
+        let refs: Vec<Ref> = val.refs.iter().copied().filter(is_left).collect();
+        if refs.is_empty() { val } else { self.narrowed(&val, refs) }
     }
 
     /// Whether the present operation runs no code and reads nothing that changes.

@@ -135,11 +135,11 @@ impl Lowering<'_> {
 
     /// An object's own variable or attribute.
     pub(super) fn read_place(&mut self, holder: &Val, field: Field) -> Held {
-        let (s, plan) = (self.s, self.plan);
+        let plan = self.plan;
         let places: Vec<Place> = holder.refs.iter().map(|it| Place(it.object(), field)).collect();
         let held = |item: &Ref| {
             let is_new = item.is_new();
-            s.held(Place(item.object(), field))
+            plan.held(Place(item.object(), field))
                 .iter()
                 .map(move |&it| if is_new { it } else { it.aged() })
         };

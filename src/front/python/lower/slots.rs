@@ -32,7 +32,7 @@ impl Lowering<'_> {
             let refs: Vec<Ref> = slot
                 .places
                 .iter()
-                .flat_map(|place| s.held(as_stored(place)))
+                .flat_map(|place| plan.held(as_stored(place)))
                 .map(|it| it.aged())
                 .collect();
             let (carrier, is_table) = (self.carrier(&refs), matches!(slot.kind, Kind::Table(_)));

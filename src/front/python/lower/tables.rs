@@ -111,7 +111,7 @@ impl Lowering<'_> {
         let field = if info.kind == Kind::Table(Table::Dict) { Field::Keys } else { Field::Items };
         info.places
             .iter()
-            .flat_map(|it| self.s.held(Place(it.0, field)))
+            .flat_map(|it| self.plan.held(Place(it.0, field)))
             .map(|it| it.aged())
             .collect()
     }
@@ -151,7 +151,7 @@ impl Lowering<'_> {
                     || s.can_be_edited(it.object())
             }
             Object::Container(..) => s.can_be_edited(it.object()),
-            other => matches!(other, Object::Opaque(..) | Object::Lost),
+            other => matches!(other, Object::Opaque(..) | Object::Lost(_)),
         };
         if s.reach(&key.refs, |it| s.builtin_class(it.object()) == Some("tuple"))
             .iter()

@@ -142,6 +142,7 @@ impl Plan<'_> {
                 let message = format!("obspure cannot tell what `{}` works on", self.excerpt(at));
                 self.doubt(Cause::Unresolved, at, message);
             }
+            Fact::Stray => self.note_stray(at),
             Fact::Reflects(what) => {
                 let message = format!(
                     "`{}` reaches names that the source does not spell out",

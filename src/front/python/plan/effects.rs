@@ -101,6 +101,7 @@ impl Plan<'_> {
             effects.is_far |= self.is_by_name(at, fact);
             match fact {
                 Fact::Calls(callee) => effects.absorb(&self.effects_of_body(callee)),
+                Fact::Reads(Ref::STRAY, _) => {}
                 Fact::Reads(holder, field) => {
                     for place in s.places_read(holder, field) {
                         match self.slot_of(place) {
@@ -147,7 +148,7 @@ impl Plan<'_> {
                 Fact::Outside(_) | Fact::Foreign(_) | Fact::Trusts(_) => {
                     effects.is_unsteady |= !self.footprint.granted.contains(&fact)
                 }
-                Fact::Unresolved | Fact::Reflects(_) | Fact::Unsupported(_) => {
+                Fact::Stray | Fact::Unresolved | Fact::Reflects(_) | Fact::Unsupported(_) => {
                     effects.is_far = true;
                     effects.is_unsteady |= !self.footprint.bodies.contains(&at.0)
                 }
@@ -172,7 +173,7 @@ impl Plan<'_> {
         let is_about_instance = match fact {
             _ if self.carriers.is_empty() => false,
             Fact::Reads(holder, _) | Fact::Writes(holder, ..) => self.is_carrier(holder.object()),
-            Fact::Calls(callee) => s[callee].code.is_some(),
+            Fact::Calls(_) => true,
             Fact::ReadsClient => {
                 s[at.0].code.is_some()
                     && s[s.node_of(at)].iter().any(|it| self.is_carrier(it.object()))

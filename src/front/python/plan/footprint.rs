@@ -2,6 +2,9 @@
 
 use super::*;
 
+/// Past this many, the bodies that an unresolved value leads to are not worth a look.
+pub const MAX_UNRESOLVED_BODIES: usize = 60;
+
 #[derive(Default)]
 pub struct Footprint {
     pub bodies: Set<BodyId>,
@@ -27,6 +30,9 @@ impl Plan<'_> {
         let (s, mut next) = (self.s, self.footprint.bodies.len());
         self.footprint.bodies.insert(start);
         while let Some(&body) = self.footprint.bodies.get_index(next) {
+            if next >= MAX_UNRESOLVED_BODIES && self.is_unresolved() {
+                return;
+            }
             let count = s.scope_of(body).map_or(0, |scope| scope.parameters.len());
             let receivers = s.driver(body).map(|driver| driver.receivers);
             let parameters =
@@ -45,6 +51,8 @@ impl Plan<'_> {
         let (s, footprint) = (self.s, &mut self.footprint);
         match fact {
             Fact::Calls(callee) => _ = footprint.bodies.insert(callee),
+            // The condition on stray values covers what is in them.
+            Fact::Reads(Ref::STRAY, _) => self.note_stray(at),
             Fact::Reads(holder, field) => {
                 for place in s.places_read(holder, field) {
                     footprint.reads.entry(place).or_insert(at);
@@ -82,10 +90,7 @@ impl Plan<'_> {
                     && own.is_none_or(|it| it == (self.s[body].module, scope.0 as usize))
             }
             Object::Plain(Some(Supply::Member(from))) => self.footprint.bodies.contains(&from.0),
-            Object::Opaque(_, At(body, scope)) => {
-                matches!(self.s[body].role, Role::Import)
-                    && own == Some((self.s[body].module, scope.0 as usize))
-            }
+            Object::Opaque(_, At::SUPPLIED) => true,
             _ => false,
         };
         if is_argument {

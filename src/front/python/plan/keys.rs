@@ -70,6 +70,9 @@ impl Plan<'_> {
 
     /// Whether two of these that are equal and of one type are the same value.
     pub fn is_exact_by_type(&self, refs: &[Ref]) -> bool {
+        if self.are_stray(refs) {
+            return true;
+        }
         let (containers, others): (Vec<Ref>, Vec<Ref>) =
             refs.iter().partition(|&&it| matches!(self.s[it], Object::Container(..)));
         self.is_exact(&containers)
@@ -79,7 +82,8 @@ impl Plan<'_> {
     }
 
     pub fn mixes_truths(&self, refs: &[Ref]) -> bool {
-        refs.iter().any(|&it| self.s[it] == Object::BOOL)
+        !self.are_stray(refs)
+            && refs.iter().any(|&it| self.s[it] == Object::BOOL)
             && refs.iter().any(|&it| matches!(self.s[it], Object::Plain(_)))
     }
 
@@ -142,6 +146,9 @@ impl Plan<'_> {
     /// Two of these that are equal and may give different results.
     pub fn coarseness(&self, refs: &[Ref], depth: usize) -> Option<&'static str> {
         let s = self.s;
+        if self.are_stray(refs) {
+            return None;
+        }
         let has = |class: Name| refs.iter().any(|it| s.builtin_class(it.object()) == Some(class));
         let has_plain = refs.iter().any(|&it| matches!(s[it], Object::Plain(_)));
         let classes: Set<Option<ClassId>> = refs
@@ -230,7 +237,7 @@ impl Plan<'_> {
                 Some("two sets in different orders")
             }
             Object::Container("list" | "frozenset", ..) => None,
-            Object::Container(..) | Object::Opaque(..) | Object::Lost | Object::Resource(_) => {
+            Object::Container(..) | Object::Opaque(..) | Object::Lost(_) | Object::Resource(_) => {
                 EQUAL
             }
             Object::Instance(class, _)

@@ -18,8 +18,9 @@ mod sharing;
 mod slots;
 mod standing;
 mod start;
+mod strays;
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 use std::time::Instant;
 
@@ -29,7 +30,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 pub use self::concerns::{Concerns, Shared};
 pub use self::effects::{Effects, SlotSet};
-use self::footprint::Footprint;
+use self::footprint::{Footprint, MAX_UNRESOLVED_BODIES};
 pub use self::roots::{Meddling, Root};
 pub use self::slots::{Kind, Slot, SlotId, Table};
 pub use self::start::Start;
@@ -56,10 +57,14 @@ pub struct Plan<'a> {
     pub roots: Vec<Root>,
     /// What comparing two of the target's results involves.
     pub outcome: Effects,
+    /// The definitions that an `other-cache` condition takes to be pure.
+    pub other_caches: Set<(ModuleId, usize)>,
     /// If not, it has only its concerns.
     pub is_complete: bool,
     deadline: Instant,
     is_strict: bool,
+    has_strays: Cell<bool>,
+    first_stray: Option<At>,
     footprint: Footprint,
     by_place: FxHashMap<Place, SlotId>,
     /// For a place, the slot for the contents of the containers that it alone holds.
@@ -69,6 +74,8 @@ pub struct Plan<'a> {
     effects: FxHashMap<BodyId, Effects>,
     changes: RefCell<FxHashMap<Place, Rc<standing::Changes>>>,
     editors: RefCell<FxHashMap<ObjectId, Rc<FixedBitSet>>>,
+    /// For a body, the operations of imports that lead to it other than as a client could.
+    import_roots: RefCell<FxHashMap<BodyId, Rc<[At]>>>,
 }
 
 impl<'a> Plan<'a> {
@@ -90,9 +97,12 @@ impl<'a> Plan<'a> {
             slots: Vec::new(),
             roots: Vec::new(),
             outcome: Effects::default(),
+            other_caches: Set::default(),
             is_complete: false,
             deadline,
             is_strict,
+            has_strays: Cell::new(false),
+            first_stray: None,
             footprint: Footprint::default(),
             by_place: FxHashMap::default(),
             owned: FxHashMap::default(),
@@ -100,6 +110,7 @@ impl<'a> Plan<'a> {
             effects: FxHashMap::default(),
             changes: RefCell::default(),
             editors: RefCell::default(),
+            import_roots: RefCell::default(),
         };
         plan.is_complete = plan.complete().is_some();
         plan
@@ -109,8 +120,11 @@ impl<'a> Plan<'a> {
     fn complete(&mut self) -> Option<()> {
         self.explore(self.driver);
         let compared = self.explore_outcome();
+        let is_large = self.s.is_crowded || self.footprint.bodies.len() >= MAX_UNRESOLVED_BODIES;
+        (!self.is_unresolved() || !is_large).then_some(())?;
         self.check_that_it_runs();
         self.check_patches();
+        self.check_blurred_places();
         self.check_sharing()?;
         // With no proof to be had, a large model is not worth searching for a fault.
         (self.concerns.doubt.is_none() || self.footprint.reads.len() <= MAX_DOUBTFUL_READS)
@@ -119,12 +133,17 @@ impl<'a> Plan<'a> {
         self.find_memo_slots();
         self.check_identities();
         self.check_provenance()?;
+        (!self.is_unresolved() || !is_large).then_some(())?;
         let late_editors = self.check_order()?;
         self.find_roots(late_editors);
         self.find_effects();
         self.outcome = self.effects_of_facts(compared);
         self.list_assumptions();
         Some(())
+    }
+
+    fn is_unresolved(&self) -> bool {
+        matches!(self.concerns.doubt, Some((Cause::Unresolved, _)))
     }
 
     fn has_time(&mut self) -> Option<()> {
@@ -163,13 +182,27 @@ impl<'a> Plan<'a> {
         self.carriers.contains(&object)
     }
 
+    /// Whether a proof would be one with no conditions.
+    pub fn is_clear(&self) -> bool {
+        self.concerns.doubt.is_none()
+            && self.concerns.conditions.is_empty()
+            && !self.has_strays.get()
+    }
+
     /// Whether this plan, from a focused driver, promises more than that from the ordinary one.
     pub fn is_better_than(&self, ordinary: &Plan) -> bool {
         // What the library's own calls put in a table needs the conditions that they rest on.
         let has_table = self.slots.iter().any(|slot| slot.is_cache && slot.kind != Kind::Value);
         match (&self.concerns.doubt, &ordinary.concerns.doubt) {
             (None, None) => {
-                !has_table && self.concerns.conditions.len() < ordinary.concerns.conditions.len()
+                let count = |plan: &Plan| {
+                    plan.concerns.conditions.len() + usize::from(plan.has_strays.get())
+                };
+                let has_others = self
+                    .roots
+                    .iter()
+                    .any(|it| matches!(it, Root::Driver(body) if self.s[*body].focus.is_none()));
+                !(has_table && has_others) && count(self) < count(ordinary)
             }
             (None, Some(_)) => ordinary.concerns.shared.is_none(),
             (Some(_), _) => false,

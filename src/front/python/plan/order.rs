@@ -123,7 +123,8 @@ impl Plan<'_> {
 
     fn check_import_order(&mut self, fills: &FxHashSet<At>) {
         let s = self.s;
-        let mut uses: Vec<At> = fills.iter().flat_map(|&at| s.import_roots(at, |_| true)).collect();
+        let mut uses: Vec<At> =
+            fills.iter().flat_map(|&at| s.import_roots(at, true, |_| true)).collect();
         uses.sort_unstable();
         uses.dedup();
         for used in uses {

@@ -35,10 +35,16 @@ impl Plan<'_> {
             _ => true,
         };
         let mut facts = Vec::new();
-        for item in s.reach(&self.results(self.driver), is_value) {
+        let results = self.results(self.driver);
+        let reached = match self.is_focused() {
+            true => s.reach_clearly(&results, is_value),
+            false => s.reach(&results, is_value),
+        };
+        for item in reached {
             facts.extend(s.later_work(item.object()).map(Fact::Calls));
             match s[item] {
-                Object::Lost => facts.push(Fact::Unresolved),
+                Object::LOST => facts.push(Fact::Unresolved),
+                Object::STRAY => facts.push(Fact::Stray),
                 Object::Foreign(name) => facts.push(Fact::Foreign(name)),
                 Object::Resource(name) => facts.push(Fact::Outside(name)),
                 _ => {}
@@ -112,7 +118,7 @@ impl Plan<'_> {
             return;
         }
         for &field in s.parts(item.object()) {
-            let Field::Attribute(name) = field else { continue };
+            let (Field::Attribute(name) | Field::Computed(name)) = field else { continue };
             let is_container = |it: Ref| matches!(s[it], Object::Container(..));
             let inside = s.reach(s.held(Place(item.object(), field)), is_container);
             let is_cache = |place: &Place| {
@@ -130,7 +136,7 @@ impl Plan<'_> {
                 .filter(|_| is_public(name))
             {
                 let message = format!(
-                    "`{}` returns a `{}` whose `{name}` is a cached {class}, so a caller that edits it changes later results",
+                    "`{}` returns a `{}` with a public field that is a cached {class}, so a caller that edits it changes later results",
                     self.definition.name,
                     s.object_name(item.object()),
                 );

@@ -2,7 +2,7 @@
 
 use super::concerns::outside;
 use super::*;
-use crate::front::python::known::Outside;
+use crate::front::python::known::{self, Outside};
 
 impl Plan<'_> {
     pub(super) fn check_patches(&mut self) {
@@ -42,15 +42,17 @@ impl Plan<'_> {
         );
         let is_broad = matches!(module(row), Some("os" | "open" | "pathlib" | "sys"));
         let is_alike = |other: Name| {
-            is_narrow && (outside(other) == source || other == "time.tzset")
+            is_narrow
+                && (known::lookup(other).is_some() && outside(other) == source
+                    || other == "time.tzset")
                 || module(other) == module(row) && !is_broad
         };
         let is_foreign_to_target =
             |at: &At| !self.footprint.bodies.contains(&at.0) && s[at.0].focus.is_none();
-        let mut writes = s
-            .outside_writes()
-            .iter()
-            .filter(|(other, at)| is_alike(other) && is_foreign_to_target(at));
+        let mut writes = s.outside_writes().iter().filter(|&&(other, at)| {
+            (is_alike(other) || source == Outside::Files && s.writes_file(at, other))
+                && is_foreign_to_target(&at)
+        });
         if let Some(&(_, at)) = writes.next() {
             let message = format!(
                 "`{}` may change {}, which `{}` reads",

@@ -3,6 +3,7 @@
 
 use super::*;
 use crate::front::python::syntax::is_hook;
+use crate::verdict::ConditionKind;
 
 /// The operations and the bodies that a stored value depends on.
 #[derive(Default)]
@@ -12,6 +13,8 @@ struct Slice {
     places: FxHashSet<Place>,
     objects: FxHashSet<(ObjectId, Phase)>,
     pending: Vec<(At, Phase)>,
+    /// The bodies that set the fields of a new object, and all that call them.
+    writers: FixedBitSet,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -20,17 +23,21 @@ enum Phase {
     Constructor,
 }
 
-impl Plan<'_> {
+impl<'a> Plan<'a> {
     pub(super) fn check_provenance(&mut self) -> Option<()> {
         let mut slice = Slice::default();
         for place in self.footprint.reads.keys() {
             self.add_sources(*place, &mut slice);
         }
+        let setters = slice.pending.iter().filter(|it| it.1 == Phase::Constructor).map(|it| it.0.0);
+        slice.writers = self.s.with_callers(setters);
         for body in self.allocators() {
-            self.follow_fact(At(body, OpId(0)), Fact::Calls(body), Phase::Constructor, &mut slice);
+            let at = self.as_focused(At(body, OpId(0)), Phase::Constructor);
+            self.follow_fact(at, Fact::Calls(at.0), Phase::Constructor, &mut slice);
         }
         while let Some((at, phase)) = slice.pending.pop() {
             self.has_time()?;
+            (!self.is_unresolved() || !self.s.is_crowded).then_some(())?;
             if slice.ops.insert((at, phase)) {
                 self.follow(at, phase, &mut slice);
             }
@@ -81,7 +88,7 @@ impl Plan<'_> {
 
     fn add_sources(&self, place: Place, slice: &mut Slice) {
         let s = self.s;
-        if !slice.places.insert(place) {
+        if self.is_blurred(place) || !slice.places.insert(place) {
             return;
         }
         let early = self
@@ -98,7 +105,10 @@ impl Plan<'_> {
             _ => return,
         };
         for write in self.constructing_writes(place) {
-            slice.pending.push((self.member_op(write.at, place).unwrap_or(write.at), phase));
+            if write.is_imported || phase == Phase::Constructor || !s.is_live(write.at.0) {
+                let at = self.member_op(write.at, place).unwrap_or(write.at);
+                slice.pending.push((self.as_focused(at, phase), phase));
+            }
         }
         if let (Field::Default(_), Some(site)) = (place.1, s.site(place.0)) {
             slice.pending.push((site, phase));
@@ -107,14 +117,25 @@ impl Plan<'_> {
 
     fn follow(&mut self, at: At, phase: Phase, slice: &mut Slice) {
         let (s, At(body, id)) = (self.s, at);
-        s.facts(at).for_each(|fact| self.follow_fact(at, fact, phase, slice));
+        if self.is_guess(at, phase) {
+            return self.note_stray(at);
+        }
+        let facts = self.facts_in(body, phase);
+        let own = facts[facts.partition_point(|it| it.0 < id)..].iter().take_while(|it| it.0 == id);
+        own.for_each(|it| self.follow_fact(at, it.1, phase, slice));
         let callers = s.callers(body).iter().filter(|caller| match phase {
-            Phase::Import(_) => !matches!(s[caller.0].role, Role::Client | Role::Driver(_)),
+            Phase::Import(_) => s.is_import_fact(**caller, Fact::Calls(body)),
             // What a factory is given counts as a constructor's arguments do.
-            Phase::Constructor => s
-                .operands(**caller)
-                .iter()
-                .any(|it| it.is_new() && self.footprint.given.contains(&it.object())),
+            Phase::Constructor => {
+                let is_unfinished =
+                    |it: &Ref| it.is_new() && self.footprint.given.contains(&it.object());
+                s.operands(**caller).iter().any(is_unfinished)
+                    && s[body].nodes[..s.scope_of(body).map_or(0, |it| it.parameters.len())]
+                        .iter()
+                        .any(|&it| s[it].iter().any(is_unfinished))
+                    && slice.writers.contains(body.index())
+                    && s[caller.0].focus == s[body].focus
+            }
         });
         let Some(op) = s.op(at) else {
             slice.pending.extend(
@@ -164,10 +185,31 @@ impl Plan<'_> {
             if slice.objects.insert((object, phase)) {
                 let here = self
                     .early_writes(object)
-                    .filter(|write| write.at.0 == body || s.class_of(object).is_none());
+                    .filter(|write| write.at.0 == body || s.class_of(object).is_none())
+                    .filter(|write| !self.is_unresolved_store(write, Place(object, Field::Items)))
+                    .filter(|write| write.is_imported || phase == Phase::Constructor);
                 slice.pending.extend(here.map(|write| (write.at, phase)));
             }
         }
+    }
+
+    fn facts_in(&self, body: BodyId, phase: Phase) -> &'a [(OpId, Fact)] {
+        match phase {
+            Phase::Import(_) => self.s.import_facts(body),
+            Phase::Constructor => &self.s[body].facts,
+        }
+    }
+
+    /// Whether the operation works on a lost value, which a focused plan takes for a stray one.
+    fn is_guess(&self, at: At, phase: Phase) -> bool {
+        self.is_focused()
+            && self.facts_in(at.0, phase).binary_search(&(at.1, Fact::Unresolved)).is_ok()
+    }
+
+    /// A focused plan looks at what a constructor does with a client's arguments.
+    fn as_focused(&self, at: At, phase: Phase) -> At {
+        let focus = self.s[self.driver].focus.filter(|_| phase == Phase::Constructor);
+        At(focus.and_then(|it| self.s.twin(at.0, it)).unwrap_or(at.0), at.1)
     }
 
     fn follow_fact(&mut self, at: At, fact: Fact, phase: Phase, slice: &mut Slice) {
@@ -179,8 +221,11 @@ impl Plan<'_> {
                     if !slice.bodies.insert((body, phase)) {
                         continue;
                     }
-                    for &(op, fact) in &s[body].facts {
+                    for &(op, fact) in self.facts_in(body, phase) {
                         match fact {
+                            _ if self.is_guess(At(body, op), phase) => {
+                                self.note_stray(At(body, op))
+                            }
                             Fact::Calls(callee) => pending.push(callee),
                             Fact::Starts(_) => {}
                             _ => self.follow_fact(At(body, op), fact, phase, slice),
@@ -195,6 +240,11 @@ impl Plan<'_> {
                 }
             }
             Fact::Identifies(_) => {}
+            // It is what a client compares with, or what an operation on a plain argument does.
+            Fact::ReadsClient | Fact::CallsClient
+                if s.scope_of(at.0).is_some_and(|it| {
+                    it.name.ends_with("__") && !is_hook(it.name) && it.name != "__call__"
+                }) => {}
             _ if self.volatile_source(at, fact).is_some() => {
                 let cause = if fact == Fact::Address { Cause::Identity } else { Cause::Volatile };
                 let reason = self.volatile_reason(at, fact);
@@ -213,10 +263,45 @@ impl Plan<'_> {
             && !changes.writes.iter().any(is_upkeep)
     }
 
+    /// The definition that reads the place there as its own cache, if nothing else changes it.
+    fn keeper_of(&self, place: Place, read: At) -> Option<(ModuleId, usize)> {
+        let (s, changes) = (self.s, self.changes(place));
+        let keeper = |write: &Write| {
+            let (module, scope) = (s[write.at.0].module, s[write.at.0].code.as_ref()?.scope);
+            let index =
+                s.source(module).definitions().iter().position(|it| it.scope == Some(scope))?;
+            self.fills(write, place).then_some((module, index))
+        };
+        let keepers: Set<(ModuleId, usize)> =
+            changes.writes.iter().map(keeper).collect::<Option<_>>()?;
+        let is_alone = keepers.len() == 1 && !changes.is_open && changes.late_imports.is_empty();
+        let is_other = |it: &(ModuleId, usize)| {
+            !std::ptr::eq(&s.source(it.0).definitions()[it.1], self.definition)
+        };
+        let is_reader = |it: &(ModuleId, usize)| {
+            s[read.0].module == it.0
+                && s[read.0].code.as_ref().map(|code| code.scope)
+                    == s.source(it.0).definitions()[it.1].scope
+        };
+        keepers.first().copied().filter(|it| is_alone && is_other(it) && is_reader(it))
+    }
+
+    fn rely_on_cache(&mut self, (module, index): (ModuleId, usize), at: At) {
+        let name = self.s.source(module).definitions()[index].name.clone();
+        let message = format!("`{name}`, which has a cache of its own, is pure");
+        self.condition(ConditionKind::OtherCache, name, message, at);
+        self.other_caches.insert((module, index));
+    }
+
     fn check_read(&mut self, at: At, place: Place, phase: Phase) {
         let s = self.s;
         let (name, is_changed) = (|| self.name(place), self.is_changing(place));
         let message = match (phase, s[place.0]) {
+            (Phase::Constructor, _)
+                if is_changed && let Some(other) = self.keeper_of(place, at) =>
+            {
+                return self.rely_on_cache(other, at);
+            }
             (Phase::Constructor, _) if is_changed && !self.footprint.given.contains(&place.0) => {
                 format!(
                     "a constructor reads `{}`, so equal arguments may give unequal objects",

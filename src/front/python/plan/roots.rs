@@ -50,13 +50,24 @@ impl Plan<'_> {
                             roots.insert(Root::Meddling(id, Meddling::Removal))
                         }
                         Role::Client => roots.insert(Root::Meddling(id, Meddling::Method)),
-                        _ => writers.insert(write.at.0),
+                        _ => match self
+                            .twin_of(write.at.0)
+                            .filter(|_| s[write.at.0].focus.is_none())
+                        {
+                            Some(twin)
+                                if s.callers(twin).iter().all(|it| s.driver(it.0).is_some()) =>
+                            {
+                                false
+                            }
+                            Some(twin) => roots.insert(Root::Body(twin)),
+                            None => writers.insert(write.at.0),
+                        },
                     };
                 }
             }
         }
         writers.extend(late_editors.into_iter().filter(|&body| s.is_live(body)));
-        let (mut seen, mut level) = (writers.clone(), writers);
+        let (mut seen, mut level, first) = (writers.clone(), writers.clone(), roots.clone());
         for height in 0.. {
             let mut above = Set::default();
             for &body in &level {
@@ -87,6 +98,13 @@ impl Plan<'_> {
                 break;
             }
             level = above;
+        }
+        if roots.len() > 2 * MAX_ROOTS && roots.len() > first.len() + writers.len() {
+            roots = first;
+            let own = |body: BodyId| {
+                s.driver(body).map_or(Root::Speculative(body), |_| Root::Driver(body))
+            };
+            roots.extend(writers.into_iter().filter(|&it| s.is_live(it)).map(own));
         }
         self.roots = roots.into_iter().collect();
     }

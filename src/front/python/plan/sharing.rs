@@ -18,6 +18,7 @@ impl Plan<'_> {
                 continue;
             }
             self.check_computed_writes(place);
+            self.check_unresolved_stores(place, at);
             self.check_installed_object(place, at);
             let object = place.0;
             self.check_submodule(place, at);
@@ -39,11 +40,6 @@ impl Plan<'_> {
                 {
                     self.check_handed(object, is_handed(Age::Old));
                 }
-                if s.is_exposed(object, Exposure::Lost) {
-                    let message =
-                        format!("obspure has lost track of who holds `{}`", self.name(place));
-                    self.doubt(Cause::Unresolved, at, message);
-                }
             }
             let has_fields = s.class_of(object).is_some_and(|class| !s[class].is_frozen)
                 && !s.held(place).is_empty();
@@ -54,6 +50,35 @@ impl Plan<'_> {
             }
         }
         Some(())
+    }
+
+    fn check_unresolved_stores(&mut self, place: Place, read: At) {
+        let s = self.s;
+        let is_lost = s.is_exposed(place.0, Exposure::Lost)
+            && !s[place.0].is_untyped()
+            && s.can_be_edited(place.0)
+            && place.1 == Field::Items;
+        let store = self.changes(place).unresolved.or(self.store_by_lost_name(place));
+        if !s.is_crowded && (is_lost || store.is_some()) {
+            let message = format!("obspure has lost track of who holds `{}`", self.name(place));
+            self.doubt(Cause::Unresolved, store.unwrap_or(read), message);
+        } else if is_lost || store.is_some() {
+            let name = s.object_name(place.0);
+            let example =
+                store.map(|at| format!(", such as `{}`,", self.excerpt(at))).unwrap_or_default();
+            let message =
+                format!("no store whose receiver obspure cannot resolve{example} writes `{name}`");
+            self.condition(ConditionKind::NotWritten, name, message, store.unwrap_or(read));
+        }
+    }
+
+    /// One whose receiver and name are both unresolved.
+    fn store_by_lost_name(&self, place: Place) -> Option<At> {
+        let s = self.s;
+        let may_be_meant =
+            s.is_exposed(place.0, Exposure::Lost) && matches!(place.1, Field::Attribute(_));
+        let stores = s.writes(Place(s.common(Object::LOST).object(), Field::Computed("")));
+        stores.iter().find(|write| may_be_meant && s.is_live(write.at.0)).map(|write| write.at)
     }
 
     fn is_used_up(&self, object: ObjectId) -> bool {
@@ -85,12 +110,13 @@ impl Plan<'_> {
     /// A store by a computed name may hit any field, and skips whatever goes with assigning it.
     fn check_computed_writes(&mut self, place: Place) {
         let s = self.s;
-        let lost = s.id_of(Object::Lost).filter(|_| s.is_exposed(place.0, Exposure::Lost));
-        let on_lost = lost.iter().flat_map(|&lost| s.writes(Place(lost, Field::Computed(""))));
-        let on_lost = on_lost.filter(|_| matches!(place.1, Field::Attribute(_)));
-        let is_late = |write: &&Write| write.age != Age::New && s.is_live(write.at.0);
+        let is_late = |write: &&Write| {
+            write.age != Age::New
+                && s.is_live(write.at.0)
+                && !self.is_unresolved_store(write, place)
+        };
         let own = s.writes(place).iter().filter(|_| matches!(place.1, Field::Computed(_)));
-        let found = s.computed_writes(place).chain(own).chain(on_lost).find(is_late).copied();
+        let found = s.computed_writes(place).chain(own).find(is_late).copied();
         if let Some(write) = found {
             let message = format!(
                 "`{}` may assign `{}` by a computed name",
@@ -298,7 +324,9 @@ impl Plan<'_> {
         let is_better = self.concerns.shared.as_ref().is_none_or(|known| {
             (known.through != self.driver, !known.is_whole) > (giver.0 != self.driver, !is_whole)
         });
-        if is_better && (giver.0 == self.driver || is_cached) {
+        let is_guess =
+            self.results(giver.0).contains(&s.common(Object::LOST)) || self.is_unresolved();
+        if is_better && !is_guess && (giver.0 == self.driver || is_cached) {
             self.concerns.doubt.take_if(|(cause, _)| *cause == Cause::SharedResult);
             self.concerns.shared =
                 Some(Shared { reason: reason.clone(), through: giver.0, class, is_whole });

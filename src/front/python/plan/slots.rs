@@ -271,16 +271,7 @@ impl Plan<'_> {
                 self.carriers.extend(s.with_holders(object, |place| !is_named(place)));
             }
         }
-        let copies =
-            s.bodies.iter().zip((0..).map(BodyId)).filter(|_| !objects.is_empty()).flat_map(
-                |(body, id)| {
-                    body.facts.iter().filter_map(move |&(op, fact)| match fact {
-                        Fact::Copies(object) => Some((object, At(id, op))),
-                        _ => None,
-                    })
-                },
-            );
-        for (object, at) in copies.filter(|it| objects.contains(&it.0)).collect::<Vec<_>>() {
+        for &(object, at) in s.copies().iter().filter(|it| objects.contains(&it.0)) {
             let message = format!(
                 "`{}` copies a `{}` together with what it has cached",
                 self.excerpt(at),

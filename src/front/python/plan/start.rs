@@ -66,6 +66,7 @@ impl Plan<'_> {
             .iter()
             .chain(s.computed_writes(place))
             .filter(|write| write.age == Age::New);
+        let new = new.filter(|write| !self.is_unresolved_store(write, place));
         new.filter(|write| !is_modelled(write) || is_surely_constructing(write)).copied().collect()
     }
 

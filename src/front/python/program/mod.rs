@@ -2,6 +2,7 @@
 //! Nothing here changes once it is read, and all of it is shared between files and threads.
 
 mod annotations;
+mod caches;
 mod imports;
 mod interpreter;
 mod layout;

@@ -12,8 +12,7 @@ macro_rules! models {
     ($($name:literal)*) => { [$(($name, include_str!(concat!("models/", $name, ".py")))),*] };
 }
 
-const MODELS: &[(&str, &str)] =
-    &models!("contextlib" "contextvars" "functools" "operator" "threading" "types" "weakref");
+const MODELS: &[(&str, &str)] = &models!("_bases" "contextlib" "contextvars" "functools" "operator" "threading" "types" "weakref");
 
 pub(super) fn exists(module: &str) -> bool {
     MODELS.iter().any(|(name, _)| *name == module)

@@ -43,6 +43,7 @@ pub struct Module {
     codes: Vec<OnceLock<Arc<Code>>>,
     caching: Vec<OnceLock<bool>>,
     definitions: OnceLock<Definitions>,
+    pub(super) all_fronts: OnceLock<BTreeSet<usize>>,
     stores: OnceLock<FxHashMap<Name, Vec<OpId>>>,
     /// The variables that some function declares `global`.
     rebound: BTreeSet<Name>,
@@ -110,6 +111,7 @@ impl Module {
             codes: tree.scopes.iter().map(|_| OnceLock::new()).collect(),
             caching: tree.scopes.iter().map(|_| OnceLock::new()).collect(),
             definitions: OnceLock::new(),
+            all_fronts: OnceLock::new(),
             stores: OnceLock::new(),
             rebound: tree.scopes.iter().flat_map(|scope| &scope.globals).copied().collect(),
             source,

@@ -20,6 +20,8 @@ pub struct Body {
     pub focus: Option<BodyId>,
     /// By operation, once the summary is complete.
     pub facts: Vec<(OpId, Fact)>,
+    /// Those that were known before any client was looked at, if the body was.
+    pub import_facts: Option<Vec<(OpId, Fact)>>,
 }
 
 #[derive(Clone)]
@@ -83,6 +85,8 @@ pub enum Fact {
     Address,
     /// It uses a value that the analysis has lost track of.
     Unresolved,
+    /// It uses what an unresolved call or store may have passed.
+    Stray,
     Reflects(Name),
     Unsupported(Name),
 }
@@ -135,6 +139,8 @@ pub struct Class {
     pub fields: Vec<DataField>,
     pub kind: ClassKind,
     pub is_frozen: bool,
+    /// Other classes may be registered as its subclasses.
+    pub is_abstract: bool,
     /// If not, a dataclass has the `==` of its base.
     pub compares_own_fields: bool,
     /// Itself and the classes that derive from it.
@@ -148,6 +154,8 @@ pub enum ClassKind {
     Record,
     Enum,
     Protocol,
+    /// A `TypedDict`, which makes ordinary dicts.
+    Dictionary,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::objects::{NodeId, Ref, RuleId};
+use super::objects::{BodyId, NodeId, Ref, RuleId};
+use super::widening::Room;
 
 /// Up to this size a set is searched one by one.
 const SMALL: usize = 16;
@@ -15,15 +16,23 @@ pub struct Node {
     pub edges: Vec<Edge>,
     /// How many of `refs` the edges have been shown.
     pub shown: u32,
-    /// How many it has of each sort that is limited, unless it has no limits.
-    pub counts: Option<Counts>,
+    pub room: Room,
+    pub owner: Owner,
+    /// Focused bodies get a stray value from it, and nothing else.
+    pub is_blurred: bool,
+    /// It is an attribute that has no value yet.
+    pub is_unnamed: bool,
 }
 
-#[derive(Clone, Copy, Default)]
-pub struct Counts {
-    pub objects: u8,
-    pub texts: u8,
-    pub plains: u8,
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Owner {
+    #[default]
+    Ordinary,
+    /// It is a place in an object that no focused body makes.
+    State,
+    /// It is in a body that runs once, in one of the library's imports.
+    Import,
+    Focus(BodyId),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

@@ -17,6 +17,20 @@ impl Summary {
 
     /// The references that can be got straight out of this one.
     pub fn inside(&self, item: Ref) -> Vec<Ref> {
+        self.inside_by(item, |place| self.held(place))
+    }
+
+    /// Whether the place holds so many things that a focused body does not see them.
+    pub fn is_blurred(&self, place: Place) -> bool {
+        self.fields.get(&place).is_some_and(|node| self.nodes[node.index()].is_blurred)
+    }
+
+    /// What a focused body gets from the place.
+    pub fn held_clearly(&self, place: Place) -> &[Ref] {
+        if self.is_blurred(place) { &[Ref::STRAY] } else { self.held(place) }
+    }
+
+    fn inside_by<'s>(&self, item: Ref, held: impl Fn(Place) -> &'s [Ref]) -> Vec<Ref> {
         let as_old_as = |inner: Ref| if item.is_new() { inner } else { inner.aged() };
         let part = |object: ObjectId| match self[object].has_age() {
             true => Ref::new(object, item.age()),
@@ -32,7 +46,7 @@ impl Summary {
                 let whole = parts.filter(|it| {
                     !matches!(it, Field::Index(_) | Field::Keyword(_) | Field::Anywhere)
                 });
-                let held = whole.flat_map(|&field| self.held(Place(item.object(), field))).copied();
+                let held = whole.flat_map(|&field| held(Place(item.object(), field))).copied();
                 let keeps_age = matches!(self[item], Object::Class(_));
                 held.map(|inner| if keeps_age { inner } else { as_old_as(inner) }).collect()
             }
@@ -45,11 +59,29 @@ impl Summary {
         roots: &[Ref],
         follows: impl Fn(Ref) -> bool,
     ) -> IndexSet<Ref, FxBuildHasher> {
+        self.reach_by(roots, follows, |place| self.held(place))
+    }
+
+    /// The same, as a focused body sees it.
+    pub fn reach_clearly(
+        &self,
+        roots: &[Ref],
+        follows: impl Fn(Ref) -> bool,
+    ) -> IndexSet<Ref, FxBuildHasher> {
+        self.reach_by(roots, follows, |place| self.held_clearly(place))
+    }
+
+    fn reach_by<'s>(
+        &self,
+        roots: &[Ref],
+        follows: impl Fn(Ref) -> bool,
+        held: impl Fn(Place) -> &'s [Ref],
+    ) -> IndexSet<Ref, FxBuildHasher> {
         let mut found: IndexSet<Ref, FxBuildHasher> = roots.iter().copied().collect();
         let mut next = 0;
         while let Some(&item) = found.get_index(next) {
             if follows(item) {
-                found.extend(self.inside(item));
+                found.extend(self.inside_by(item, &held));
             }
             next += 1;
         }
@@ -113,10 +145,10 @@ impl Summary {
     /// Where the object is made, if that is one place in the source.
     pub fn site(&self, object: ObjectId) -> Option<At> {
         match self[object] {
-            Object::Container(_, _, Sort::Given(_) | Sort::Arguments) => None,
+            Object::Container(_, _, Sort::Given(_) | Sort::Arguments | Sort::Integers(_)) => None,
             Object::Container(_, at, _)
             | Object::Wrapper(_, at)
-            | Object::Instance(_, Some(at)) => Some(at),
+            | Object::Instance(_, Birth::Single(at)) => Some(at),
             _ => self.made_at.get(&object).copied(),
         }
     }
@@ -124,7 +156,7 @@ impl Summary {
     /// Whether it stands for just one object.
     pub fn is_single(&self, object: ObjectId) -> bool {
         match self[object] {
-            Object::Module(_) | Object::Known(_) | Object::Instance(_, Some(_)) => true,
+            Object::Module(_) | Object::Known(_) | Object::Instance(_, Birth::Single(_)) => true,
             Object::Frame(body) => self[body].once.is_some(),
             Object::Container(_, at, Sort::Whole | Sort::Tuple(_)) | Object::Wrapper(_, at) => {
                 self.is_once(at)
@@ -140,7 +172,9 @@ impl Summary {
     pub fn home(&self, object: ObjectId) -> Option<ModuleId> {
         let body = match self[object] {
             Object::Module(module) => return Some(module),
-            Object::Instance(class, None) => return Some(self[class].module),
+            Object::Instance(class, Birth::Any | Birth::Focused(_)) => {
+                return Some(self[class].module);
+            }
             Object::Frame(body) | Object::Generator(body) => body,
             _ => self.site(object)?.0,
         };
@@ -173,6 +207,7 @@ impl Summary {
     }
 
     /// The body that the operation runs when it calls the function with this first argument.
+    /// There is none if it calls a `__get__` both for a class and for an instance.
     pub fn callee(&self, at: At, function: ObjectId, first: Option<ObjectId>) -> Option<BodyId> {
         let facts = self.facts_with_helpers(at);
         let focused = self[at.0]
@@ -181,6 +216,11 @@ impl Summary {
             .flat_map(|it| [Context::Focus(it, first), Context::Focus(it, None)]);
         let contexts =
             [Some(Context::Site(at)), first.map(Context::Receiver), Some(Context::Shared)];
+        let for_class = first.and_then(|it| self.contexts.get(&(function, Context::ForClass(it))));
+        if let Some(&body) = for_class.filter(|&&it| facts.contains(&Fact::Calls(it))) {
+            let other = first.and_then(|it| self.contexts.get(&(function, Context::Receiver(it))));
+            return other.is_none_or(|&it| !facts.contains(&Fact::Calls(it))).then_some(body);
+        }
         let mut bodies = focused
             .chain(contexts.into_iter().flatten())
             .filter_map(|it| self.contexts.get(&(function, it)).copied());
@@ -188,7 +228,21 @@ impl Summary {
             .find(|&body| facts.contains(&Fact::Calls(body)) || facts.contains(&Fact::Starts(body)))
     }
 
+    /// The focused driver's body for the same function and receiver.
+    pub fn twin(&self, body: BodyId, driver: BodyId) -> Option<BodyId> {
+        let Role::Function(function) = self[body].role else { return None };
+        let receiver = match self[self[body].nodes.first().copied().unwrap_or_default()] {
+            [only] | [only, _] | [only, _, _] => Some(only.object()),
+            _ => None,
+        };
+        let is_own =
+            self.contexts.get(&(function, Context::Receiver(receiver.unwrap_or_default())))
+                == Some(&body);
+        self.contexts.get(&(function, Context::Focus(driver, receiver.filter(|_| is_own)))).copied()
+    }
+
     pub fn common(&self, object: Object) -> Ref {
-        Ref::new(self.id_of(object).expect("every summary has the common objects"), Age::Old)
+        let index = Object::COMMON.iter().position(|it| *it == object);
+        Ref::new(ObjectId(index.expect("it is one of the common objects") as u32), Age::Old)
     }
 }

@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 use fixedbitset::FixedBitSet;
 
 use super::*;
+use crate::front::python::code::{OpId, OpKind};
 
 #[derive(Default)]
 pub(super) struct Indexes {
@@ -13,10 +14,16 @@ pub(super) struct Indexes {
     live: FixedBitSet,
     /// Those that an import can.
     imported: FixedBitSet,
+    /// Those that it can reach while no client has changed anything.
+    imported_first: FixedBitSet,
     writes: FxHashMap<Place, Vec<Write>>,
     handings: Vec<(At, NodeId, Exposure)>,
     /// Live operations that may change the outside, with their rows.
     outside_writes: Vec<(Name, At)>,
+    imported_with: Vec<OnceLock<FxHashSet<ModuleId>>>,
+    /// Each object that is copied with its fields, and where.
+    copies: Vec<(ObjectId, At)>,
+    readers: OnceLock<FxHashMap<Place, Vec<At>>>,
     pub holders: OnceLock<FxHashMap<ObjectId, Vec<Place>>>,
 }
 
@@ -26,12 +33,15 @@ pub struct Write {
     /// That of the reference to the object.
     pub age: Age,
     pub value: Option<NodeId>,
+    /// An import may make it while no client has changed anything.
+    pub is_imported: bool,
 }
 
 impl Indexes {
     pub fn of(summary: &Summary) -> Indexes {
         let mut indexes =
             Indexes { callers: vec![Vec::new(); summary.bodies.len()], ..Indexes::default() };
+        indexes.imported_with.resize_with(summary.modules.len(), OnceLock::new);
         let (mut clients, mut imports) = (Vec::new(), Vec::new());
         for (id, body) in (0..).map(BodyId).zip(&summary.bodies) {
             match &body.role {
@@ -43,7 +53,13 @@ impl Indexes {
             for &(op, fact) in &body.facts {
                 let at = At(id, op);
                 let mut write = |place, age, value| {
-                    indexes.writes.entry(place).or_default().push(Write { at, age, value })
+                    let is_imported = summary.import_facts(id).binary_search(&(op, fact)).is_ok();
+                    indexes.writes.entry(place).or_default().push(Write {
+                        at,
+                        age,
+                        value,
+                        is_imported,
+                    })
                 };
                 match fact {
                     Fact::Calls(callee) => indexes.callers[callee.index()].push(at),
@@ -53,10 +69,11 @@ impl Indexes {
                     Fact::Clears(memo) | Fact::Consults(memo) => {
                         write(Place(memo, Field::Keys), Age::Old, None)
                     }
+                    Fact::Copies(object) => indexes.copies.push((object, at)),
                     Fact::Hands(values, exposure) => indexes.handings.push((at, values, exposure)),
                     Fact::Outside(row) | Fact::Foreign(row)
                         if summary[body.module].is_member
-                            && body.code.as_ref().is_some_and(|it| it.is_for_effect(op)) =>
+                            && summary.may_change_outside(at, row) =>
                     {
                         indexes.outside_writes.push((row, at))
                     }
@@ -64,6 +81,12 @@ impl Indexes {
                 }
             }
         }
+        indexes.imported_first = summary.closure(imports.clone(), |body| {
+            summary
+                .import_facts(body)
+                .iter()
+                .filter_map(|it| if let Fact::Calls(callee) = it.1 { Some(callee) } else { None })
+        });
         (indexes.live, indexes.imported) =
             (summary.with_callees(clients), summary.with_callees(imports));
         indexes.outside_writes.retain(|(_, at)| indexes.live.contains(at.0.index()));
@@ -138,8 +161,19 @@ impl Summary {
         self.indexes.live.contains(body.index())
     }
 
-    /// The operations of modules' bodies that can lead to this one, through bodies that `passes` accepts.
-    pub fn import_roots(&self, at: At, passes: impl Fn(BodyId) -> bool) -> Vec<At> {
+    /// What the body may do in an import, while no client has changed anything.
+    pub fn import_facts(&self, body: BodyId) -> &[(OpId, Fact)] {
+        self[body].import_facts.as_deref().unwrap_or(&self[body].facts)
+    }
+
+    pub fn is_import_fact(&self, at: At, fact: Fact) -> bool {
+        self.indexes.imported_first.contains(at.0.index())
+            && self.import_facts(at.0).binary_search(&(at.1, fact)).is_ok()
+    }
+
+    /// The operations of modules' bodies that can lead to this one, through bodies that `passes`
+    /// accepts. With `is_first`, only while no client has changed anything.
+    pub fn import_roots(&self, at: At, is_first: bool, passes: impl Fn(BodyId) -> bool) -> Vec<At> {
         let (mut seen, mut pending, mut roots) = (FxHashSet::default(), vec![at], Vec::new());
         while let Some(at) = pending.pop() {
             if matches!(self[at.0].role, Role::Import) {
@@ -148,14 +182,21 @@ impl Summary {
                 && seen.insert(at.0)
                 && passes(at.0)
             {
-                pending.extend(self.callers(at.0));
+                let callers = self.callers(at.0).iter();
+                pending.extend(
+                    callers.filter(|&&it| !is_first || self.is_import_fact(it, Fact::Calls(at.0))),
+                );
             }
         }
         roots
     }
 
     /// The modules that are imported whenever this one is, itself among them.
-    pub fn imported_with(&self, module: ModuleId) -> FxHashSet<ModuleId> {
+    pub fn imported_with(&self, module: ModuleId) -> &FxHashSet<ModuleId> {
+        self.indexes.imported_with[module.index()].get_or_init(|| self.find_imported_with(module))
+    }
+
+    fn find_imported_with(&self, module: ModuleId) -> FxHashSet<ModuleId> {
         let mut pending = vec![module];
         if let Some(source) = &self[module].source {
             let packages =
@@ -206,6 +247,34 @@ impl Summary {
     /// and the modules that are run again.
     pub fn patches(&self) -> impl Iterator<Item = &(ObjectId, At)> {
         self.patches.iter()
+    }
+
+    /// For a blurred place, the operations that give its value.
+    pub fn readers(&self, place: Place) -> &[At] {
+        let all = self.indexes.readers.get_or_init(|| {
+            let mut readers: FxHashMap<Place, Vec<At>> = FxHashMap::default();
+            for (id, body) in (0..).map(BodyId).zip(&self.bodies).filter(|it| it.1.code.is_some()) {
+                for &(op, fact) in &body.facts {
+                    if let Fact::Reads(holder, field @ Field::Attribute(_)) = fact
+                        && !matches!(
+                            self.op(At(id, op)).map(|it| &it.kind),
+                            Some(OpKind::Method(..) | OpKind::Call(_))
+                        )
+                    {
+                        let places = self.places_read(holder, field).into_iter();
+                        for place in places.filter(|&it| self.is_blurred(it)) {
+                            readers.entry(place).or_default().push(At(id, op));
+                        }
+                    }
+                }
+            }
+            readers
+        });
+        all.get(&place).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn copies(&self) -> &[(ObjectId, At)] {
+        &self.indexes.copies
     }
 
     pub fn handings(&self) -> &[(At, NodeId, Exposure)] {

@@ -3,14 +3,17 @@
 //! The summary is made once for a library, and never changes. It is conservative: where it does not
 //! know, it widens. It has no limit on syntax or size, and knows nothing of targets or solvers.
 
+mod caches;
 mod facts;
 mod graph;
 mod heap;
 mod index;
 mod objects;
+mod outside;
 mod print;
 mod queries;
 mod solve;
+mod widening;
 
 use std::ops::Index;
 use std::path::{Path, PathBuf};
@@ -46,6 +49,8 @@ pub struct Summary {
     /// Files of the library that are not valid Python.
     pub unreadable: Vec<PathBuf>,
     pub public_fields: bool,
+    /// The library is so large that sets have been given less room.
+    pub is_crowded: bool,
     objects: IndexSet<Object, FxBuildHasher>,
     /// For each object, a bit for each `Exposure`.
     exposures: Vec<u8>,
@@ -99,6 +104,8 @@ pub enum Context {
     Site(At),
     /// It is a method, called on this single object.
     Receiver(ObjectId),
+    /// It is the `__get__` of this single object, called for a class.
+    ForClass(ObjectId),
     /// A focused driver leads to it, with this single object if it is a method.
     Focus(BodyId, Option<ObjectId>),
 }

@@ -21,6 +21,11 @@ ids!(ObjectId, NodeId, BodyId, ModuleId, ClassId, ArgsId, RuleId);
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct At(pub BodyId, pub OpId);
 
+impl At {
+    /// Where a client makes an object of a class with no source.
+    pub const SUPPLIED: At = At(BodyId(0), OpId(1));
+}
+
 /// Stands for some of the objects that a program makes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Object {
@@ -33,7 +38,7 @@ pub enum Object {
     /// What a client passes without a concrete type, and what is computed from it.
     Plain(Option<Supply>),
     /// Any of the objects that the analysis has lost track of.
-    Lost,
+    Lost(Loss),
     /// A named thing in a module with no source.
     Foreign(Name),
     /// What calling that gave.
@@ -50,8 +55,8 @@ pub enum Object {
     /// The variables that calls of a body share with the functions that they define.
     Frame(BodyId),
     Class(ClassId),
-    /// All instances of exactly this class, or the one that import makes at this place.
-    Instance(ClassId, Option<At>),
+    /// Of exactly this class.
+    Instance(ClassId, Birth),
     /// Of a type of the table, an `iterator` or a `view`. One place may make several sorts.
     Container(Name, At, Sort),
     /// A call of a generator or coroutine function.
@@ -65,6 +70,27 @@ pub enum Object {
     Namespace(ObjectId),
     /// The `__init__` that `dataclass` writes.
     Initialiser(ClassId),
+}
+
+/// Which instances of a class are meant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Birth {
+    /// The one that import makes at this place.
+    Single(At),
+    /// Those that the bodies of this focused driver make.
+    Focused(BodyId),
+    /// All the others.
+    Any,
+}
+
+/// How a value came to be lost.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Loss {
+    /// It may be too many things, or reflection gave it.
+    Unresolved,
+    /// It comes from a call or a store that may not concern this code at all, since its callee or
+    /// its receiver is unresolved.
+    Stray,
 }
 
 /// Where a plain value came from, as long as there are few such places.
@@ -81,6 +107,8 @@ pub enum Sort {
     Whole,
     /// A tuple of this length that it gives.
     Tuple(u8),
+    /// Any tuple of so many integers that the source spells out, wherever it is.
+    Integers(u8),
     /// Something inside that.
     Inner(u8),
     /// `*args` or `**kwargs`.
@@ -151,6 +179,9 @@ pub enum Field {
 pub struct Place(pub ObjectId, pub Field);
 
 impl Ref {
+    /// It is the second of the common objects.
+    pub const STRAY: Ref = Ref(1 << 2);
+
     pub fn new(object: ObjectId, age: Age) -> Ref {
         Ref(object.0 << 2 | age as u32)
     }
@@ -180,10 +211,14 @@ impl Object {
     pub const FLOAT: Object = Object::Scalar("float");
     pub const ANY: Object = Object::Scalar("");
     pub const PLAIN: Object = Object::Plain(None);
+    pub const LOST: Object = Object::Lost(Loss::Unresolved);
+    pub const STRAY: Object = Object::Lost(Loss::Stray);
     pub const LOCK: Object = Object::Scalar("_thread.RLock");
 
-    /// Every summary has these.
-    pub const COMMON: [Object; 7] = [
+    /// Every summary starts with these.
+    pub const COMMON: [Object; 9] = [
+        Object::LOST,
+        Object::STRAY,
         Object::NONE,
         Object::BOOL,
         Object::INT,
@@ -196,7 +231,7 @@ impl Object {
     /// Whether it matters how a reference to it was come by.
     pub fn has_age(self) -> bool {
         use Object::*;
-        !matches!(self, Scalar(_) | Text(_) | Prefixed(_) | Plain(None) | Lost | Foreign(_))
+        !matches!(self, Scalar(_) | Text(_) | Prefixed(_) | Plain(None) | Lost(_) | Foreign(_))
             && !matches!(self, Known(_) | Method(_) | Module(_) | Class(_) | Initialiser(_))
             && !matches!(self, Resource(_))
     }
@@ -210,9 +245,13 @@ impl Object {
         }
     }
 
+    pub fn is_lost(self) -> bool {
+        matches!(self, Object::Lost(_))
+    }
+
     /// Whether nothing is known of its type.
     pub fn is_untyped(self) -> bool {
         use Object::*;
-        matches!(self, Plain(_) | Lost | Foreign(_) | Opaque(..) | Resource(_) | Scalar(""))
+        matches!(self, Plain(_) | Lost(_) | Foreign(_) | Opaque(..) | Resource(_) | Scalar(""))
     }
 }

@@ -52,8 +52,10 @@ impl Summary {
             Object::Function(scope, definer) => {
                 self.source(self[definer].module).tree.scopes[scope].qualified.clone()
             }
-            Object::Class(class) | Object::Instance(class, None) => self[class].name.to_owned(),
-            Object::Instance(class, Some(_)) => by_holder(self[class].name),
+            Object::Class(class) | Object::Instance(class, Birth::Any | Birth::Focused(_)) => {
+                self[class].name.to_owned()
+            }
+            Object::Instance(class, Birth::Single(_)) => by_holder(self[class].name),
             Object::Module(module) => match (self.module_entry(module).0, &self[module].source) {
                 (_, Some(source)) => source.name.to_owned(),
                 (Location::Described(name) | Location::NoSource(name), None) => (*name).to_owned(),
@@ -77,7 +79,9 @@ impl Summary {
 
     fn short_place_name(&self, Place(object, field): Place) -> String {
         match (self[object], field) {
-            (Object::Instance(_, None), Field::Attribute(name)) => format!("self.{name}"),
+            (Object::Instance(_, Birth::Any | Birth::Focused(_)), Field::Attribute(name)) => {
+                format!("self.{name}")
+            }
             (Object::Class(class), Field::Attribute(name)) => {
                 format!("{}.{name}", self[class].name)
             }
@@ -90,9 +94,10 @@ impl Summary {
     pub fn place_name(&self, place: Place, from: ModuleId) -> String {
         match (self[place.0], place.1) {
             (Object::Module(module), Field::Attribute(name)) if module == from => name.to_owned(),
-            (Object::Frame(_) | Object::Instance(_, None), Field::Attribute(_)) => {
-                self.short_place_name(place)
-            }
+            (
+                Object::Frame(_) | Object::Instance(_, Birth::Any | Birth::Focused(_)),
+                Field::Attribute(_),
+            ) => self.short_place_name(place),
             (_, Field::Attribute(name)) => format!("{}.{name}", self.object_name(place.0)),
             (Object::Wrapper(..), _) => format!("{}.cache", self.object_name(place.0)),
             _ => self.object_name(place.0),
@@ -107,7 +112,8 @@ impl Summary {
             Object::Text(text) => format!("{text:?}"),
             Object::Prefixed(text) => format!("{text:?}..."),
             Object::Plain(_) => format!("{age}plain"),
-            Object::Lost => "lost".to_owned(),
+            Object::LOST => "lost".to_owned(),
+            Object::STRAY => "stray".to_owned(),
             Object::Method(name) => format!(".{name}"),
             Object::Opaque(name, _) => format!("{age}result of {name}"),
             Object::Instance(class, _) => {

@@ -140,6 +140,11 @@ impl Summary {
         })
     }
 
+    /// That of the instances that the body makes, unless it makes a single one.
+    pub fn birth_in(&self, body: BodyId) -> Birth {
+        self[body].focus.map_or(Birth::Any, Birth::Focused)
+    }
+
     pub fn class_of(&self, object: ObjectId) -> Option<ClassId> {
         match self[object] {
             Object::Instance(class, _) => Some(class),
@@ -237,7 +242,10 @@ impl Summary {
     pub fn can_be_edited(&self, object: ObjectId) -> bool {
         match (self[object], self.builtin_class(object)) {
             (
-                Object::Generator(_) | Object::Opaque(..) | Object::Plain(Some(_)) | Object::Lost,
+                Object::Generator(_)
+                | Object::Opaque(..)
+                | Object::Plain(Some(_))
+                | Object::Lost(_),
                 _,
             ) => true,
             (Object::Container(..) | Object::Instance(..), Some(class)) => {
@@ -267,7 +275,9 @@ impl Summary {
     /// How many elements a tuple always has.
     pub fn length(&self, object: ObjectId) -> Option<usize> {
         match self[object] {
-            Object::Container("tuple", _, Sort::Tuple(length)) if length < u8::MAX => {
+            Object::Container("tuple", _, Sort::Tuple(length) | Sort::Integers(length))
+                if length < u8::MAX =>
+            {
                 Some(length as usize)
             }
             Object::Container("tuple", _, Sort::Given(_)) => {

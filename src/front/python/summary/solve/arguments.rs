@@ -60,6 +60,31 @@ impl Solver<'_> {
         args.positional.iter().copied().chain(keywords).chain(unplaced).collect()
     }
 
+    /// How the arguments are passed, without their values.
+    pub(super) fn form_of(&mut self, id: ArgsId) -> ArgsId {
+        let (args, none) = (&self.s[id], self.discarded());
+        self.args(Args {
+            positional: vec![none; args.positional.len()],
+            keywords: args.keywords.iter().map(|it| (it.0, none)).collect(),
+            loose: (!args.is_closed()).then_some(none),
+            ..Args::default()
+        })
+    }
+
+    /// Arguments of that form. The values are in the order of `all_arguments`.
+    pub(super) fn in_form(&mut self, form: ArgsId, values: &[NodeId]) -> ArgsId {
+        let mut args = self.s[form].clone();
+        let named = args.keywords.iter_mut().map(|it| &mut it.1);
+        let places = args.positional.iter_mut().chain(named).chain(&mut args.loose);
+        places.zip(values).for_each(|(place, &value)| *place = value);
+        if let Some(loose) = args.loose {
+            let mapping = self.make(Object::Container("dict", super::CLIENT, Sort::Given(loose.0)));
+            self.flow_in(loose, mapping, Field::Items);
+            args.mappings.push(self.only(mapping));
+        }
+        self.args(args)
+    }
+
     /// The argument at a position or with a name, if it may have been passed.
     pub(super) fn argument(
         &mut self,

@@ -1,17 +1,17 @@
 //! Reading and assigning attributes, with descriptors.
 
 use super::modules::foreign_member;
-use super::protocols::is_abstract;
+use super::protocols::{Work, is_abstract};
 use super::rules::{Rule, Seek, Then, Through};
 use super::{Shared, Solver};
 use crate::front::python::known;
-use crate::front::python::summary::facts::{Args, Base, ClassKind, Exposure, Fact};
+use crate::front::python::summary::facts::{Args, Base, ClassKind, Exposure};
 use crate::front::python::summary::graph::Edge;
 use crate::front::python::summary::objects::*;
 use crate::front::python::syntax::{Name, intern};
 
 /// Special attributes of a class that no operation on its instances uses.
-const DESCRIPTIONS: [Name; 6] =
+pub const DESCRIPTIONS: [Name; 6] =
     ["__doc__", "__module__", "__name__", "__qualname__", "__annotations__", "__signature__"];
 
 impl Solver<'_> {
@@ -63,12 +63,22 @@ impl Solver<'_> {
             Then::Call(args, to) | Then::Drive(args, to, _) => {
                 self.call_on(at, callee, receiver, args, to)
             }
+            Then::Give(to) if to == self.discarded() => {}
+            // There is no use in making an object that would be lost at once.
+            Then::Give(to)
+                if let Some(loss) = self.s.nodes[to.index()].room.loss(self.limits_of(to)) =>
+            {
+                let (args, results) = (self.stray_arguments(), self.sinks[Exposure::Lost as usize]);
+                self.expose(receiver, Exposure::Lost);
+                self.call_on(super::CLIENT, callee, receiver.aged(), args, results);
+                self.give(to, Object::Lost(loss));
+            }
             Then::Give(to) => {
                 let is_compound = |it: Ref| matches!(self.s[it], Object::Bound(..));
                 if is_compound(callee) || is_compound(receiver) {
                     self.expose(callee, Exposure::Lost);
                     self.expose(receiver, Exposure::Lost);
-                    return self.give(to, Object::Lost);
+                    return self.give(to, Object::LOST);
                 }
                 let bound =
                     self.derive(Object::Bound(callee.object(), receiver.object()), receiver);
@@ -129,7 +139,7 @@ impl Solver<'_> {
             Foreign(outer) if seek != Seek::Special => {
                 self.deliver_new(at, foreign_member(outer, name), then)
             }
-            Plain(_) | Lost | Foreign(_) | Opaque(..) | Resource(_) => {
+            Plain(_) | Lost(_) | Foreign(_) | Opaque(..) | Resource(_) => {
                 self.unknown_attribute(at, object, name, seek, then)
             }
             Scalar(_) | Text(_) | Prefixed(_) | Container(..) | Generator(_) | Namespace(_) => {
@@ -228,7 +238,7 @@ impl Solver<'_> {
     fn subscript_class(&mut self, at: At, object: Ref, class: ClassId, then: Then) {
         let (Then::Call(_, to) | Then::Drive(_, to, _) | Then::Give(to)) = then;
         if self.s[class].kind == ClassKind::Enum {
-            let member = self.make(Object::Instance(class, None)).aged();
+            let member = self.make(Object::Instance(class, Birth::Any)).aged();
             self.add(to, member);
         } else if self.s.defines(class, "__class_getitem__") {
             self.class_attribute(at, object, class, "__class_getitem__", Seek::Everywhere, then);
@@ -352,7 +362,7 @@ impl Solver<'_> {
             Object::Wrapper(Wrapper::Memo { .. }, _) => {
                 self.deliver_bound(at, member, object, then)
             }
-            Object::Opaque(..) | Object::Foreign(_) | Object::Lost => {
+            Object::Opaque(..) | Object::Foreign(_) | Object::Lost(_) => {
                 self.bind_unknown(at, member, object, then)
             }
             _ if through == Through::ClassMethod => self.deliver_bound(at, member, object, then),
@@ -475,6 +485,7 @@ impl Solver<'_> {
             None if known::is_class(outer) && name.starts_with("__") => {
                 self.give(to, Object::Method(name))
             }
+            None if matches!(outer, "NotImplemented" | "Ellipsis") => {}
             None => self.give(to, foreign_member(outer, name)),
         }
     }
@@ -503,7 +514,20 @@ impl Solver<'_> {
             }
             _ => false,
         };
-        self.s.patches.extend(is_patch.then_some((object.object(), at)));
+        match self.s[object] {
+            // No client's call has been looked at yet, so all of them will see it.
+            Class(own)
+                if is_patch && !self.has_clients && value.is_some() && self.s.is_once(at) =>
+            {
+                _ = self.s.classes[own.index()].members.insert(name, false)
+            }
+            // It is a client that gives this helper the class.
+            _ if self
+                .helpers
+                .get(&(Work::SetByName(Exposure::Seen, name, value.is_some()), None))
+                == Some(&at.0) => {}
+            _ => self.s.patches.extend(is_patch.then_some((object.object(), at))),
+        }
         match (self.s[object], class) {
             (Instance(..) | Class(_) | Function(..) | Module(_), _)
                 if matches!(
@@ -519,6 +543,9 @@ impl Solver<'_> {
                     ([name].into_iter().chain(value).collect::<Vec<_>>(), self.discarded());
                 self.special_of(at, object, hook, &args, to);
             }
+            (Instance(..), Some(class))
+                if self.s[class].kind == ClassKind::Record
+                    && self.s[class].fields.iter().any(|it| it.name == name) => {}
             (_, Some(class)) if seek != Seek::Own => {
                 if !self.s.searched(class, None, name).1 {
                     self.write(at, object, Field::Attribute(name), value);
@@ -536,7 +563,7 @@ impl Solver<'_> {
                     value.into_iter().for_each(|value| self.hand(at, value, Exposure::Handed));
                 }
             }
-            (Plain(_) | Lost | Foreign(_) | Opaque(..) | Resource(_) | Known(_), _) => {
+            (Plain(_) | Lost(_) | Foreign(_) | Opaque(..) | Resource(_) | Known(_), _) => {
                 self.set_unknown(at, object, name, value)
             }
             (Scalar("logging.Logger" | ""), _) => self.set_unknown(at, object, name, value),
@@ -566,8 +593,8 @@ impl Solver<'_> {
                 let instance = self.gather(at, member, object, 0);
                 self.special_of(at, member, hook, &[vec![instance], values].concat(), to);
             }
-            Object::Lost => {
-                self.note(at, Fact::Unresolved);
+            Object::Lost(_) => {
+                self.touch(at, member);
                 self.write(at, object, Field::Attribute(name), value);
             }
             _ => self.write(at, object, Field::Attribute(name), value),

@@ -206,7 +206,7 @@ impl Solver<'_> {
         let third = self.argument(at, args, 2, "");
         match (name, first, second) {
             ("getattr" | "hasattr", Some(objects), Some(names)) => {
-                let found = if name == "getattr" { to } else { self.scratch(at, to, 0) };
+                let found = if name == "getattr" { to } else { self.discarded() };
                 self.watch(objects, at, Rule::Named(names, Access::Get(found, Seek::Everywhere)));
                 let otherwise =
                     if name == "getattr" { third } else { Some(self.only_of(Object::BOOL)) };

@@ -12,11 +12,14 @@ use crate::front::python::summary::Context;
 use crate::front::python::summary::facts::{Args, Fact, Role};
 use crate::front::python::summary::graph::Edge;
 use crate::front::python::summary::objects::*;
+
 use crate::front::python::syntax::{ScopeKind, caching};
 
 /// Import's calls get bodies of their own up to this depth, for functions up to this size.
 const MAX_COPY_DEPTH: u8 = 5;
 const MAX_COPIED_OPS: usize = 400;
+/// A larger function that defines no other is seldom a decorator.
+const MAX_PLAIN_DECORATOR_OPS: usize = 80;
 /// All copies of one function together may have this many operations.
 const COPY_BUDGET: usize = 40_000;
 /// Unless it serves a decorator or a descriptor, a function has at most this many.
@@ -24,8 +27,13 @@ const MAX_ORDINARY_COPIES: usize = 8;
 /// An ordinary method gets a body for each of this many single objects.
 const MAX_RECEIVER_COPIES: usize = 4;
 
+/// When a call has bound this many first arguments, their places are no longer told apart.
+const MAX_BINDINGS: u8 = 3;
+
 #[derive(Default)]
 pub struct Calls {
+    /// How many of the first arguments have been bound.
+    bindings: FxHashMap<ArgsId, u8>,
     linked: FxHashSet<(At, Ref, ArgsId, NodeId)>,
     /// For each function's module and scope, how many bodies it has besides the shared ones.
     copies: FxHashMap<(ModuleId, usize), usize>,
@@ -38,7 +46,19 @@ impl Solver<'_> {
 
     /// Calls with `receiver` as the first argument.
     pub(super) fn call_on(&mut self, at: At, callee: Ref, receiver: Ref, args: ArgsId, to: NodeId) {
-        let is_single = matches!(self.s[receiver], Object::Instance(_, Some(_)));
+        let depth = self.calls.bindings.get(&args).copied().unwrap_or(0);
+        if depth == MAX_BINDINGS {
+            let loose = self.scratch(at, to, 20);
+            self.add(loose, receiver);
+            self.all_arguments(at, args).into_iter().for_each(|it| self.flow(it, loose));
+            let form = self.args(Args { loose: Some(loose), ..Args::default() });
+            let all = self.in_form(form, &[loose]);
+            self.calls.bindings.insert(all, depth);
+            return self.call_for(at, callee, None, all, to);
+        }
+        let is_single = matches!(self.s[receiver], Object::Instance(_, Birth::Single(_)))
+            && matches!(self.s[callee], Object::Function(..))
+            && self.may_get_own_body(callee.object(), receiver.object());
         let (receivers, is_new) = match is_single {
             true => (self.only(receiver), true),
             false => self.shared(Shared::Receivers(at, callee, args, to)),
@@ -48,8 +68,17 @@ impl Solver<'_> {
             let mut all = self.s.args[args.index()].clone();
             all.positional.insert(0, receivers);
             let all = self.args(all);
+            self.calls.bindings.insert(all, depth + 1);
             self.call_for(at, callee, is_single.then_some(receiver.object()), all, to);
         }
+    }
+
+    fn may_get_own_body(&self, function: ObjectId, receiver: ObjectId) -> bool {
+        let Object::Function(scope, definer) = self.s[function] else { return false };
+        !self.is_crowded()
+            || self.focus.current.is_some()
+            || self.s.contexts.contains_key(&(function, Context::Receiver(receiver)))
+            || is_protocol(self.s.source(self.s[definer].module).tree.scopes[scope].name)
     }
 
     fn call_for(
@@ -85,7 +114,7 @@ impl Solver<'_> {
                 let (receivers, rest) = self.split_first(at, args);
                 self.watch(receivers, at, Rule::InitialiseData(class, rest));
             }
-            Object::Plain(_) | Object::Lost | Object::Foreign(_) | Object::Opaque(..) => {
+            Object::Plain(_) | Object::Lost(_) | Object::Foreign(_) | Object::Opaque(..) => {
                 self.call_unknown(at, callee, args, to)
             }
             Object::Resource(_) | Object::Scalar("" | "type") => {
@@ -113,7 +142,15 @@ impl Solver<'_> {
             self.note(at, Fact::Trusts(callee.object()));
             return self.give(to, Object::PLAIN);
         }
-        let context = self.context(at, callee.object(), single);
+        let none = self.only_of(Object::NONE);
+        let context = match self.context(at, callee.object(), single) {
+            Context::Receiver(receiver)
+                if scope.name == "__get__" && self.s[args].positional.get(1) == Some(&none) =>
+            {
+                Context::ForClass(receiver)
+            }
+            context => context,
+        };
         let body = self.body(callee.object(), context, at);
         let closure = self.shared(Shared::Closure(body)).0;
         self.add(closure, callee);
@@ -140,11 +177,12 @@ impl Solver<'_> {
             .ops
             .iter()
             .any(|op| matches!(op.kind, OpKind::Function(_) | OpKind::Class(_)));
-        let is_for_decorator = makes
+        let is_for_decorator = makes && source.code(index).may_return_definition()
             || single.and_then(|it| self.s.class_of(it)).is_some_and(|class| {
                 self.s.defines(class, "__get__") || self.s.defines(class, "__call__")
             })
-            || self.s.op(at).is_some_and(|op| self.s.is_decoration(at.0, op));
+            || size <= MAX_PLAIN_DECORATOR_OPS
+                && self.s.op(at).is_some_and(|op| self.s.is_decoration(at.0, op));
         let is_affordable = size <= MAX_COPIED_OPS
             && (copies + 1) * size <= COPY_BUDGET
             && (is_for_decorator || copies < MAX_ORDINARY_COPIES);
@@ -155,12 +193,8 @@ impl Solver<'_> {
         }
         let context = match single {
             Some(receiver) if !is_constructor => {
-                let is_protocol = matches!(
-                    scope.name,
-                    "__get__" | "__set__" | "__delete__" | "__call__" | "__set_name__"
-                );
                 let is_decorating = self.s.is_once(at) && scope.name == "__call__";
-                match (is_decorating, is_protocol || copies < MAX_RECEIVER_COPIES) {
+                match (is_decorating, is_protocol(scope.name) || copies < MAX_RECEIVER_COPIES) {
                     (true, _) => Context::Site(at),
                     (false, true) => Context::Receiver(receiver),
                     (false, false) => Context::Shared,
@@ -187,7 +221,8 @@ impl Solver<'_> {
         let is_known = self.s.contexts.contains_key(&(function, context));
         let is_too_deep =
             matches!(context, Context::Site(_)) && self.s[at.0].once >= Some(MAX_COPY_DEPTH);
-        if !is_known && (!is_affordable || is_suspended || is_too_deep) {
+        let is_too_late = matches!(context, Context::Site(_)) && self.is_crowded();
+        if !is_known && (!is_affordable || is_suspended || is_too_deep || is_too_late) {
             Context::Shared
         } else {
             context
@@ -272,8 +307,15 @@ impl Solver<'_> {
         let (inner, results) =
             (self.callees(memo, Field::Callee), self.field(memo.object(), Field::Items));
         self.note(helper, Fact::Consults(memo.object()));
-        self.watch(inner, helper, Rule::Call(args, results));
-        self.connect(results, Edge::Age(to));
+        if self.s[at.0].focus.is_some() {
+            let own = self.s[helper.0].result;
+            self.watch(inner, helper, Rule::Call(args, own));
+            self.flow(own, results);
+            self.connect(own, Edge::Age(to));
+        } else {
+            self.watch(inner, helper, Rule::Call(args, results));
+            self.connect(results, Edge::Age(to));
+        }
         self.s.memo_calls.entry(memo.object()).or_default().push((at, args));
         if !self.s.args[args.index()].is_open {
             for key in self.all_arguments(at, args) {
@@ -364,4 +406,9 @@ impl Solver<'_> {
         rest.loose = rest.star.take().map(|_| loose).or(rest.loose);
         (loose, self.args(rest))
     }
+}
+
+/// Whether it is a method by which a descriptor or a decorator's object does its work.
+fn is_protocol(name: &str) -> bool {
+    matches!(name, "__get__" | "__set__" | "__delete__" | "__call__" | "__set_name__")
 }

@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::rules::{Rule, Seek, Then, Through};
 use super::{Shared, Solver};
@@ -16,7 +16,7 @@ use crate::front::python::summary::objects::*;
 use crate::front::python::syntax::{Constant, Name, intern};
 
 /// Bases that add nothing to instances.
-const MARKERS: [Name; 4] = ["object", "abc.ABC", "typing.Generic", "typing.TypedDict"];
+const MARKERS: [Name; 3] = ["object", "abc.ABC", "typing.Generic"];
 
 #[derive(Default)]
 pub struct Classes {
@@ -24,6 +24,10 @@ pub struct Classes {
     pub singles: FxHashMap<ClassId, Vec<At>>,
     unfinished: Vec<Unfinished>,
     pub lookups: FxHashMap<ClassId, Vec<(Name, NodeId)>>,
+    /// The instances that a test of their class has kept out of a node.
+    pub ruled_out: FxHashMap<ClassId, Vec<(NodeId, Ref)>>,
+    /// No such test is certain of these.
+    pub unsettled: FxHashSet<ClassId>,
 }
 
 #[derive(Default)]
@@ -85,6 +89,10 @@ impl Solver<'_> {
             _ => None,
         };
         match abstract_name {
+            None if let Object::Known(name @ "property") = self.s[base] => {
+                let models = self.module(Location::Described("_bases"));
+                self.module_attribute(at, models, name, Seek::Own, Then::Give(to));
+            }
             Some(name @ ("Dict" | "List" | "Set" | "Tuple" | "FrozenSet")) => {
                 self.give(to, Object::Known(intern(&name.to_lowercase())))
             }
@@ -130,6 +138,7 @@ impl Solver<'_> {
             fields: Vec::new(),
             kind: ClassKind::Ordinary,
             is_frozen: false,
+            is_abstract: new.metaclass.is_some(),
             compares_own_fields: true,
             descendants: self.unlimited(),
         };
@@ -171,17 +180,26 @@ impl Solver<'_> {
         let base = match self.s[base] {
             Object::Class(base) => {
                 let base = &self.s[base];
-                if matches!(base.kind, ClassKind::Enum | ClassKind::Record) {
+                if matches!(base.kind, ClassKind::Enum | ClassKind::Record | ClassKind::Dictionary)
+                {
                     class.kind = base.kind;
                 }
                 class.fields.extend(&base.fields);
                 class.is_frozen |= base.is_frozen;
+                class.is_abstract |= base.is_abstract;
                 class.metaclass = class.metaclass.or(base.metaclass);
                 return base.lineage.clone();
             }
-            Object::Known(name) if MARKERS.contains(&name) => return Vec::new(),
+            Object::Known(name) if MARKERS.contains(&name) => {
+                class.is_abstract |= name == "abc.ABC";
+                return Vec::new();
+            }
             Object::Known("typing.Protocol") => {
                 class.kind = ClassKind::Protocol;
+                return Vec::new();
+            }
+            Object::Known("typing.TypedDict") => {
+                class.kind = ClassKind::Dictionary;
                 return Vec::new();
             }
             Object::Known("typing.NamedTuple") => {
@@ -310,7 +328,7 @@ impl Solver<'_> {
         if self.s[id].kind != ClassKind::Enum || name.starts_with('_') {
             return;
         }
-        let (member, values) = (self.make(Object::Instance(id, None)), self.only(value));
+        let (member, values) = (self.make(Object::Instance(id, Birth::Any)), self.only(value));
         let stored = if is_descriptor { values } else { self.only(member) };
         self.write(at, class, Field::Attribute(name), Some(stored));
         if !is_descriptor {
@@ -368,6 +386,7 @@ impl Solver<'_> {
                     continue;
                 }
                 self.s.classes[heir.index()].lineage.push((base, false));
+                self.unsettle(heir);
                 if let Base::Class(base) = base {
                     self.add(self.s[base].descendants, Ref::new(self.s[heir].object, Age::Old));
                 }
@@ -397,7 +416,7 @@ impl Solver<'_> {
             _ => {
                 self.note(at, Fact::Unresolved);
                 self.expose(object, Exposure::Lost);
-                self.give(to, Object::Lost);
+                self.give(to, Object::LOST);
             }
         }
     }
@@ -413,7 +432,7 @@ impl Solver<'_> {
         );
         if is_of_members {
             self.give(keys, Object::ANY);
-            let member = self.make(Object::Instance(class, None)).aged();
+            let member = self.make(Object::Instance(class, Birth::Any)).aged();
             self.add(items, member);
         } else if name == "__subclasses__" {
             self.note(at, Fact::Reflects("__subclasses__"));

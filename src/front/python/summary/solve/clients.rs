@@ -47,7 +47,7 @@ impl Solver<'_> {
             Object::Opaque(..) => self.flow_out(object, Field::Callee, sink),
             Object::Namespace(inner) if exposure != Exposure::Seen => {
                 let inner = Ref::new(inner, Age::Old);
-                let (keys, anything) = (self.discarded(), self.only_of(Object::Lost));
+                let (keys, anything) = (self.discarded(), self.only_of(Object::STRAY));
                 self.entries(CLIENT, object, keys, sink);
                 self.write_computed(CLIENT, inner, "", Some(anything));
             }
@@ -55,7 +55,7 @@ impl Solver<'_> {
             Object::Super(_, inner) => self.expose(Ref::new(inner, Age::Old), exposure),
             // These hold nothing of the library's.
             Object::Scalar(_) | Object::Text(_) | Object::Prefixed(_) | Object::Plain(_) => {}
-            Object::Lost | Object::Foreign(_) | Object::Resource(_) => {}
+            Object::Lost(_) | Object::Foreign(_) | Object::Resource(_) => {}
             Object::Known(_) | Object::Method(_) => {}
         }
     }
@@ -71,9 +71,9 @@ impl Solver<'_> {
         } else if known::is_exception(class) {
             self.open_attributes(object, exposure);
         } else if exposure == Exposure::Lost && self.s.can_be_edited(object.object()) {
-            let lost = self.only_of(Object::Lost);
-            self.flow_in(lost, object, Field::Anywhere);
-            self.flow_in(lost, object, Field::Keys);
+            let stray = self.only_of(Object::STRAY);
+            self.flow_in(stray, object, Field::Anywhere);
+            self.flow_in(stray, object, Field::Keys);
         }
     }
 
@@ -85,10 +85,8 @@ impl Solver<'_> {
             }
             _ => true,
         };
-        if exposure == Exposure::Lost {
-            let lost = self.only_of(Object::Lost);
-            let args =
-                self.args(Args { loose: Some(lost), mappings: vec![lost], ..Args::default() });
+        if exposure == Exposure::Lost && is_ours {
+            let args = self.stray_arguments();
             self.call(CLIENT, object, args, self.sinks[Exposure::Lost as usize]);
         } else if exposure == Exposure::Seen && is_ours {
             self.call(CLIENT, object, Args::CLIENT, self.sinks[Exposure::Handed as usize]);
@@ -107,12 +105,25 @@ impl Solver<'_> {
         ) {
             let names = self.names(object.object());
             self.watch_with(names, CLIENT, Rule::ExposeAttribute(exposure), object.aged());
+            self.list_sought(object.aged(), exposure);
+        }
+    }
+
+    /// Lets a store to an object of unknown class find this one.
+    pub(super) fn list_sought(&mut self, object: Ref, exposure: Exposure) {
+        let is_module = matches!(self.s[object], Object::Module(_));
+        let is_reached = exposure == Exposure::Lost || exposure == Exposure::Seen && !is_module;
+        if is_reached
+            && !(self.s.is_single(object.object()) && self.s.is_caching_descriptor(object.object()))
+        {
+            let names = self.shared(Shared::SoughtNames(object.object())).0;
+            self.watch_with(names, CLIENT, Rule::ListSought(exposure), object);
         }
     }
 
     fn open_class(&mut self, object: Ref, class: ClassId, exposure: Exposure) {
         let is_ours = self.s[self.s[class].module].is_member;
-        if exposure == Exposure::Lost {
+        if exposure == Exposure::Lost && is_ours {
             self.open_callable(object, exposure);
             self.list_members(object, class, exposure);
             self.open_attributes(object, exposure);
@@ -126,7 +137,7 @@ impl Solver<'_> {
             return;
         }
         self.call(CLIENT, object, Args::CLIENT, self.sinks[Exposure::Handed as usize]);
-        let instance = self.make(Object::Instance(class, None));
+        let instance = self.make(Object::Instance(class, Birth::Any));
         self.expose(instance, Exposure::Seen);
         if let Some(metaclass) = self.s[class].metaclass {
             self.drive_members(object, metaclass);
@@ -134,16 +145,37 @@ impl Solver<'_> {
     }
 
     fn open_instance(&mut self, object: Ref, class: ClassId, exposure: Exposure) {
+        // A descriptor in a class is code, which nobody patches. Whoever has it can but use it.
+        if self.s.is_single(object.object()) && self.s.is_caching_descriptor(object.object()) {
+            return;
+        }
         if self.s[class].builtin_base().is_some() {
             self.open_contents(object, exposure);
         }
         if matches!(exposure, Exposure::Handed | Exposure::Foreign) {
             return;
         }
-        self.list_members(object, class, exposure);
-        self.open_attributes(object, exposure);
         let is_ours =
             self.s[self.s[class].module].is_member || self.s.is_model(self.s[class].module);
+        if exposure == Exposure::Lost {
+            if let Some(base) = self.s[class].builtin_base() {
+                let heirs = self.shared(Shared::LostHeirs(base)).0;
+                self.add(heirs, object);
+            }
+            if !is_ours {
+                // Its methods are not run, and could do anything with what it holds.
+                let names = self.names(object.object());
+                self.watch_with(
+                    names,
+                    CLIENT,
+                    Rule::CopyVariable(self.sinks[exposure as usize]),
+                    object,
+                );
+                return self.list_sought(object, exposure);
+            }
+        }
+        self.list_members(object, class, exposure);
+        self.open_attributes(object, exposure);
         if exposure == Exposure::Seen && is_ours {
             let held = Ref::new(object.object(), Age::Client);
             for ancestor in self.s[class].classes().collect::<Vec<_>>() {
@@ -158,8 +190,10 @@ impl Solver<'_> {
     fn list_members(&mut self, object: Ref, class: ClassId, exposure: Exposure) {
         let members = self.s[class].classes().flat_map(|base| self.s[base].members.keys().copied());
         for name in members.filter(|name| !name.ends_with("__")).collect::<Vec<_>>() {
-            let having = self.shared(Shared::Having(exposure, name)).0;
-            self.add(having, object);
+            for list in [Shared::Having(exposure, name), Shared::Seeking(exposure, name)] {
+                let list = self.shared(list).0;
+                self.add(list, object);
+            }
         }
     }
 
@@ -261,7 +295,9 @@ impl Solver<'_> {
             }
             _ => false,
         };
-        if has_setter {
+        // To assign a cached property is to assign a field.
+        let is_field = !self.request.public_fields && self.s.is_caching_descriptor(member.object());
+        if has_setter && !is_field {
             self.assign_as_client(member.aged(), object, name);
         }
     }

@@ -24,10 +24,12 @@ impl Solver<'_> {
 
     /// What `type.__call__` does.
     pub(super) fn construct(&mut self, at: At, class: ClassId, args: ArgsId, to: NodeId) {
-        if self.s[class].kind != ClassKind::Enum {
+        if self.s[class].kind == ClassKind::Dictionary {
+            return self.call_known(at, "dict", args, to);
+        } else if self.s[class].kind != ClassKind::Enum {
             return self.run_constructors(at, class, args, to);
         }
-        let member = self.make(Object::Instance(class, None)).aged();
+        let member = self.make(Object::Instance(class, Birth::Any)).aged();
         self.add(to, member);
         let object = Ref::new(self.s[class].object, Age::Old);
         self.get(at, object, "_missing_", Seek::Everywhere, Then::Call(args, to));
@@ -64,7 +66,8 @@ impl Solver<'_> {
         };
         let is_single =
             self.s.is_once(at) && self.s[id].kind != ClassKind::Enum && self.may_single_out(id, at);
-        let instance = self.make(Object::Instance(id, is_single.then_some(at)));
+        let birth = if is_single { Birth::Single(at) } else { self.s.birth_in(at.0) };
+        let instance = self.make(Object::Instance(id, birth));
         self.add(to, instance);
         if self.s.defines(id, "__del__") {
             let to = self.discarded();
@@ -100,7 +103,7 @@ impl Solver<'_> {
     fn may_single_out(&mut self, class: ClassId, at: At) -> bool {
         let sites = self.classes.singles.entry(class).or_default();
         let is_code = ["__get__", "__call__"].into_iter().any(|hook| self.s.defines(class, hook));
-        if !sites.contains(&at) && (sites.len() < MAX_SINGLES || is_code) {
+        if !sites.contains(&at) && (sites.len() < MAX_SINGLES || is_code && !self.has_clients) {
             sites.push(at);
         }
         sites.contains(&at)
@@ -259,7 +262,7 @@ impl Solver<'_> {
             );
             return self.special_of(at, original, hook, &memo, to);
         }
-        let copy = self.make(Object::Instance(class, None));
+        let copy = self.make(Object::Instance(class, Birth::Any));
         self.note(at, Fact::Copies(original.object()));
         self.note_read(at, original, Field::Computed(""));
         let names = self.names(original.object());
@@ -276,7 +279,7 @@ impl Solver<'_> {
         if let Some(hook) = COPY_HOOKS.into_iter().find(|hook| self.s.defines(class, hook)) {
             self.note(at, Fact::Unsupported(hook));
             let state = self.scratch(at, to, 8);
-            self.give(state, Object::Lost);
+            self.give(state, Object::LOST);
             self.expose(original, Exposure::Lost);
             for (hook, object, args) in [
                 ("__getstate__", original, &[][..]),

@@ -13,6 +13,7 @@ mod containers;
 mod focus;
 mod instances;
 mod modules;
+mod narrowing;
 mod operations;
 mod operators;
 mod protocols;
@@ -30,24 +31,25 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use self::rules::Rule;
 use super::facts::{Args, Body, Exposure, Fact, Role};
-use super::graph::{Counts, Edge, Node};
+use super::graph::{Edge, Node, Owner};
 use super::objects::*;
+use super::widening::{Admission, Counts, Room, Width};
 use super::{Request, Summary};
 use crate::front::python::code::OpId;
 use crate::front::python::known;
 use crate::front::python::program::Modules;
 use crate::front::python::syntax::Name;
 
-/// Past these, a set takes `Lost`, any string or any plain value in place of more.
-const MAX_OBJECTS: u8 = 48;
-const MAX_TEXTS: u8 = 12;
-const MAX_PLAINS: u8 = 6;
 /// The positions of a tuple that are told apart.
 pub const MAX_INDEX: usize = 8;
-const STEPS_BETWEEN_CLOCK_READS: usize = 1 << 14;
+const ROUNDS_BETWEEN_CLOCK_READS: usize = 1 << 10;
+/// Facts are repeated often, so a long list is put in order before it grows.
+const LONG_FACTS: usize = 512;
 
 /// The body that stands for clients.
 const CLIENT: At = At(BodyId(0), OpId(0));
+
+const DISCARDED: NodeId = NodeId(0);
 
 pub(super) struct Solver<'a> {
     modules: &'a Modules,
@@ -70,6 +72,12 @@ pub(super) struct Solver<'a> {
     focus: focus::Focus,
     /// The value of each node that holds one small integer.
     numbers: FxHashMap<NodeId, i64>,
+    /// The object and the name of each attribute that has no value yet.
+    unnamed: FxHashMap<NodeId, (ObjectId, Name)>,
+    /// How many references have been shown to edges, and what that leaves a set room for.
+    steps: usize,
+    limits: Counts,
+    has_clients: bool,
 }
 
 /// Nodes that several rules use.
@@ -78,17 +86,23 @@ enum Shared {
     Only(Ref),
     Number(i64),
     True,
-    /// Nothing reads it.
-    Discarded,
+
     Raised,
     /// What a rule watches, where that is put together from several places.
     Input(RuleId),
-    /// The names of an object's attributes.
+    /// The names of an object's attributes that have a value, and of those that are sought in it.
     Names(ObjectId),
+    SoughtNames(ObjectId),
     /// What an attribute may be in a class, or in the classes after one of its bases.
     Lookup(ClassId, Option<ClassId>, Name),
     /// The objects that are so exposed and have this attribute.
     Having(Exposure, Name),
+    /// Those in which it is sought.
+    Seeking(Exposure, Name),
+    /// The lost instances of subclasses of this builtin.
+    LostHeirs(Name),
+    /// What is passed to a helper for lost objects, at one position.
+    Strays(BodyId, usize),
     /// The containers in this attribute of the instances that clients have.
     Anyones(Name),
     /// The references by which a body's function is called, and the frames that it can use.
@@ -126,17 +140,24 @@ pub(super) fn solve(modules: &Modules, request: &Request, deadline: Instant) -> 
         helpers: FxHashMap::default(),
         focus: focus::Focus::default(),
         numbers: FxHashMap::default(),
+        unnamed: FxHashMap::default(),
+        steps: 0,
+        limits: Counts::MOST,
+        has_clients: false,
     };
     solver.start();
     loop {
         solver.propagate(deadline)?;
         if !solver.finish_some_classes()
+            && !solver.admit_clients()
             && !solver.drive_private_definitions()
             && !solver.add_focused_drivers()
+            && !solver.add_focused_constructors()
         {
             break;
         }
     }
+    solver.s.is_crowded = solver.is_crowded();
     solver.s.nodes.iter_mut().for_each(Node::settle);
     Some(solver.s)
 }
@@ -144,12 +165,9 @@ pub(super) fn solve(modules: &Modules, request: &Request, deadline: Instant) -> 
 impl Solver<'_> {
     fn start(&mut self) {
         self.s.args.extend([Args::default(), Args { is_open: true, ..Args::default() }]);
+        self.unlimited();
         self.new_body(Role::Client, ModuleId(0));
-        for exposure in [Exposure::Seen, Exposure::Handed, Exposure::Foreign, Exposure::Lost] {
-            let sink = self.unlimited();
-            self.sinks[exposure as usize] = sink;
-            self.watch(sink, CLIENT, Rule::Expose(exposure));
-        }
+        self.sinks = [(); 4].map(|()| self.unlimited());
         self.s.handed = self.sinks[Exposure::Handed as usize];
         for common in Object::COMMON {
             self.make(common);
@@ -161,11 +179,42 @@ impl Solver<'_> {
         }
     }
 
+    /// Imports come first, so that what they build is told apart before any set has widened.
+    /// Says whether it is the first time.
+    fn admit_clients(&mut self) -> bool {
+        if std::mem::replace(&mut self.has_clients, true) {
+            return false;
+        }
+        self.steps = 0;
+        for body in &mut self.s.bodies[1..] {
+            // The statements of an installed module are read when they are needed.
+            if !matches!(body.role, Role::Import) || self.s.modules[body.module.index()].is_member {
+                body.facts.sort_unstable();
+                body.facts.dedup();
+                body.import_facts = Some(body.facts.clone());
+                for node in body.nodes.iter().filter(|_| body.once.is_some()) {
+                    self.s.nodes[node.index()].owner = Owner::Import;
+                }
+            }
+        }
+        for exposure in [Exposure::Seen, Exposure::Handed, Exposure::Foreign, Exposure::Lost] {
+            self.watch(self.sinks[exposure as usize], CLIENT, Rule::Expose(exposure));
+        }
+        true
+    }
+
+    /// Whether sets have begun to widen, so that more copies of a function would gain little.
+    fn is_crowded(&self) -> bool {
+        self.has_clients && self.limits.objects < Counts::MOST.objects
+    }
+
     fn propagate(&mut self, deadline: Instant) -> Option<()> {
-        for step in 0.. {
-            if step % STEPS_BETWEEN_CLOCK_READS == 0 && Instant::now() > deadline {
+        for round in 0.. {
+            self.limits = Counts::allowed_after(self.steps);
+            if round % ROUNDS_BETWEEN_CLOCK_READS == 0 && Instant::now() > deadline {
                 return None;
             } else if let Some(body) = self.waiting.pop() {
+                self.focus.current = self.s[body].focus;
                 self.analyse_body(body);
             } else if let Some((node, edge, count)) = self.behind.pop() {
                 (0..count).for_each(|index| self.show(edge, node, index));
@@ -186,6 +235,12 @@ impl Solver<'_> {
 
     fn show(&mut self, edge: Edge, node: NodeId, index: u32) {
         let item = self.s.nodes[node.index()].refs[index as usize];
+        let Some(item) =
+            self.as_seen(node, edge, item).filter(|_| !self.is_too_late(node, edge, item))
+        else {
+            return;
+        };
+        *if self.focus.has_begun { &mut self.focus.steps } else { &mut self.steps } += 1;
         match edge {
             Edge::Copy(to) => self.add(to, item),
             Edge::Age(to) => self.add(to, item.aged()),
@@ -194,15 +249,42 @@ impl Solver<'_> {
         }
     }
 
+    /// An import runs once. It gets nothing from an unresolved call of later days, and in a crowded
+    /// summary nothing more from a function that it shares with clients.
+    fn is_too_late(&self, from: NodeId, edge: Edge, item: Ref) -> bool {
+        let (Edge::Copy(to) | Edge::Age(to)) = edge else { return false };
+        self.has_clients
+            && self.s.nodes[to.index()].owner == Owner::Import
+            && (item == Ref::STRAY
+                || self.is_crowded() && self.s.nodes[from.index()].owner == Owner::Ordinary)
+    }
+
     fn node(&mut self) -> NodeId {
+        self.node_with(Width::Usual)
+    }
+
+    fn node_with(&mut self, width: Width) -> NodeId {
         self.s.nodes.push(Node::default());
-        self.s.nodes.last_mut().into_iter().for_each(|node| node.counts = Some(Counts::default()));
-        NodeId(self.s.nodes.len() as u32 - 1)
+        self.s
+            .nodes
+            .last_mut()
+            .into_iter()
+            .for_each(|it| it.owner = self.focus.current.map_or(Owner::Ordinary, Owner::Focus));
+        let node = NodeId(self.s.nodes.len() as u32 - 1);
+        self.set_width(node, width);
+        node
+    }
+
+    fn node_like(&mut self, other: NodeId) -> NodeId {
+        self.node_with(self.s.nodes[other.index()].room.width)
+    }
+
+    fn set_width(&mut self, node: NodeId, width: Width) {
+        self.s.nodes[node.index()].room = Room::of(width);
     }
 
     fn unlimited(&mut self) -> NodeId {
-        self.s.nodes.push(Node::default());
-        NodeId(self.s.nodes.len() as u32 - 1)
+        self.node_with(Width::Unlimited)
     }
 
     /// The node, and whether it is new.
@@ -210,11 +292,11 @@ impl Solver<'_> {
         if let Some(&node) = self.shared.get(&key) {
             return (node, false);
         }
-        let is_limited = matches!(
-            key,
-            Shared::Elements(..) | Shared::Values(..) | Shared::Scratch(..) | Shared::Anyones(_)
-        );
-        let node = if is_limited { self.node() } else { self.unlimited() };
+        let node = match key {
+            Shared::Elements(..) | Shared::Values(..) | Shared::Scratch(..) => self.node(),
+            Shared::Anyones(_) | Shared::Strays(..) => self.node_with(Width::Stray),
+            _ => self.unlimited(),
+        };
         self.shared.insert(key, node);
         (node, true)
     }
@@ -223,8 +305,9 @@ impl Solver<'_> {
         self.shared(Shared::Scratch(at, beside, purpose)).0
     }
 
-    fn discarded(&mut self) -> NodeId {
-        self.shared(Shared::Discarded).0
+    /// A node that nothing reads.
+    fn discarded(&self) -> NodeId {
+        DISCARDED
     }
 
     fn only(&mut self, item: Ref) -> NodeId {
@@ -243,6 +326,7 @@ impl Solver<'_> {
         let (index, is_first) = self.s.objects.insert_full(object);
         if is_first {
             self.s.exposures.push(0);
+            self.note_birth(object);
         }
         Ref::new(ObjectId(index as u32), if object.has_age() { Age::New } else { Age::Old })
     }
@@ -257,35 +341,41 @@ impl Solver<'_> {
         self.add(to, item);
     }
 
+    fn limits_of(&self, node: NodeId) -> Counts {
+        match self.s.nodes[node.index()].owner {
+            Owner::Focus(_) => self.focus.limits(),
+            Owner::Ordinary | Owner::State | Owner::Import => self.limits,
+        }
+    }
+
     fn add(&mut self, to: NodeId, item: Ref) {
-        let node = &mut self.s.nodes[to.index()];
-        if node.has(item) {
+        let (limits, node) = (self.limits_of(to), &mut self.s.nodes[to.index()]);
+        if to == DISCARDED || node.has(item) {
             return;
         }
-        if let Some(counts) = &mut node.counts {
-            let limit = match self.s.objects[item.object().index()] {
-                Object::Scalar(_) | Object::Plain(None) | Object::Lost => None,
-                Object::Text(_) | Object::Prefixed(_) => {
-                    Some((&mut counts.texts, MAX_TEXTS, Object::STR))
-                }
-                Object::Plain(Some(_)) => Some((&mut counts.plains, MAX_PLAINS, Object::PLAIN)),
-                _ => Some((&mut counts.objects, MAX_OBJECTS, Object::Lost)),
-            };
-            match limit {
-                Some((count, limit, _)) if *count < limit => *count += 1,
-                Some((_, _, wider)) => {
-                    if wider == Object::Lost {
-                        self.expose(item, Exposure::Lost);
-                    }
-                    return self.give(to, wider);
-                }
-                None => {}
+        let object = self.s.objects[item.object().index()];
+        let is_guest =
+            node.owner == Owner::State && self.focus.births[item.object().index()].is_some();
+
+        match if is_guest { Admission::Kept } else { node.room.admit(object, limits) } {
+            Admission::Kept => {}
+            Admission::Covered => return,
+            Admission::Replaced(wider) => return self.give(to, wider),
+            Admission::Lost(loss) => {
+                self.expose(item, Exposure::Lost);
+                return self.give(to, Object::Lost(loss));
             }
         }
         if node.shown as usize == node.refs.len() {
             self.changed.push_back(to);
         }
         node.push(item);
+        if std::mem::take(&mut self.s.nodes[to.index()].is_unnamed)
+            && let Some((object, name)) = self.unnamed.remove(&to)
+        {
+            let names = self.names(object);
+            self.give(names, Object::Text(name));
+        }
     }
 
     fn connect(&mut self, from: NodeId, edge: Edge) {
@@ -297,7 +387,10 @@ impl Solver<'_> {
     }
 
     fn flow(&mut self, from: NodeId, to: NodeId) {
-        if from != to && self.s.nodes[from.index()].edges.last() != Some(&Edge::Copy(to)) {
+        if from != to
+            && to != DISCARDED
+            && self.s.nodes[from.index()].edges.last() != Some(&Edge::Copy(to))
+        {
             self.connect(from, Edge::Copy(to));
         }
     }
@@ -305,7 +398,9 @@ impl Solver<'_> {
     /// What is in an old object is old.
     fn flow_out(&mut self, holder: Ref, field: Field, to: NodeId) {
         let from = self.field(holder.object(), field);
-        self.connect(from, if holder.is_new() { Edge::Copy(to) } else { Edge::Age(to) });
+        if !self.blur(from, to) {
+            self.connect(from, if holder.is_new() { Edge::Copy(to) } else { Edge::Age(to) });
+        }
     }
 
     fn flow_in(&mut self, value: NodeId, holder: Ref, field: Field) {
@@ -355,7 +450,9 @@ impl Solver<'_> {
         if let Some(&node) = self.s.fields.get(&Place(object, field)) {
             return node;
         }
-        let node = self.node();
+        let is_computed = matches!(field, Field::Computed(_));
+        let node = self.node_with(if is_computed { Width::Stray } else { Width::Usual });
+        self.s.nodes[node.index()].owner = self.birth_of(object).map_or(Owner::State, Owner::Focus);
         self.s.fields.insert(Place(object, field), node);
         self.s.parts.entry(object).or_default().push(field);
         match field {
@@ -364,8 +461,10 @@ impl Solver<'_> {
                 self.flow(node, all);
             }
             Field::Attribute(name) => {
-                let names = self.names(object);
-                self.give(names, Object::Text(name));
+                self.s.nodes[node.index()].is_unnamed = true;
+                self.unnamed.insert(node, (object, name));
+                let sought = self.shared(Shared::SoughtNames(object)).0;
+                self.give(sought, Object::Text(name));
                 if let Object::Module(module) = self.s[object] {
                     self.resolve_variable(module, name, node);
                 }
@@ -381,6 +480,11 @@ impl Solver<'_> {
 
     fn note(&mut self, At(body, op): At, fact: Fact) {
         let facts = &mut self.s.bodies[body.index()].facts;
+        if facts.len() == facts.capacity() && facts.len() >= LONG_FACTS {
+            facts.sort_unstable();
+            facts.dedup();
+            facts.reserve(facts.len());
+        }
         if facts.last() != Some(&(op, fact)) {
             facts.push((op, fact));
         }
@@ -399,7 +503,10 @@ impl Solver<'_> {
     }
 
     fn expose(&mut self, item: Ref, exposure: Exposure) {
-        self.add(self.sinks[exposure as usize], item);
+        // Only a container that clients are given is opened once for each age.
+        if exposure == Exposure::Handed || !self.s.is_exposed(item.object(), exposure) {
+            self.add(self.sinks[exposure as usize], item);
+        }
     }
 
     fn new_body(&mut self, role: Role, module: ModuleId) -> BodyId {
@@ -413,6 +520,7 @@ impl Solver<'_> {
             once: None,
             focus: None,
             facts,
+            import_facts: None,
         });
         BodyId(self.s.bodies.len() as u32 - 1)
     }

@@ -235,7 +235,7 @@ impl Solver<'_> {
             }
             _ => {
                 self.note(at, Fact::Reflects("a module's name"));
-                self.give(to, Object::Lost);
+                self.give(to, Object::LOST);
                 if !std::mem::replace(&mut self.s.has_lost_modules, true) {
                     for index in 0..self.s.modules.len() {
                         let module = self.make(Object::Module(ModuleId(index as u32)));
@@ -284,7 +284,7 @@ impl Solver<'_> {
             "__name__" => self.give(node, Object::Text(source.name)),
             "__file__" | "__doc__" | "__package__" => self.give(node, Object::STR),
             "__path__" | "__spec__" | "__loader__" => self.give(node, Object::ANY),
-            "__builtins__" => self.give(node, Object::Lost),
+            "__builtins__" => self.give(node, Object::LOST),
             _ => {}
         }
         self.wake(id, name);
@@ -406,6 +406,7 @@ impl Solver<'_> {
         }
         let names = self.names(module.object());
         self.watch_with(names, CLIENT, Rule::ExposeAttribute(exposure), module);
+        self.list_sought(module, exposure);
     }
 
     /// Whether the variable is a public name of another of the library's modules.

@@ -5,18 +5,25 @@ use std::sync::Arc;
 use super::operators::{Operation, Side};
 use super::protocols::Protocol;
 use super::rules::{Rule, Seek, Then};
-use super::{Shared, Solver};
+use super::{MAX_INDEX, Shared, Solver};
 use crate::front::python::code::{Cell, Code, OpId, OpKind};
 use crate::front::python::summary::facts::{Exposure, Fact, Role};
 use crate::front::python::summary::objects::*;
+
 use crate::front::python::syntax::{Constant, Name, intern};
 
 impl Solver<'_> {
     /// Gives each operation its node. Those that only pass a value on share its node.
     pub(super) fn attach_code(&mut self, body: BodyId, code: Arc<Code>) {
         let mut nodes: Vec<NodeId> = Vec::with_capacity(code.ops.len());
-        for op in &code.ops {
+        for (id, op) in code.ids().zip(&code.ops) {
             let node = match (&op.kind, &op.args[..]) {
+                (_, [source]) if code.narrowings.contains_key(&id) => {
+                    match nodes.get(source.0 as usize) {
+                        Some(&whole) => self.node_like(whole),
+                        None => self.node(),
+                    }
+                }
                 (OpKind::Constant(constant), _) => self.constant(constant),
                 (OpKind::Load(_) | OpKind::Store(_), [source])
                     if (source.0 as usize) < nodes.len() =>
@@ -30,19 +37,32 @@ impl Solver<'_> {
                 (OpKind::StoreCell(_) | OpKind::StoreGlobal(_) | OpKind::SetAttribute(_), _) => {
                     self.only_of(Object::NONE)
                 }
-                // A method may be inherited by any number of classes.
-                (OpKind::Parameter, _)
-                    if nodes.is_empty() && self.s.is_method(self.s[body].module, code.scope) =>
-                {
+                (OpKind::Parameter, _) if self.takes_receivers(body, &code, nodes.len()) => {
                     self.unlimited()
                 }
                 (OpKind::Super(_), _) => self.unlimited(),
+
                 _ => self.node(),
             };
             nodes.push(node);
         }
         let body = &mut self.s.bodies[body.index()];
         (body.nodes, body.code) = (nodes, Some(code));
+    }
+
+    /// A method may be inherited by any number of classes, and so may a descriptor or a wrapper.
+    fn takes_receivers(&self, body: BodyId, code: &Code, position: usize) -> bool {
+        let Role::Function(function) = self.s[body].role else { return false };
+        let is_wrapper = matches!(self.s[function], Object::Function(_, definer) if self.s[definer].once > Some(0));
+        let scope = &self.s.source(self.s[body].module).tree.scopes[code.scope];
+        match position {
+            0 => {
+                self.s.is_method(self.s[body].module, code.scope)
+                    || is_wrapper && scope.parameters[0].name == "self"
+            }
+            1 | 2 => scope.name == "__get__",
+            _ => false,
+        }
     }
 
     fn constant(&mut self, constant: &Constant) -> NodeId {
@@ -85,6 +105,11 @@ impl Solver<'_> {
         match &op.kind {
             OpKind::Constant(_) | OpKind::Unbound | OpKind::Parameter => {}
             OpKind::Not | OpKind::IsBound | OpKind::Matches => {}
+            OpKind::Load(_) | OpKind::Store(_)
+                if let Some(narrowings) = code.narrowings.get(&id) =>
+            {
+                self.narrow(at, narrowings, args[0], to)
+            }
             OpKind::Merge | OpKind::Load(_) | OpKind::Store(_) => {
                 args.iter().for_each(|&source| self.flow(source, to))
             }
@@ -104,6 +129,22 @@ impl Solver<'_> {
             }
             OpKind::Special(name) => self.special(at, args[0], name, &args[1..], to),
             OpKind::Slice => self.give(to, Object::Scalar("slice")),
+            OpKind::Display("tuple")
+                if (2..=MAX_INDEX).contains(&args.len())
+                    && op
+                        .args
+                        .iter()
+                        .all(|&it| matches!(code[it].kind, OpKind::Constant(Constant::Int(_)))) =>
+            {
+                let tuple = self.make(Object::Container(
+                    "tuple",
+                    At::default(),
+                    Sort::Integers(args.len() as u8),
+                ));
+                let items = self.field(tuple.object(), Field::Anywhere);
+                self.give(items, Object::INT);
+                self.add(to, tuple);
+            }
             OpKind::Display(class) => self.display(at, class, &args, op.bulk, to),
             OpKind::Truth => self.watch(args[0], at, Rule::Truth),
             OpKind::Is => {
@@ -155,7 +196,7 @@ impl Solver<'_> {
             OpKind::Unsupported(construct) => {
                 self.note(at, Fact::Unsupported(construct));
                 args.iter().for_each(|&arg| self.hand(at, arg, Exposure::Lost));
-                self.give(to, Object::Lost);
+                self.give(to, Object::LOST);
             }
         }
     }

@@ -102,7 +102,7 @@ impl Solver<'_> {
                 self.flow_in(own, union, Field::Anywhere);
                 self.add(to, union);
             }
-            (Object::Lost | Object::Opaque(..) | Object::Resource(_), _) => {
+            (Object::Lost(_) | Object::Opaque(..) | Object::Resource(_), _) => {
                 self.touch(at, item);
                 self.add(to, item);
             }
@@ -229,15 +229,19 @@ impl Solver<'_> {
         exponent.is_some_and(|&exponent| exponent >= 0)
     }
 
+    /// The left side of `%`, if the source spells it out.
+    fn template_of(&self, at: At) -> Option<&str> {
+        let op = self.s.op(at).filter(|op| matches!(op.kind, OpKind::Binary(_)))?;
+        match &self.s.op(At(at.0, op.args[0]))?.kind {
+            OpKind::Constant(Constant::Str(text)) => Some(text),
+            _ => None,
+        }
+    }
+
     /// `"visit_%s" % name` starts as its template does.
     fn percent_result(&self, at: At, class: Name) -> Object {
-        let template = self.s.op(at).and_then(|op| self.s.op(At(at.0, *op.args.first()?)));
-        match template.map(|op| &op.kind) {
-            Some(OpKind::Constant(Constant::Str(text))) => {
-                prefixed(text.split('%').next().unwrap_or_default())
-            }
-            _ => Object::Scalar(class),
-        }
+        let start = self.template_of(at).and_then(|text| text.split('%').next());
+        start.map_or(Object::Scalar(class), prefixed)
     }
 
     /// The left side of `%`.
@@ -245,8 +249,12 @@ impl Solver<'_> {
         if matches!(self.s[template].scalar_type(), Some("str" | "bytes" | ""))
             || matches!(self.s[template], Object::Plain(_))
         {
-            self.watch(values, at, Rule::Involve(Protocol::Everything));
-            self.watch(values, at, Rule::Involve(Protocol::Text));
+            let looks_up = self.template_of(at).is_none_or(|text| text.contains("%("));
+            for protocol in
+                [Protocol::Text, if looks_up { Protocol::Everything } else { Protocol::Number }]
+            {
+                self.watch(values, at, Rule::Involve(protocol));
+            }
         }
     }
 
@@ -266,7 +274,7 @@ impl Solver<'_> {
             {
                 return;
             }
-            Object::Lost | Object::Opaque(..) | Object::Plain(Some(_)) => {}
+            Object::Lost(_) | Object::Opaque(..) | Object::Plain(Some(_)) => {}
             _ if !self.s.can_be_edited(item.object()) => return,
             _ => {}
         }
@@ -309,7 +317,10 @@ impl Solver<'_> {
     }
 
     pub(super) fn format(&mut self, at: At, template: &str, values: &[NodeId], to: NodeId) {
-        values.iter().for_each(|&value| self.watch(value, at, Rule::Involve(Protocol::Text)));
+        values.iter().for_each(|&value| self.watch(value, at, Rule::Involve(Protocol::Format)));
+        if template.contains('!') {
+            values.iter().for_each(|&value| self.watch(value, at, Rule::Involve(Protocol::Text)));
+        }
         if has_outside_field(template) {
             self.note(at, Fact::Outside("locale.format_string"));
         }

@@ -18,6 +18,10 @@ pub enum Protocol {
     Hash,
     Order,
     Text,
+    /// As `Text`, but by `__format__`.
+    Format,
+    /// As for `int` or `float`.
+    Number,
     /// Whatever a builtin may do to an argument, short of calling or assigning.
     Everything,
 }
@@ -31,37 +35,35 @@ pub enum Work {
     Memo(ObjectId),
     /// The default of a dataclass's field.
     Default(At),
-    /// An attribute of any lost object, read or called with this many arguments.
-    Lost(Name, Seek, Option<usize>),
-    /// Reading all the attributes of an object.
-    Anything(Ref, Seek),
+    /// An attribute of any object that is so exposed: read, or called with arguments of this form.
+    ByName(Exposure, Name, Seek, Option<ArgsId>),
+    /// Assigning it, or else deleting it.
+    SetByName(Exposure, Name, bool),
+    /// Reading all the attributes of an object that start so, and whether their values are used.
+    Anything(Ref, Name, Seek, bool),
 }
 
 /// The virtual subclasses of a class.
 pub const REGISTRY: Field = Field::Attribute("_abc_registry");
 const ORDER: [Name; 5] = ["__eq__", "__lt__", "__le__", "__gt__", "__ge__"];
-const TEXT: [Name; 3] = ["__str__", "__repr__", "__format__"];
-const CONVERSIONS: [Name; 14] = [
+const TEXT: [Name; 2] = ["__str__", "__repr__"];
+pub const NUMBER: [Name; 8] = [
     "__index__",
     "__int__",
     "__float__",
     "__complex__",
-    "__bytes__",
-    "__fspath__",
-    "__bool__",
-    "__len__",
     "__round__",
     "__trunc__",
     "__floor__",
     "__ceil__",
-    "items",
-    "keys",
 ];
+const CONVERSIONS: [Name; 6] = ["__bytes__", "__fspath__", "__bool__", "__len__", "items", "keys"];
 
 impl Solver<'_> {
     /// The helper that `at` calls for this work, and whether it is new.
     pub(super) fn helper(&mut self, at: At, work: Work) -> (At, bool) {
-        let focus = self.s[at.0].focus.filter(|_| matches!(work, Work::Memo(_)));
+        let focus =
+            self.s[at.0].focus.filter(|_| matches!(work, Work::Memo(_) | Work::Involve(..)));
         let known = self.helpers.get(&(work, focus)).copied();
         let body = known.unwrap_or_else(|| self.new_body(Role::Helper, self.s[at.0].module));
         self.helpers.insert((work, focus), body);
@@ -76,6 +78,13 @@ impl Solver<'_> {
 
     pub(super) fn involve(&mut self, at: At, item: Ref, protocol: Protocol) {
         match self.s[item] {
+            Object::Instance(class, _)
+                if protocol == Protocol::Format && self.s.defines(class, "__format__") =>
+            {
+                let (specification, to) = (self.only_of(Object::STR), self.discarded());
+                self.special_of(at, item, "__format__", &[specification], to);
+            }
+            _ if protocol == Protocol::Format => self.involve(at, item, Protocol::Text),
             Object::Container(..) | Object::Instance(..) | Object::Namespace(_) => {
                 let (work, is_new) = self.helper(at, Work::Involve(item, protocol));
                 if is_new {
@@ -90,9 +99,9 @@ impl Solver<'_> {
             | Object::Generator(_)
             | Object::Bound(..)
             | Object::Wrapper(..) => match protocol {
-                Protocol::Text | Protocol::Hash => self.note(at, Fact::Address),
+                Protocol::Text | Protocol::Format | Protocol::Hash => self.note(at, Fact::Address),
                 Protocol::Equality => self.note(at, Fact::Identifies(item.object())),
-                Protocol::Key | Protocol::Order | Protocol::Everything => {}
+                Protocol::Key | Protocol::Order | Protocol::Number | Protocol::Everything => {}
             },
             Object::Class(class) if self.s[class].metaclass.is_some() => {
                 let (own, to) = (self.only(item), self.discarded());
@@ -149,16 +158,16 @@ impl Solver<'_> {
             Protocol::Key | Protocol::Equality => vec!["__eq__", "__ne__", "__hash__"],
             Protocol::Hash => vec!["__hash__"],
             Protocol::Order => ORDER.into(),
-            Protocol::Text => TEXT.into(),
+            Protocol::Number => NUMBER.into(),
+            Protocol::Text | Protocol::Format => TEXT.into(),
             Protocol::Everything => {
-                [&CONVERSIONS[..], &TEXT, &ORDER, &["__hash__", "__getitem__"]].concat()
+                [&CONVERSIONS[..], &NUMBER, &TEXT, &ORDER, &["__hash__", "__getitem__"]].concat()
             }
         };
         let (own, results) = (self.only(item), self.discarded());
         for hook in hooks.into_iter().filter(|hook| self.s.defines(class, hook)).collect::<Vec<_>>()
         {
             let (args, to) = match hook {
-                "__format__" => (vec![self.only_of(Object::STR)], results),
                 "__getitem__" => (vec![self.only_of(Object::PLAIN)], parts),
                 "items" | "keys" => (Vec::new(), parts),
                 _ if ORDER.contains(&hook) || hook == "__ne__" => (vec![own], results),
@@ -225,7 +234,8 @@ impl Solver<'_> {
         };
         if self.s[others].iter().any(is_twin) {
             self.note(at, Fact::Identifies(item.object()));
-        } else if matches!(self.s[item], Object::Lost | Object::Foreign(_) | Object::Resource(_)) {
+        } else if matches!(self.s[item], Object::Lost(_) | Object::Foreign(_) | Object::Resource(_))
+        {
             self.touch(at, item);
         }
     }
@@ -254,7 +264,7 @@ impl Solver<'_> {
                 self.special_of(at, class, "__instancecheck__", &[values], to);
                 self.special_of(at, class, "__subclasscheck__", &[values], to);
             }
-            Object::Lost => self.touch(at, class),
+            Object::Lost(_) => self.touch(at, class),
             _ => {}
         }
     }
@@ -291,7 +301,7 @@ impl Solver<'_> {
             }
             Object::Class(class) => {
                 if self.s[class].kind == ClassKind::Enum {
-                    let member = self.make(Object::Instance(class, None)).aged();
+                    let member = self.make(Object::Instance(class, Birth::Any)).aged();
                     self.add(to, member);
                 }
                 let iterators = self.input(at, Rule::IterateResult(to));

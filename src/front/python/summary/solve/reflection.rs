@@ -1,10 +1,12 @@
 //! `getattr` and its kin, `__dict__`, `globals()`, and what `object` and `type` give every instance.
 
-use super::Solver;
 use super::protocols::{Protocol, REGISTRY, Work};
 use super::rules::{Access, Rule, Seek, Then};
+use super::{Shared, Solver};
 use crate::front::python::summary::facts::*;
+
 use crate::front::python::summary::objects::*;
+use crate::front::python::summary::widening::Width;
 use crate::front::python::syntax::Name;
 
 impl Solver<'_> {
@@ -38,24 +40,42 @@ impl Solver<'_> {
             Access::Get(to, _) => self.get_any_of_builtin(at, object, to),
             Access::Set(value, _) if self.s[object].is_untyped() => {
                 self.edit_unknown(at, object, value);
-                if self.s[object] == Object::Lost {
-                    self.note(at, Fact::Writes(object, Field::Computed(prefix), None));
+                if self.s[object].is_lost() {
+                    self.note(
+                        at,
+                        Fact::Writes(self.s.common(Object::LOST), Field::Computed(prefix), None),
+                    );
                 }
             }
             Access::Set(..) => {}
         }
     }
 
+    /// All such reads of one object share a helper.
     fn get_any(&mut self, at: At, object: Ref, prefix: Name, seek: Seek, to: NodeId) {
         self.note_read(at, object, Field::Computed(prefix));
-        if prefix.is_empty() && self.s[to].iter().any(|&it| self.s[it] == Object::Lost) {
-            // The result is lost already, so one helper may stand for all such reads of the object.
-            let (work, is_new) = self.helper(at, Work::Anything(object, seek));
-            if is_new {
-                self.get_each(work, object, prefix, seek, self.sinks[Exposure::Lost as usize]);
+        let is_used = to != self.discarded();
+        let (work, is_new) = self.helper(at, Work::Anything(object, prefix, seek, is_used));
+        let found = if is_used { self.s[work.0].result } else { to };
+        self.flow(found, to);
+        if is_new {
+            if is_used && self.count_members(object, prefix, seek) > self.limits.objects.into() {
+                self.set_width(found, Width::Shut);
             }
-        } else {
-            self.get_each(at, object, prefix, seek, to);
+            self.get_each(work, object, prefix, seek, found);
+        }
+    }
+
+    /// How many of the names that the source defines in its module or its classes start so.
+    fn count_members(&self, object: Ref, prefix: Name, seek: Seek) -> usize {
+        let is_meant = |name: &&&str| name.starts_with(prefix) && !name.ends_with("__");
+        match self.s[object] {
+            Object::Instance(..) if seek == Seek::Own => 0,
+            Object::Instance(class, _) | Object::Class(class) => {
+                let classes = self.s[class].classes();
+                classes.map(|base| self.s[base].members.keys().filter(is_meant).count()).sum()
+            }
+            _ => 0,
         }
     }
 
@@ -78,7 +98,7 @@ impl Solver<'_> {
             }
             Object::Module(module) if !self.s[module].is_member => {
                 self.note(at, Fact::Reflects("a name in another module"));
-                self.give(to, Object::Lost);
+                self.give(to, Object::LOST);
             }
             _ => {}
         }
@@ -114,7 +134,7 @@ impl Solver<'_> {
             _ => {
                 self.note(at, Fact::Reflects("getattr"));
                 self.expose(object, Exposure::Lost);
-                self.give(to, Object::Lost);
+                self.give(to, Object::LOST);
             }
         }
     }
@@ -153,8 +173,10 @@ impl Solver<'_> {
         value: Option<NodeId>,
     ) {
         self.write(at, object, Field::Computed(prefix), value);
-        let (names, stored) =
-            (self.names(object.object()), self.field(object.object(), Field::Computed(prefix)));
+        let (names, stored) = (
+            self.shared(Shared::SoughtNames(object.object())).0,
+            self.field(object.object(), Field::Computed(prefix)),
+        );
         self.flow_in(stored, object, Field::Computed(""));
         self.watch_with(names, At::default(), Rule::SetIfPrefixed(prefix), object.aged());
     }
@@ -167,9 +189,12 @@ impl Solver<'_> {
         name: Name,
         value: Option<NodeId>,
     ) {
+        if let (Some(class), "__class__") = (self.s.class_of(object.object()), name) {
+            self.unsettle(class);
+        }
         let values = match (name, value) {
             ("__dict__", Some(mapping)) => self.values(at, mapping),
-            _ => self.only_of(Object::Lost),
+            _ => self.only_of(Object::LOST),
         };
         if let Some(value) = value {
             // What is done to the dict from now on is done to the object.
@@ -196,7 +221,7 @@ impl Solver<'_> {
         let frames = self.input(at, Rule::LoseVariables);
         self.flow_out(function, Field::Source, frames);
         self.note(at, Fact::Reflects("a function's internals"));
-        self.give(to, Object::Lost);
+        self.give(to, Object::LOST);
     }
 
     pub(super) fn lose_variables(&mut self, at: At, frame: Ref) {
@@ -319,7 +344,7 @@ impl Solver<'_> {
             ("register", Object::Class(_), Some(_)) => self.register(at, object, args, to),
             ("_make", Object::Class(class), Some(items)) => {
                 let (record, elements) =
-                    (self.make(Object::Instance(class, None)), self.elements(at, items));
+                    (self.make(Object::Instance(class, Birth::Any)), self.elements(at, items));
                 self.fill_record(record, class, elements);
                 self.add(to, record);
             }
@@ -352,7 +377,7 @@ impl Solver<'_> {
             _ => {
                 self.note(at, Fact::Reflects(name));
                 self.expose(object, Exposure::Lost);
-                self.give(to, Object::Lost);
+                self.give(to, Object::LOST);
             }
         }
         true

@@ -1,7 +1,7 @@
 //! Calls of what the tables describe.
 
 use super::Solver;
-use super::protocols::{Protocol, Work};
+use super::protocols::{NUMBER, Protocol, Work};
 use super::rules::Rule;
 use crate::front::python::known::{self, Effect, Kind, Known, Parameters, Sharing};
 use crate::front::python::summary::facts::*;
@@ -68,7 +68,7 @@ impl Solver<'_> {
                 }
                 self.note(at, Fact::Reflects(name));
                 self.hand_arguments(at, id, Exposure::Lost);
-                return self.give(to, Object::Lost);
+                return self.give(to, Object::LOST);
             }
             Effect::Deterministic | Effect::WritesOutside => {}
         }
@@ -145,7 +145,7 @@ impl Solver<'_> {
         let loose = self.scratch(work, callee, 0);
         let elements = row.nests.then(|| self.elements(work, pool));
         let matched = row.name.starts_with("re.").then(|| self.only_of(Object::Scalar("re.Match")));
-        let parsed = (row.result == Sharing::Fresh).then(|| self.only_of(Object::Lost));
+        let parsed = (row.result == Sharing::Fresh).then(|| self.only_of(Object::LOST));
         for source in [pool]
             .into_iter()
             .filter(|_| matched.is_none())
@@ -164,13 +164,18 @@ impl Solver<'_> {
 
     fn involve_pool(&mut self, at: At, row: &Known, pool: NodeId, looks_at_all: bool) {
         let has = |names: &[Name]| names.iter().any(|name| row.special_methods.contains(name));
+        let is_numeric = !row.special_methods.is_empty()
+            && row.special_methods.iter().all(|it| NUMBER.contains(it));
         let protocols = [
+            (Protocol::Number, is_numeric),
             (Protocol::Equality, has(&["__eq__", "__hash__"])),
             (Protocol::Order, has(&["__lt__"])),
             (Protocol::Text, has(&["__repr__", "__str__", "__format__"])),
+            (Protocol::Format, has(&["__format__"])),
             (
                 Protocol::Everything,
                 looks_at_all
+                    && !is_numeric
                     && (row.effect != Effect::WritesOutside || row.special_methods.is_empty()),
             ),
         ];
@@ -227,11 +232,15 @@ impl Solver<'_> {
             (_, Some(written)) => {
                 self.give_written(at, written, contents, Sort::Whole, is_plain, to)
             }
+            (_, None) if row.name == "os.getenv" => {
+                self.flow(pool, to);
+                [Object::STR, Object::NONE].into_iter().for_each(|it| self.give(to, it));
+            }
+            (Sharing::Immutable, None) => self.give(to, Object::ANY),
             (_, None) if row.effect.reads_outside() => {
                 self.give(to, Object::Resource(intern(&row.name)));
                 self.watch(pool, at, Rule::Iterate(to));
             }
-            (Sharing::Immutable, None) => self.give(to, Object::ANY),
             (Sharing::Alias, None) => {
                 self.flow(pool, to);
                 if row.kind == Kind::Value || row.mutates.is_empty() && row.iterates.is_empty() {

@@ -65,6 +65,7 @@ pub enum Rule {
     SetIfPrefixed(Name),
     CopyAttribute(ObjectId),
     ExposeAttribute(Exposure),
+    ListSought(Exposure),
     Namespace(NodeId),
     ImportByName(NodeId),
     /// A callee, and for `CallOn` its first argument.
@@ -106,6 +107,12 @@ pub enum Rule {
     /// A class that these values are tested against.
     TestedClass(NodeId),
     Tested,
+    /// A class, and whether the values of the first node that go on are its instances or the others.
+    NarrowBy(bool, NodeId, NodeId),
+    /// A value, with that class.
+    Narrow(bool, NodeId),
+    NotNone(NodeId),
+    FlowIfNone(NodeId, NodeId),
     Iterate(NodeId),
     IterateResult(NodeId),
     Await(NodeId),
@@ -179,6 +186,7 @@ pub enum Rule {
 impl Solver<'_> {
     pub(super) fn fire(&mut self, id: RuleId, item: Ref, other: Ref) {
         let (at, rule) = self.rules[id.index()];
+        self.focus.current = self.s[at.0].focus;
         match rule {
             Rule::Get(name, seek, then) => self.get(at, item, name, seek, then),
             Rule::Set(name, seek, value) => self.set(at, item, name, seek, value),
@@ -194,7 +202,8 @@ impl Solver<'_> {
                 }
             }
             Rule::SetIfPrefixed(prefix) => {
-                if let Some(name) = self.name_with(item, prefix) {
+                let is_meant = |name: &Name| !name.ends_with("__") || prefix.starts_with("__");
+                if let Some(name) = self.name_with(item, prefix).filter(is_meant) {
                     let values = self.field(other.object(), Field::Computed(prefix));
                     self.flow_in(values, other, Field::Attribute(name));
                 }
@@ -208,6 +217,12 @@ impl Solver<'_> {
             Rule::ExposeAttribute(exposure) => {
                 if let Some(name) = self.name_with(item, "") {
                     self.expose_attribute(other, name, exposure);
+                }
+            }
+            Rule::ListSought(exposure) => {
+                if let Some(name) = self.name_with(item, "") {
+                    let seeking = self.shared(super::Shared::Seeking(exposure, name)).0;
+                    self.add(seeking, other);
                 }
             }
             Rule::Namespace(to) => self.get(at, item, "__dict__", Seek::Plainly, Then::Give(to)),
@@ -238,6 +253,16 @@ impl Solver<'_> {
             Rule::Truth => self.truth(at, item),
             Rule::TestedClass(values) => self.test_against(at, item, values),
             Rule::Tested => self.test_type(at, item),
+            Rule::NarrowBy(is_instance, from, to) => {
+                self.narrow_by(at, item, is_instance, from, to)
+            }
+            Rule::Narrow(is_instance, to) => self.narrow_value(at, item, other, is_instance, to),
+            Rule::NotNone(to) => self.add_if(self.s[item] != Object::NONE, to, item),
+            Rule::FlowIfNone(from, to) => {
+                if self.s[item] == Object::NONE || self.s[item].is_untyped() {
+                    self.flow(from, to);
+                }
+            }
             Rule::Iterate(to) => self.iterate(at, item, to),
             Rule::IterateResult(to) => self.advance(at, item, to),
             Rule::Await(to) => self.wait_for(at, item, to),

@@ -103,7 +103,7 @@ impl Solver<'_> {
             match one {
                 Type::Plain => self.give(to, Object::Plain(Some(origin))),
                 Type::Immutable(class) => self.give(to, Object::Scalar(class)),
-                Type::Foreign(class) => self.give(to, Object::Opaque(class, site)),
+                Type::Foreign(class) => self.give(to, Object::Opaque(class, At::SUPPLIED)),
                 Type::Tuple(parts) => {
                     let tuple = self.make(Object::Container("tuple", site, sort));
                     self.s.given_lengths.insert(tuple.object(), parts.len());
@@ -133,7 +133,7 @@ impl Solver<'_> {
                         None => {
                             let name =
                                 format!("{}.{}", source.name, source.tree.scopes[*scope].name);
-                            self.give(to, Object::Opaque(intern(&name), site));
+                            self.give(to, Object::Opaque(intern(&name), At::SUPPLIED));
                         }
                     }
                 }
@@ -147,7 +147,7 @@ impl Solver<'_> {
         if self.s[id].kind == ClassKind::Protocol {
             self.give(to, Object::PLAIN);
         } else {
-            let own = self.make(Object::Instance(id, None));
+            let own = self.make(Object::Instance(id, Birth::Any));
             self.add(to, Ref::new(own.object(), Age::Client));
             let ignored = self.discarded();
             self.call(CLIENT, class, Args::CLIENT, ignored);

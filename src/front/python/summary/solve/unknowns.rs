@@ -1,19 +1,22 @@
 //! Values whose type is not known. Not knowing widens: an access to one is an access to everything
 //! of that name that it could be.
 
+use super::attributes::DESCRIPTIONS;
 use super::protocols::{Protocol, Work};
 use super::rules::{Rule, Seek, Then};
 use super::{Shared, Solver};
 use crate::front::python::known::{self, Kind};
 use crate::front::python::summary::facts::*;
 use crate::front::python::summary::objects::*;
+use crate::front::python::summary::widening::Width;
 use crate::front::python::syntax::{Name, intern};
 
 impl Solver<'_> {
     /// Notes what it takes to look at the value at all.
     pub(super) fn touch(&mut self, at: At, item: Ref) {
         match self.s[item] {
-            Object::Lost => self.note(at, Fact::Unresolved),
+            Object::LOST => self.note(at, Fact::Unresolved),
+            Object::STRAY => self.note(at, Fact::Stray),
             Object::Resource(name) => self.note(at, Fact::Outside(name)),
             Object::Foreign(name) => self.note(at, Fact::Foreign(name)),
             Object::Opaque(name, _) => {
@@ -30,10 +33,15 @@ impl Solver<'_> {
         Object::Opaque(name, if self.s.is_once(at) { at } else { At::default() })
     }
 
-    /// The objects with this attribute that a value of unknown type may be.
-    fn candidates(&mut self, object: Ref, name: Name) -> NodeId {
-        let exposure = if self.s[object] == Object::Lost { Exposure::Lost } else { Exposure::Seen };
-        self.shared(Shared::Having(exposure, name)).0
+    /// How the objects are exposed that a value of unknown type may be.
+    fn exposure_of(&self, object: Ref) -> Exposure {
+        if self.s[object].is_lost() { Exposure::Lost } else { Exposure::Seen }
+    }
+
+    /// What an unresolved call may pass.
+    pub(super) fn stray_arguments(&mut self) -> ArgsId {
+        let stray = self.only_of(Object::STRAY);
+        self.args(Args { loose: Some(stray), mappings: vec![stray], ..Args::default() })
     }
 
     pub(super) fn unknown_attribute(
@@ -45,12 +53,21 @@ impl Solver<'_> {
         then: Then,
     ) {
         self.touch(at, object);
-        let (is_lost, is_special) = (self.s[object] == Object::Lost, name.ends_with("__"));
+        if let Object::Resource(row) = self.s[object]
+            && let Then::Call(args, to) = then
+            && self.read_text(at, row, name, args, to)
+        {
+            return;
+        }
+        let (is_lost, is_special) = (self.s[object].is_lost(), name.ends_with("__"));
         let may_be_ours = !is_special && !matches!(self.s[object], Object::Resource(_));
         if may_be_ours && (is_lost || name.starts_with('_')) {
-            let candidates = self.candidates(object, name);
-            if !(is_lost && self.get_from_lost(at, candidates, name, seek, then)) {
-                self.watch(candidates, at, Rule::Get(name, seek, then));
+            match is_lost {
+                true => self.get_from_lost(at, object, name, seek, then),
+                false => {
+                    let candidates = self.shared(Shared::Having(Exposure::Seen, name)).0;
+                    self.watch(candidates, at, Rule::Get(name, seek, then));
+                }
             }
         } else if let (true, Then::Give(to)) = (may_be_ours, then) {
             // A client could call a public method itself, but would not edit what is in a field.
@@ -83,42 +100,58 @@ impl Solver<'_> {
         }
     }
 
-    /// All accesses of one form to lost objects share a helper, since each may reach the same
-    /// many objects. Says whether the access has such a form.
-    fn get_from_lost(
-        &mut self,
-        at: At,
-        candidates: NodeId,
-        name: Name,
-        seek: Seek,
-        then: Then,
-    ) -> bool {
-        let (given, to) = match then {
-            Then::Give(to) => (None, to),
-            Then::Call(args, to)
-                if self.s[args].is_closed() && self.s[args].keywords.is_empty() =>
-            {
-                (Some(self.s[args].positional.clone()), to)
+    /// Says whether the method gives text, which is data and no handle on the outside.
+    fn read_text(&mut self, at: At, row: Name, name: Name, args: ArgsId, to: NodeId) -> bool {
+        let is_variable = row == "os.environ" && matches!(name, "__getitem__" | "get");
+        if is_variable || matches!(name, "read" | "readline" | "recv") {
+            self.give(to, Object::STR);
+            self.give(to, if is_variable { Object::NONE } else { Object::Scalar("bytes") });
+            for (position, operand) in self.all_arguments(at, args).into_iter().enumerate() {
+                self.watch(operand, at, Rule::Involve(Protocol::Key));
+                self.flow(operand, if is_variable && position > 0 { to } else { self.discarded() });
             }
-            Then::Call(..) | Then::Drive(..) => return false,
+            return true;
+        }
+        let is_textual =
+            known::member("str", name).is_some() && known::member("pathlib.Path", name).is_none();
+        let is_textual =
+            is_textual && !matches!(name, "join" | "index" | "count") && !name.starts_with("__");
+        if is_textual {
+            for class in ["str", "bytes"] {
+                let text = self.make(Object::Scalar(class));
+                self.builtin_method(at, text, name, args, to);
+            }
+        }
+        is_textual
+    }
+
+    /// All accesses of one form to lost objects share a helper, since each may reach the same
+    /// many objects.
+    /// A stray value counts as one of a client's, so the helper's work is put down to clients.
+    fn get_from_lost(&mut self, at: At, object: Ref, name: Name, seek: Seek, then: Then) {
+        let given = match then {
+            Then::Give(_) => None,
+            Then::Call(args, _) | Then::Drive(args, ..) => Some(args),
         };
-        let (work, is_new) = self.helper(at, Work::Lost(name, seek, given.as_ref().map(Vec::len)));
+        let form = given.map(|args| self.form_of(args));
+        let caller = if self.s[object] == Object::STRAY { super::CLIENT } else { at };
+        let (work, is_new) = self.helper(caller, Work::ByName(Exposure::Lost, name, seek, form));
         let result = self.s[work.0].result;
-        let count = given.as_ref().map_or(0, Vec::len) as u32;
-        let formals: Vec<NodeId> =
-            (0..count).map(|index| self.scratch(work, NodeId(index), 0)).collect();
-        given.iter().flatten().zip(&formals).for_each(|(&value, &formal)| self.flow(value, formal));
-        self.flow(result, to);
+        let actuals = given.map(|args| self.all_arguments(at, args)).unwrap_or_default();
+        let mut formals = Vec::new();
+        for (position, actual) in actuals.into_iter().enumerate() {
+            formals.push(self.shared(Shared::Strays(work.0, position)).0);
+            self.flow(actual, formals[position]);
+        }
         if is_new {
-            let then = if given.is_some() {
-                Then::Call(self.positional(&formals), result)
-            } else {
-                Then::Give(result)
+            self.set_width(result, Width::Shut);
+            let then = match form {
+                Some(form) => Then::Call(self.in_form(form, &formals), result),
+                None => Then::Give(result),
             };
-            self.note(work, Fact::Unresolved);
+            let candidates = self.shared(Shared::Having(Exposure::Lost, name)).0;
             self.watch(candidates, work, Rule::Get(name, seek, then));
         }
-        true
     }
 
     pub(super) fn unknown_method(
@@ -146,7 +179,7 @@ impl Solver<'_> {
                     let taken = [self.elements(at, operand), self.values(at, operand)];
                     taken.into_iter().for_each(|values| self.keep_in(at, object, values));
                 }
-                _ if edits || self.s[object] != Object::Lost => self.keep_in(at, object, operand),
+                _ if edits || !self.s[object].is_lost() => self.keep_in(at, object, operand),
                 _ => self.hand(at, operand, Exposure::Foreign),
             }
             if matches!(name, "get" | "pop" | "setdefault") {
@@ -185,7 +218,7 @@ impl Solver<'_> {
     /// Whoever has the object has the values too.
     fn keep_in(&mut self, at: At, object: Ref, values: NodeId) {
         let exposure = match self.s[object] {
-            Object::Lost => Exposure::Lost,
+            Object::Lost(_) => Exposure::Lost,
             Object::Foreign(_) | Object::Opaque(..) => Exposure::Foreign,
             _ => Exposure::Handed,
         };
@@ -202,12 +235,19 @@ impl Solver<'_> {
 
     pub(super) fn set_unknown(&mut self, at: At, object: Ref, name: Name, value: Option<NodeId>) {
         self.edit_unknown(at, object, value);
-        if !matches!(
+        let is_ours = !matches!(
             self.s[object],
             Object::Resource(_) | Object::Known(_) | Object::Scalar(_) | Object::Foreign(_)
-        ) {
-            let candidates = self.candidates(object, name);
-            self.watch(candidates, at, Rule::Set(name, Seek::Everywhere, value));
+        );
+        if is_ours && !DESCRIPTIONS.contains(&name) {
+            let exposure = self.exposure_of(object);
+            let (work, is_new) = self.helper(at, Work::SetByName(exposure, name, value.is_some()));
+            let stored = value.map(|_| self.shared(Shared::Strays(work.0, 0)).0);
+            value.zip(stored).into_iter().for_each(|(value, stored)| self.flow(value, stored));
+            if is_new {
+                let candidates = self.shared(Shared::Seeking(exposure, name)).0;
+                self.watch(candidates, work, Rule::Set(name, Seek::Everywhere, stored));
+            }
         }
     }
 
@@ -230,16 +270,16 @@ impl Solver<'_> {
                 self.watch(held, at, Rule::Call(args, to));
                 callee
             }
-            Object::Lost | Object::Resource(_) => callee,
+            Object::Lost(_) | Object::Resource(_) => callee,
             Object::Scalar(_) => {
                 self.note(at, Fact::Unresolved);
-                self.make(Object::Lost)
+                self.make(Object::LOST)
             }
             _ => return,
         };
         self.add(to, result);
         for operand in self.all_arguments(at, args) {
-            self.keep_in(at, if self.s[result] == Object::Lost { result } else { callee }, operand);
+            self.keep_in(at, if self.s[result].is_lost() { result } else { callee }, operand);
             if let Object::Opaque(..) = self.s[result] {
                 // It may call the functions that it is given, now or when its result is called.
                 let kept = self.field(result.object(), Field::Callee);
@@ -267,7 +307,7 @@ impl Solver<'_> {
     pub(super) fn bind_unknown(&mut self, at: At, member: Ref, object: Ref, then: Then) {
         let to = self.destination(at, then);
         match (self.s[member], then) {
-            (Object::Foreign(_) | Object::Lost, Then::Call(args, to)) => {
+            (Object::Foreign(_) | Object::Lost(_), Then::Call(args, to)) => {
                 return self.call_on(at, member, object, args, to);
             }
             (Object::Opaque(name, _), _) => {

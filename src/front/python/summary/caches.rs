@@ -1,0 +1,96 @@
+//! Which definitions keep a cache, by their own code or by what import puts around them.
+
+use super::*;
+
+/// How many wrappers deep a cache is sought.
+const MAX_WRAPPERS: usize = 6;
+
+impl Summary {
+    pub fn keeps_cache(&self, module: ModuleId, index: usize) -> bool {
+        let source = self.source(module);
+        let definition = &source.definitions()[index];
+        source.shows_cache(index)
+            || definition.may_be_wrapped && is_wrapped_in_cache(self, module, definition)
+    }
+}
+
+/// Whether import has put a cache around the function.
+fn is_wrapped_in_cache(s: &Summary, module: ModuleId, definition: &Definition) -> bool {
+    let Some(owner) = s.owner_of(module, definition.owner) else {
+        return false;
+    };
+    let mut level: Vec<Ref> = s.held(Place(owner, Field::Attribute(definition.attribute))).to_vec();
+    let has_cache = |function: ObjectId| matches!(s[function], Object::Function(scope, definer) if s.source(s[definer].module).has_cache(scope));
+    for _ in 0..MAX_WRAPPERS {
+        // Where a value has been lost, whatever else it may be is a guess.
+        if level.contains(&s.common(Object::LOST)) {
+            return false;
+        }
+        let mut inner = Vec::new();
+        for item in level {
+            let held = |field: Field| s.held(Place(item.object(), field));
+            match s[item] {
+                Object::Wrapper(Wrapper::Memo { .. }, _) => return true,
+                Object::Wrapper(..) => inner.extend(held(Field::Callee)),
+                Object::Bound(_, receiver) => inner.push(Ref::new(receiver, Age::Old)),
+                Object::Function(scope, definer) if !matches!(s[definer].role, Role::Import) => {
+                    if has_cache(item.object()) {
+                        return true;
+                    }
+                    for cell in s.source(s[definer].module).captured_by(scope) {
+                        let frames =
+                            held(Field::Source).iter().filter(|it| s.has_cell(it.object(), cell));
+                        inner.extend(frames.flat_map(|it| {
+                            s.held(Place(it.object(), Field::Attribute(cell.name)))
+                        }));
+                    }
+                }
+                Object::Instance(class, Birth::Single(_)) => {
+                    let hooks = |name| {
+                        s[class]
+                            .classes()
+                            .flat_map(move |it| s.held(Place(s[it].object, Field::Attribute(name))))
+                    };
+                    let keeps = ["__call__", "__get__", "__missing__"]
+                        .into_iter()
+                        .flat_map(hooks)
+                        .any(|it| has_cache(it.object()));
+                    if keeps
+                        || !s.defines(class, "__set__")
+                            && hooks("__get__").any(|it| stores_on_instance(s, it.object()))
+                    {
+                        return true;
+                    }
+                }
+                _ => {}
+            }
+        }
+        level = inner;
+    }
+    false
+}
+
+fn stores_on_instance(s: &Summary, getter: ObjectId) -> bool {
+    let Object::Function(scope, definer) = s[getter] else { return false };
+    let stores = |body: BodyId| {
+        let instances = s[body].nodes.get(1).map_or(&[][..], |&node| &s[node]);
+        let is_given = |holder: Ref| instances.iter().any(|it| it.object() == holder.object());
+        s[body]
+            .facts
+            .iter()
+            .any(|it| matches!(it.1, Fact::Writes(holder, _, Some(_)) if is_given(holder)))
+    };
+    s.bodies_of(s[definer].module, scope).any(stores)
+}
+
+impl Summary {
+    /// Whether the object's `__get__` keeps a cache.
+    pub(super) fn is_caching_descriptor(&self, object: ObjectId) -> bool {
+        let Some(class) = self.class_of(object) else { return false };
+        let getter = |base: ClassId| {
+            let source = self.source(self[base].module);
+            Some(source.has_cache(source.definition(self[base].scope?, "__get__")?.1.scope?))
+        };
+        self[class].classes().find_map(getter) == Some(true)
+    }
+}
