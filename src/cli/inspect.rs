@@ -18,40 +18,41 @@ use crate::source::Source;
 use crate::verdict::InputError;
 use crate::{infer, interpret, prove};
 
-/// For reading each target.
-const PATIENCE: Duration = Duration::from_secs(600);
-
 pub fn explain(args: args::Explain) -> Result<Status, Failure> {
+    let timeout = args.solving.timeout();
     if args.layers {
         let Kind::Python = Kind::of(&args.file)? else {
             return Err(InputError::in_file(args.file, "`--layers` takes a .py file").into());
         };
         let reading = reading(args.targets)?;
-        let front_ends = FrontEnds::new(&reading, std::slice::from_ref(&args.file), PATIENCE);
+        let front_ends = FrontEnds::new(&reading, std::slice::from_ref(&args.file), timeout);
         print(&front_ends.python.layers(&args.file, &reading.selection)?)?;
         return Ok(Status::Success);
     }
     let infer = |model: &Model| {
         let program = SolverProgram::locate(args.solving.solver.as_deref());
         let program = program.map_err(|problem| format!("none can be inferred: {problem}"))?;
-        infer::inferred(model, &mut Solver::new(&program), args.solving.timeout())
+        infer::inferred(model, &mut Solver::new(&program), timeout)
     };
-    describe_each(args.file, args.targets, |model| prove::explain(model, || infer(model)))
+    describe_each(args.file, args.targets, timeout, |model| prove::explain(model, || infer(model)))
 }
 
 pub fn infer(args: args::Infer) -> Result<Status, Failure> {
     let mut solver = Solver::new(&SolverProgram::locate(args.solving.solver.as_deref())?);
     let timeout = args.solving.timeout();
-    describe_each(args.file, args.targets, |model| infer::narrate(model, &mut solver, timeout))
+    describe_each(args.file, args.targets, timeout, |model| {
+        infer::narrate(model, &mut solver, timeout)
+    })
 }
 
 fn describe_each(
     file: PathBuf,
     targets: args::Targets,
+    timeout: Duration,
     mut describe: impl FnMut(&Model) -> String,
 ) -> Result<Status, Failure> {
     let reading = reading(targets)?;
-    let targets = FrontEnds::new(&reading, std::slice::from_ref(&file), PATIENCE).targets(&file)?;
+    let targets = FrontEnds::new(&reading, std::slice::from_ref(&file), timeout).targets(&file)?;
     reading.all_matched(&targets.iter().map(|target| target.name.as_str()).collect::<Vec<_>>())?;
     if targets.is_empty() {
         return Err(InputError::in_file(file, "no target here; name one with --function").into());

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use crate::effects::Library;
-use crate::ir::{ProcId, Value};
+use crate::ir::{ProcId, Value, Var};
 use crate::source::Span;
 use crate::verdict::{
     Assumption, Cache, Condition, EmittedFile, Finding, Reason, Verdict, Witness,
@@ -72,6 +72,8 @@ pub struct Counterexample {
     pub exact: bool,
     /// The write that makes the outcomes differ, and the kind of fault as far as the IR shows it.
     pub reason: Reason,
+    /// The global of that write.
+    pub culprit: Option<Var>,
     pub choices: Vec<String>,
 }
 

@@ -3,7 +3,7 @@
 use super::replay::Run;
 use super::{Pair, Refuter};
 use crate::interpret::{Access, Step};
-use crate::ir::{Expr, Value};
+use crate::ir::{Expr, Value, Var};
 use crate::verdict::Reason;
 
 /// How many other values of a parameter are tried to see whether the key depends on it.
@@ -107,6 +107,10 @@ impl Refuter<'_> {
         }
         let message = format!("the result depends on {}, the key does not", omitted.join(" and "));
         reason("key-omits-argument", message, "add it to the key")
+    }
+
+    pub(super) fn blamed_global(&self, runs: &[Run; 2]) -> Option<Var> {
+        self.culprit(runs).map(|culprit| culprit.write.global.clone())
     }
 
     /// The last such cell to be read is likeliest to be the cached value, and not its flag or tag.

@@ -152,14 +152,14 @@ impl Refuter<'_> {
                 }
             }
         }
-        let reason = self.blame(pair, &runs);
+        let (reason, culprit) = (self.blame(pair, &runs), self.blamed_global(&runs));
         let [a, b] = pair
             .histories
             .clone()
             .map(|history| history.into_iter().map(|step| step.call).collect());
         let exact = runs.iter().all(|run| run.exact);
         let [outcome_a, outcome_b] = runs.map(|run| run.outcome);
-        Counterexample { a, b, outcome_a, outcome_b, exact, reason, choices }
+        Counterexample { a, b, outcome_a, outcome_b, exact, reason, culprit, choices }
     }
 }
 

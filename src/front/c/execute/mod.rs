@@ -136,6 +136,7 @@ impl Checked {
             outcome_b: b.outcome,
             exact,
             reason,
+            culprit: None,
             choices: Vec::new(),
         })
     }

@@ -84,7 +84,9 @@ impl Python {
     fn explain(&self, counterexample: &Counterexample) -> Reason {
         let mut reason = self.in_source_terms(counterexample.reason.clone());
         let caches = &self.notes.caches;
-        let cache = caches.iter().find(|name| reason.message.contains(&format!("`{name}`")));
+        let culprit =
+            counterexample.culprit.as_ref().and_then(|it| self.notes.names.get(it.name()));
+        let cache = culprit.filter(|name| caches.contains(name));
         let cache = cache.or(caches.first().filter(|_| caches.len() == 1));
         let cache = cache.map_or("the cache".to_owned(), |name| format!("`{name}`"));
         let omitted = self.omitted_arguments(counterexample);
@@ -184,7 +186,7 @@ impl Python {
             "half-updated-on-error" if self.keys.stored.iter().all(|name| name == "self") => {
                 "the cache is stored before it is complete, and obspure cannot tell whether filling it can raise".to_owned()
             }
-            "other-procedure-writes" if reason.message.contains(".cache`") => {
+            "other-procedure-writes" if counterexample.culprit.as_ref().is_some_and(|it| self.notes.memos.contains(it)) => {
                 "obspure cannot tell whether all callers of an `lru_cache` get the same from it".to_owned()
             }
             "initial-value-used" if let Some(name) = &self.notes.unspelled_start => {

@@ -12,7 +12,7 @@ use super::{Flow, Lowering};
 use crate::front::python::known::{self, Effect, Known};
 use crate::front::python::summary::*;
 use crate::front::python::syntax::{Name, intern};
-use crate::ir::Expr;
+use crate::ir::{Expr, Op, Type, Var};
 
 impl Lowering<'_> {
     pub(super) fn call_known(&mut self, name: Name, args: &Args) -> Flow {
@@ -30,7 +30,7 @@ impl Lowering<'_> {
         }
         let is_total =
             known::is_exception(name) && !name.starts_with("Unicode") && args.plain().is_some()
-                || is_total(known::lookup(name));
+                || is_total(known::lookup(name), args);
         self.perform(
             &format!("{name}{}", args.form()),
             &args.all(),
@@ -187,6 +187,9 @@ impl Lowering<'_> {
     }
 
     pub(super) fn builtin_method(&mut self, receiver: &Val, name: Name, args: &Args) -> Flow {
+        if self.all_are(receiver, |it| it == Object::LOCK) {
+            self.count_lock(name)?;
+        }
         let precise = match (self.home(receiver), receiver.detail.as_deref(), args.plain()) {
             (_, _, Some([attribute, value @ ..]))
                 if matches!(name, "__setattr__" | "__delattr__")
@@ -212,8 +215,10 @@ impl Lowering<'_> {
                 .refs
                 .iter()
                 .map(|it| known::member(self.s.builtin_class(it.object())?, name));
-            let is_total = self.all_are(receiver, |it| it == Object::LOCK) && name != "release"
-                || !receiver.refs.is_empty() && name != "release" && rows.into_iter().all(is_total);
+            let is_total = self.all_are(receiver, |it| it == Object::LOCK)
+                || !receiver.refs.is_empty()
+                    && name != "release"
+                    && rows.into_iter().all(|row| is_total(row, args));
             let operands = [vec![receiver], args.all()].concat();
             self.perform(
                 &format!("{name}{}", args.form()),
@@ -221,6 +226,23 @@ impl Lowering<'_> {
                 Work { is_total, ..self.work_here() },
             )
         })
+    }
+
+    /// To release a lock may raise, unless this call has acquired one more than it has released.
+    fn count_lock(&mut self, method: Name) -> Option<()> {
+        let change = match method {
+            "acquire" => 1,
+            "release" => -1,
+            _ => return Some(()),
+        };
+        let held = self.now.locks.get_or_insert_with(|| Var::local("locks", Type::Int)).clone();
+        if change < 0 {
+            let is_free =
+                held.expr().binary(Op::Le, &Expr::int(0)).and(&self.choice(Type::Bool, None));
+            self.throw_if(&is_free, "RuntimeError")?;
+        }
+        self.assign(&held, &[], held.expr().binary(Op::Add, &Expr::int(change)));
+        Some(())
     }
 
     fn clear_memo(&mut self, memo: &Val) -> Option<Flow> {
@@ -321,11 +343,23 @@ impl Lowering<'_> {
     }
 }
 
-fn is_total(row: Option<&Known>) -> bool {
+fn is_total(row: Option<&Known>, args: &Args) -> bool {
     // A message that cannot be written is no outcome, as running out of memory is none.
     const REPORTERS: [Name; 8] =
         ["print", "debug", "info", "warn", "warning", "error", "exception", "critical"];
     let reports =
         |row: &Known| REPORTERS.contains(&row.name.rsplit('.').next().unwrap_or_default());
-    row.is_some_and(|row| row.total || row.effect == Effect::WritesOutside && reports(row))
+    let fits = |row: &Known| {
+        let options: &[Name] = match &*row.name {
+            "print" => &["sep", "end", "file", "flush"],
+            "warnings.warn" => &["category", "stacklevel", "source"],
+            _ => &["exc_info", "stack_info", "stacklevel"],
+        };
+        (row.name == "print" || !args.positional.is_empty())
+            && args.more.is_none()
+            && args.keywords.iter().all(|it| options.contains(&it.0))
+    };
+    row.is_some_and(|row| {
+        row.total || row.effect == Effect::WritesOutside && reports(row) && fits(row)
+    })
 }

@@ -225,6 +225,9 @@ impl Lowering<'_> {
                 );
                 if let Some((body, face, _)) = wrapper {
                     self.add_inputs(&mut signature, face, Some(body), 0);
+                    let name = &s.source(inner.0).tree.scopes[inner.1].qualified;
+                    self.concerns
+                        .assume("argument-types", format!("calls match the signature of `{name}`"));
                     signature.vary(takes(Passing::RestKeywords) && signature.open.rest.is_none());
                 }
             }

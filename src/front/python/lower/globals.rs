@@ -17,6 +17,7 @@ impl Lowering<'_> {
                 slot.may_be_setting.then(|| Setting { name: slot.name.clone(), per_object });
             for (var, initial) in self.initial_values(id) {
                 self.notes.names.insert(var.name().to_owned(), slot.name.clone());
+                self.notes.memos.extend((slot.places[0].1 == Field::Keys).then(|| var.clone()));
                 globals.push(Global {
                     var,
                     span: slot.span.clone(),

@@ -39,19 +39,8 @@ impl Lowering<'_> {
         made
     }
 
-    pub(super) fn new_objects(&mut self, refs: &[Ref]) -> Vec<ObjectId> {
-        let mut all = Vec::new();
-        for &item in refs.iter().filter(|it| it.is_new()) {
-            all.extend(
-                self.new_objects
-                    .entry(item)
-                    .or_insert_with(|| self.s.new_objects(&[item]).into())
-                    .iter(),
-            );
-        }
-        all.sort_unstable();
-        all.dedup();
-        all
+    pub(super) fn new_objects(&self, refs: &[Ref]) -> Vec<ObjectId> {
+        self.plan.new_objects(&refs.iter().copied().filter(|it| it.is_new()).collect::<Vec<_>>())
     }
 
     /// With those of the values that they are made of.

@@ -34,7 +34,7 @@ mod values;
 mod variables;
 
 use std::collections::BTreeSet;
-use std::rc::Rc;
+
 use std::time::Instant;
 
 use indexmap::IndexMap;
@@ -48,7 +48,7 @@ use self::values::Val;
 use self::variables::{Frame, State};
 use super::cause::Cause;
 use super::plan::{Concerns, Plan, SlotSet};
-use super::summary::{At, BodyId, ObjectId, Ref, Summary};
+use super::summary::{At, BodyId, ObjectId, Summary};
 use crate::ir::{Expr, ProcId, Procedure, Program, Stmt, StmtKind, Type, Var};
 use crate::verdict::Reason;
 
@@ -71,6 +71,8 @@ pub struct Notes {
     pub names: FxHashMap<String, String>,
     /// The caches, or failing that all that changes.
     pub caches: Vec<String>,
+    /// The globals that stand for an `lru_cache`.
+    pub memos: Vec<Var>,
     /// Two values that are one key, and that the model cannot tell the function treats alike.
     pub coarse_key: Option<&'static str>,
     /// A cache whose first value is not known.
@@ -97,7 +99,7 @@ struct Lowering<'a> {
     /// The classes of exceptions that the model raises by name.
     thrown: Vec<(Expr, errors::ErrorClass)>,
     sizes: FxHashMap<BodyId, usize>,
-    new_objects: FxHashMap<Ref, Rc<[ObjectId]>>,
+
     serial: usize,
     fuel: usize,
     deadline: Instant,
@@ -127,6 +129,8 @@ struct Current {
     publications: Vec<Publication>,
     parameters: Vec<Var>,
     receiver: Option<Expr>,
+    /// How many locks it has acquired by name, and not released.
+    locks: Option<Var>,
     loop_depth: usize,
     is_target: bool,
 }
@@ -162,7 +166,7 @@ impl<'a> Lowering<'a> {
             used_widely: SlotSet::default(),
             thrown: Vec::new(),
             sizes: FxHashMap::default(),
-            new_objects: FxHashMap::default(),
+
             serial: 0,
             fuel: FUEL,
             deadline,

@@ -41,6 +41,7 @@ use super::syntax::{Definition, Name};
 use crate::source::Span;
 
 const MAX_DOUBTFUL_READS: usize = 400;
+const MAX_DOUBTFUL_ROOTS: usize = 8;
 
 type Set<T> = IndexSet<T, FxBuildHasher>;
 pub type Map<K, V> = IndexMap<K, V, FxBuildHasher>;
@@ -74,6 +75,7 @@ pub struct Plan<'a> {
     effects: FxHashMap<BodyId, Effects>,
     changes: RefCell<FxHashMap<Place, Rc<standing::Changes>>>,
     editors: RefCell<FxHashMap<ObjectId, Rc<FixedBitSet>>>,
+    new_objects: RefCell<FxHashMap<Ref, Vec<ObjectId>>>,
     /// For a body, the operations of imports that lead to it other than as a client could.
     import_roots: RefCell<FxHashMap<BodyId, Rc<[At]>>>,
 }
@@ -110,6 +112,7 @@ impl<'a> Plan<'a> {
             effects: FxHashMap::default(),
             changes: RefCell::default(),
             editors: RefCell::default(),
+            new_objects: RefCell::default(),
             import_roots: RefCell::default(),
         };
         plan.is_complete = plan.complete().is_some();
@@ -136,6 +139,11 @@ impl<'a> Plan<'a> {
         (!self.is_unresolved() || !is_large).then_some(())?;
         let late_editors = self.check_order()?;
         self.find_roots(late_editors);
+        // With so many ways to change the state, most are guesses, and so would a fault be.
+        (self.concerns.doubt.is_none()
+            || !self.s.is_crowded
+            || self.roots.len() <= MAX_DOUBTFUL_ROOTS)
+            .then_some(())?;
         self.find_effects();
         self.outcome = self.effects_of_facts(compared);
         self.list_assumptions();

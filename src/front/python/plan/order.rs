@@ -4,6 +4,9 @@
 use super::*;
 use crate::front::python::known;
 
+/// How many calls above a constructor's store the order of things is checked in a crowded summary.
+const MAX_CROWDED_HEIGHT: usize = 2;
+
 impl Plan<'_> {
     /// Returns the bodies that edit a new object after it may have been cached.
     pub(super) fn check_order(&mut self) -> Option<Set<BodyId>> {
@@ -23,7 +26,7 @@ impl Plan<'_> {
         let stores: FxHashSet<At> = kept
             .filter(|write| {
                 self.is_computed(write)
-                    || write.value.is_some_and(|it| !s.new_objects(&s[it]).is_empty())
+                    || write.value.is_some_and(|it| !self.new_objects(&s[it]).is_empty())
             })
             .map(|it| it.at)
             .chain(fills.iter().copied())
@@ -46,15 +49,28 @@ impl Plan<'_> {
             let callers = |body: BodyId| {
                 s.callers(body).iter().map(|it| it.0).filter(move |_| !is_modelled(body))
             };
-            let writers = s.closure(writes.iter().map(|at| at.0), callers);
+            // In a crowded summary, everything may call everything.
+            let height = if s.is_crowded { MAX_CROWDED_HEIGHT } else { usize::MAX };
+            let writers = s.closure_within(height, writes.iter().map(|at| at.0), callers);
             for body in
                 writers.intersection(&storers).map(|it| BodyId(it as u32)).collect::<Vec<_>>()
             {
-                let Some(code) = &s[body].code else { continue };
+                let Some(code) = s[body]
+                    .code
+                    .as_ref()
+                    .filter(|_| s[body].focus.is_none_or(|it| it == self.driver))
+                else {
+                    continue;
+                };
                 let calls = |at: At, bodies: &FixedBitSet, counts: &dyn Fn(BodyId) -> bool| {
                     s.facts(at).any(|fact| matches!(fact, Fact::Calls(it) if bodies.contains(it.index()) && counts(it)))
                 };
-                let has_it = |refs: &[Ref]| s.new_objects(refs).contains(&place.0);
+                // Beside a lost value, the object is no more than a guess.
+                let is_guess = |refs: &[Ref]| s.is_crowded && self.are_stray(refs);
+                let has_it = |refs: &[Ref]| {
+                    refs.iter().any(|it| self.new_objects(&[*it]).contains(&place.0))
+                        && !is_guess(refs)
+                };
                 let ops = || code.ids().map(|op| At(body, op));
                 let edits = ops().filter(|&at| {
                     (writes.contains(&at) || calls(at, &writers, &|it| !is_modelled(it)))

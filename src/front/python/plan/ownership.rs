@@ -86,18 +86,8 @@ impl Plan<'_> {
 
     /// Those that can outlive a call.
     pub(super) fn lasting_holders(&self, object: ObjectId) -> Vec<Place> {
-        let s = self.s;
-        let is_root = |object: ObjectId| match s[object] {
-            Object::Module(_) | Object::Class(_) | Object::Wrapper(..) => true,
-            Object::Container(..) | Object::Generator(_) => s.is_single(object),
-            _ => {
-                s.is_single(object)
-                    || s.is_exposed(object, Exposure::Seen)
-                    || self.footprint.given.contains(&object)
-            }
-        };
-        let lasts = |holder: &&Place| s.with_holders(holder.0, |_| true).into_iter().any(is_root);
-        s.holders(object).iter().filter(lasts).copied().collect()
+        let holders = self.s.holders(object).iter();
+        holders.filter(|holder| self.s.may_last(holder.0)).copied().collect()
     }
 
     /// Whether each such container is put in a cell just once, straight after it is made.
@@ -137,7 +127,7 @@ impl Plan<'_> {
                         .iter()
                         .all(|it| it.object() != object || it.is_new())
                     && (s.site(object) == Some(At(at.0, maker))
-                        || !s.new_objects(&s.operands(At(at.0, maker))).contains(&object))
+                        || !self.new_objects(&s.operands(At(at.0, maker))).contains(&object))
             };
             matches!(makers[..], [only] if is_fresh(only)).then(|| At(at.0, makers[0]))
         };

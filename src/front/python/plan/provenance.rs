@@ -37,7 +37,9 @@ impl<'a> Plan<'a> {
         }
         while let Some((at, phase)) = slice.pending.pop() {
             self.has_time()?;
-            (!self.is_unresolved() || !self.s.is_crowded).then_some(())?;
+            if self.s.is_crowded && self.concerns.doubt.is_some() {
+                return (!self.is_unresolved()).then_some(());
+            }
             if slice.ops.insert((at, phase)) {
                 self.follow(at, phase, &mut slice);
             }
@@ -181,7 +183,7 @@ impl<'a> Plan<'a> {
             return;
         }
         // The value also depends on what is done to it before it is stored.
-        for object in s.new_objects(&s[s.node_of(at)]).into_iter().filter(|&it| is_whole(it)) {
+        for object in self.new_objects(&s[s.node_of(at)]).into_iter().filter(|&it| is_whole(it)) {
             if slice.objects.insert((object, phase)) {
                 let here = self
                     .early_writes(object)
@@ -217,7 +219,9 @@ impl<'a> Plan<'a> {
         match fact {
             Fact::Calls(callee) | Fact::Starts(callee) => {
                 let mut pending = vec![callee];
-                while let Some(body) = pending.pop() {
+                while let Some(body) =
+                    pending.pop().filter(|_| !s.is_crowded || self.concerns.doubt.is_none())
+                {
                     if !slice.bodies.insert((body, phase)) {
                         continue;
                     }

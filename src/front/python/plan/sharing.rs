@@ -1,6 +1,7 @@
 //! Who, other than the library, can get at what the target reads.
 
 use super::*;
+use crate::front::python::syntax::is_public;
 use crate::verdict::ConditionKind;
 
 impl Plan<'_> {
@@ -33,6 +34,7 @@ impl Plan<'_> {
             let is_container = s.can_be_edited(object) && !s[object].is_untyped();
             if place.1 == Field::Items && is_container {
                 self.check_given(object, at);
+                self.check_public_holders(object, at);
                 let is_handed = |age| handed.contains(&Ref::new(object, age));
                 if is_handed(Age::Old)
                     || is_handed(Age::New)
@@ -79,6 +81,33 @@ impl Plan<'_> {
             s.is_exposed(place.0, Exposure::Lost) && matches!(place.1, Field::Attribute(_));
         let stores = s.writes(Place(s.common(Object::LOST).object(), Field::Computed("")));
         stores.iter().find(|write| may_be_meant && s.is_live(write.at.0)).map(|write| write.at)
+    }
+
+    /// A client can edit a cached list in a public field of a result, whichever function gives it.
+    fn check_public_holders(&mut self, object: ObjectId, at: At) {
+        let s = self.s;
+        let outer = s.with_holders(object, |place| matches!(s[place.0], Object::Container(..)));
+        let holders = || outer.iter().flat_map(|&it| s.holders(it));
+        let is_cache = |place: &Place| {
+            self.footprint.writes.contains(place)
+                && !matches!(place.1, Field::Attribute(name) if is_public(name))
+                || self.footprint.memos.contains_key(&place.0)
+        };
+        let is_open = |place: &&Place| {
+            matches!(place.1, Field::Attribute(name) | Field::Computed(name) if is_public(name))
+                && s.class_of(place.0).is_some()
+                && s.is_exposed(place.0, Exposure::Handed)
+                && !self.footprint.given.contains(&place.0)
+        };
+        if let Some(&field) = holders().find(is_open).filter(|_| holders().any(is_cache))
+            && !self.allows_sharing(self.driver)
+        {
+            let message = format!(
+                "clients are given a `{}` that holds a cached container, and can edit that",
+                s.object_name(field.0)
+            );
+            self.doubt(Cause::SharedResult, at, message);
+        }
     }
 
     fn is_used_up(&self, object: ObjectId) -> bool {

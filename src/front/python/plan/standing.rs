@@ -191,6 +191,27 @@ impl<'a> Plan<'a> {
         })
     }
 
+    /// The objects of this call that these are or hold.
+    pub fn new_objects(&self, roots: &[Ref]) -> Vec<ObjectId> {
+        let s = self.s;
+        let is_new = |item: Ref| item.is_new() || matches!(s[item], Object::Class(_));
+        let find = |root: Ref| {
+            let all = if self.is_focused() {
+                s.reach_clearly(&[root], is_new)
+            } else {
+                s.reach(&[root], is_new)
+            };
+            all.into_iter().filter(|it| it.is_new()).map(Ref::object).collect()
+        };
+        let (mut known, mut all) = (self.new_objects.borrow_mut(), Vec::new());
+        for &root in roots.iter().filter(|&&it| is_new(it)) {
+            all.extend(&*known.entry(root).or_insert_with(|| find(root)));
+        }
+        all.sort_unstable();
+        all.dedup();
+        all
+    }
+
     /// The bodies that may edit the object in the call that makes it.
     pub fn early_editors(&self, object: ObjectId) -> Rc<FixedBitSet> {
         let mut editors = self.editors.borrow_mut();

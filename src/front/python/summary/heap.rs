@@ -1,5 +1,7 @@
 //! What holds what.
 
+use fixedbitset::FixedBitSet;
+
 use super::*;
 
 impl Summary {
@@ -88,15 +90,6 @@ impl Summary {
         found
     }
 
-    /// The objects of this call that these are or hold.
-    pub fn new_objects(&self, roots: &[Ref]) -> Vec<ObjectId> {
-        let is_new = |item: Ref| item.is_new() || matches!(self[item], Object::Class(_));
-        if !roots.iter().any(|&root| is_new(root)) {
-            return Vec::new();
-        }
-        self.reach(roots, is_new).into_iter().filter(|it| it.is_new()).map(Ref::object).collect()
-    }
-
     /// The places that may hold the object. Elements count as in `Items`.
     pub fn holders(&self, object: ObjectId) -> &[Place] {
         let all = self.indexes.holders.get_or_init(|| {
@@ -142,6 +135,37 @@ impl Summary {
         found
     }
 
+    /// Whether the object can outlive the call that makes it.
+    pub fn may_last(&self, object: ObjectId) -> bool {
+        let find = || {
+            let refs = self.nodes.iter().flat_map(|node| &node.refs);
+            let given: FxHashSet<ObjectId> =
+                refs.filter(|it| it.age() == Age::Client).map(|it| it.object()).collect();
+            let is_root = |&object: &ObjectId| match self[object] {
+                Object::Module(_) | Object::Class(_) | Object::Wrapper(..) => true,
+                Object::Container(..) | Object::Generator(_) => self.is_single(object),
+                _ if given.contains(&object) => true,
+                _ => self.is_single(object) || self.is_exposed(object, Exposure::Seen),
+            };
+            let all = || (0..self.objects.len() as u32).map(ObjectId);
+            let mut contents: Vec<Vec<ObjectId>> = vec![Vec::new(); self.objects.len()];
+            for inner in all() {
+                self.holders(inner).iter().for_each(|outer| contents[outer.0.index()].push(inner));
+            }
+            let (mut lasting, mut pending) = (
+                FixedBitSet::with_capacity(self.objects.len()),
+                Vec::from_iter(all().filter(is_root)),
+            );
+            while let Some(object) = pending.pop() {
+                if !lasting.put(object.index()) {
+                    pending.extend(&contents[object.index()]);
+                }
+            }
+            lasting
+        };
+        self.indexes.lasting.get_or_init(find).contains(object.index())
+    }
+
     /// Where the object is made, if that is one place in the source.
     pub fn site(&self, object: ObjectId) -> Option<At> {
         match self[object] {
@@ -172,7 +196,7 @@ impl Summary {
     pub fn home(&self, object: ObjectId) -> Option<ModuleId> {
         let body = match self[object] {
             Object::Module(module) => return Some(module),
-            Object::Instance(class, Birth::Any | Birth::Focused(_)) => {
+            Object::Instance(class, Birth::Any | Birth::Focused(_) | Birth::Restored) => {
                 return Some(self[class].module);
             }
             Object::Frame(body) | Object::Generator(body) => body,

@@ -24,6 +24,7 @@ pub(super) struct Indexes {
     /// Each object that is copied with its fields, and where.
     copies: Vec<(ObjectId, At)>,
     readers: OnceLock<FxHashMap<Place, Vec<At>>>,
+    pub lasting: OnceLock<FixedBitSet>,
     pub holders: OnceLock<FxHashMap<ObjectId, Vec<Place>>>,
 }
 
@@ -146,12 +147,24 @@ impl Summary {
         bodies: impl IntoIterator<Item = BodyId>,
         next: impl Fn(BodyId) -> I,
     ) -> FixedBitSet {
-        let (mut found, mut pending) =
+        self.closure_within(usize::MAX, bodies, next)
+    }
+
+    /// The bodies, and those that so many steps lead to.
+    pub fn closure_within<I: Iterator<Item = BodyId>>(
+        &self,
+        steps: usize,
+        bodies: impl IntoIterator<Item = BodyId>,
+        next: impl Fn(BodyId) -> I,
+    ) -> FixedBitSet {
+        let (mut found, mut level) =
             (FixedBitSet::with_capacity(self.bodies.len()), Vec::from_iter(bodies));
-        while let Some(body) = pending.pop() {
-            if !found.put(body.index()) {
-                pending.extend(next(body));
+        for _ in 0..=steps {
+            level.retain(|body| !found.put(body.index()));
+            if level.is_empty() {
+                break;
             }
+            level = level.into_iter().flat_map(&next).collect();
         }
         found
     }

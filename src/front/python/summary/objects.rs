@@ -79,6 +79,8 @@ pub enum Birth {
     Single(At),
     /// Those that the bodies of this focused driver make.
     Focused(BodyId),
+    /// Those that a client makes with `copy` or `pickle`, while `__setstate__` runs.
+    Restored,
     /// All the others.
     Any,
 }

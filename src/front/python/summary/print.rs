@@ -52,7 +52,8 @@ impl Summary {
             Object::Function(scope, definer) => {
                 self.source(self[definer].module).tree.scopes[scope].qualified.clone()
             }
-            Object::Class(class) | Object::Instance(class, Birth::Any | Birth::Focused(_)) => {
+            Object::Class(class)
+            | Object::Instance(class, Birth::Any | Birth::Focused(_) | Birth::Restored) => {
                 self[class].name.to_owned()
             }
             Object::Instance(class, Birth::Single(_)) => by_holder(self[class].name),
@@ -79,7 +80,10 @@ impl Summary {
 
     fn short_place_name(&self, Place(object, field): Place) -> String {
         match (self[object], field) {
-            (Object::Instance(_, Birth::Any | Birth::Focused(_)), Field::Attribute(name)) => {
+            (
+                Object::Instance(_, Birth::Any | Birth::Focused(_) | Birth::Restored),
+                Field::Attribute(name),
+            ) => {
                 format!("self.{name}")
             }
             (Object::Class(class), Field::Attribute(name)) => {
@@ -95,7 +99,8 @@ impl Summary {
         match (self[place.0], place.1) {
             (Object::Module(module), Field::Attribute(name)) if module == from => name.to_owned(),
             (
-                Object::Frame(_) | Object::Instance(_, Birth::Any | Birth::Focused(_)),
+                Object::Frame(_)
+                | Object::Instance(_, Birth::Any | Birth::Focused(_) | Birth::Restored),
                 Field::Attribute(_),
             ) => self.short_place_name(place),
             (_, Field::Attribute(name)) => format!("{}.{name}", self.object_name(place.0)),

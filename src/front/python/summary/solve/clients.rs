@@ -182,6 +182,13 @@ impl Solver<'_> {
                 self.add(self.s[ancestor].descendants, held);
             }
             self.drive_members(held, class);
+            if self.s.defines(class, "__setstate__") {
+                let (copy, state) = (
+                    self.make(Object::Instance(class, Birth::Restored)),
+                    self.only_of(Object::PLAIN),
+                );
+                self.special_of(CLIENT, copy, "__setstate__", &[state], self.discarded());
+            }
             self.open_attributes(Ref::new(self.s[class].object, Age::Old), exposure);
         }
     }

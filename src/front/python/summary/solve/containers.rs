@@ -121,6 +121,7 @@ impl Solver<'_> {
             ("__contains__", Some(item), _) => {
                 let elements = self.input(at, Rule::Involve(Protocol::Equality));
                 self.flow(item, elements);
+                self.watch(item, at, Rule::SoughtElement);
                 self.iterate_builtin(at, receiver, elements);
                 self.give(to, Object::BOOL);
             }

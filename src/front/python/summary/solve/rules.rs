@@ -176,6 +176,8 @@ pub enum Rule {
     /// A class of named tuples.
     Defaults(NodeId),
     View(NodeId),
+    /// What `in` looks for.
+    SoughtElement,
     Length,
     Reload,
     Touch,
@@ -372,6 +374,11 @@ impl Solver<'_> {
                 self.s.viewed.insert(item.object());
                 self.add(to, item);
             }
+            // It finds a NaN only if that is the very same object.
+            Rule::SoughtElement if self.s[item] == Object::FLOAT => {
+                self.note(at, Fact::Identifies(item.object()))
+            }
+            Rule::SoughtElement => {}
             Rule::Length => self.length(at, item),
             Rule::Reload => _ = self.s.patches.insert((item.object(), at)),
             Rule::Touch => self.touch(at, item),
