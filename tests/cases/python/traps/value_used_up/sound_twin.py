@@ -1,0 +1,11 @@
+# Like iterator_field.py, but the field is a tuple, which is not used up.
+# flags: --all --timeout 1
+class Lines:
+    def __init__(self, text: str):
+        self._lines = tuple(text.split())
+        self._seen = {}
+
+    def f(self, n: int):  # expect: proved
+        if n not in self._seen:
+            self._seen[n] = "".join(self._lines)
+        return self._seen[n]
