@@ -2,20 +2,21 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::program::Module;
+use super::program::{Module, Origin};
 use super::summary::Summary;
 use crate::front::Selection;
 
 /// Whether the module may have a target, going by its syntax alone.
 pub fn may_have_targets(module: &Module, selection: &Selection) -> bool {
-    module.definitions().iter().any(|it| match selection.functions.is_empty() {
-        true => {
-            selection.all
-                || it.may_be_wrapped
-                || it.scope.is_some_and(|scope| module.has_cache(scope))
-        }
-        false => selection.functions.contains(&it.name),
-    })
+    module.origin != Origin::Model
+        && module.definitions().iter().any(|it| match selection.functions.is_empty() {
+            true => {
+                selection.all
+                    || it.may_be_wrapped
+                    || it.scope.is_some_and(|scope| module.has_cache(scope))
+            }
+            false => selection.functions.contains(&it.name),
+        })
 }
 
 /// Each target with its caches, as indexes into the module's definitions.

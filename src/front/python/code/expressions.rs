@@ -289,6 +289,9 @@ impl Flattener<'_> {
             let globals = self.op(OpKind::Builtin("globals"), Vec::new());
             return self.call(globals, Vec::new());
         }
+        if self.tree.scopes[self.scope].kind == ScopeKind::Class {
+            return self.op(OpKind::Unsupported("`locals()`"), Vec::new());
+        }
         let (tree, mut args) = (self.tree, Vec::new());
         for name in &tree.scopes[self.scope].locals {
             let local = self.locals.get(&(self.scope, name));

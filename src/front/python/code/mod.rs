@@ -206,17 +206,27 @@ impl Code {
 
     /// Whether it runs exactly once in every call that returns.
     pub fn is_certain(&self, id: OpId) -> bool {
-        let is_tried = |op: &Op| matches!(op.kind, OpKind::Caught) && op.args.contains(&id);
-        self[id].guard.is_none()
-            && self[id].loops.is_none()
-            && !self.ops[id.0 as usize..].iter().any(is_tried)
+        self[id].guard.is_none() && self[id].loops.is_none() && !self.is_tried(id)
+    }
+
+    pub fn is_tried(&self, id: OpId) -> bool {
+        self.attempts_around(id).next().is_some()
+    }
+
+    /// The operations of each `try` body that it is in.
+    pub fn attempts_around(&self, id: OpId) -> impl Iterator<Item = &[OpId]> {
+        let handlers =
+            self.ops[id.0 as usize..].iter().filter(|op| matches!(op.kind, OpKind::Caught));
+        handlers.map(|op| &op.args[..]).filter(move |tried| tried.binary_search(&id).is_ok())
     }
 
     /// Whether it is a store, a method that edits a container, or a call whose result nothing uses.
     pub fn is_for_effect(&self, id: OpId) -> bool {
         let is_used = |op: &Op| !matches!(op.kind, OpKind::Caught) && op.args.contains(&id);
         match self[id].kind {
-            OpKind::SetAttribute(_) | OpKind::Special("__setitem__" | "__delitem__") => true,
+            OpKind::SetAttribute(_)
+            | OpKind::Special("__setitem__" | "__delitem__")
+            | OpKind::InPlace("or") => true,
             OpKind::Method(name, _) if known::is_editing_method(name) => true,
             OpKind::Call(_) | OpKind::Method(..) => {
                 !self.results.contains(&id) && !self.ops[id.0 as usize..].iter().any(is_used)

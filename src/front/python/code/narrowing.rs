@@ -11,6 +11,8 @@ pub enum Narrowing {
     /// The operation gives the classes.
     IsInstance(OpId),
     IsNoInstance(OpId),
+    /// It is not what that operation gives.
+    IsNot(OpId),
     /// There is no value here unless that operation may give `None`.
     NeedsNone(OpId),
 }
@@ -56,6 +58,12 @@ impl Flattener<'_> {
                         subject,
                         if is_none { Narrowing::IsNone } else { Narrowing::IsNotNone },
                     ))
+                }
+                [(operator @ (CmpOp::Is | CmpOp::IsNot), other)]
+                    if matches!(operator, CmpOp::Is) != truth =>
+                {
+                    let other = self.tested.get(&std::ptr::from_ref(other));
+                    Vec::from_iter(other.and_then(|&it| about(subject, Narrowing::IsNot(it))))
                 }
                 _ => Vec::new(),
             },

@@ -57,10 +57,8 @@ impl Captures {
         let mut captures = Captures {
             eager,
             captured: FxHashSet::default(),
-            is_builtin_isinstance: tree
-                .mentions("isinstance")
-                .iter()
-                .all(|it| it.usage != Usage::Bind),
+            is_builtin_isinstance: !has_star
+                && tree.mentions("isinstance").iter().all(|it| it.usage != Usage::Bind),
         };
         for (name, mention) in tree.all_mentions().filter(|(_, it)| it.form == Form::Variable) {
             let owner = tree.owner(mention.scope, name);

@@ -4,6 +4,7 @@ mod comments;
 mod project;
 mod sites;
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use ruff_python_ast::ModModule;
@@ -18,6 +19,8 @@ use crate::verdict::{Assumption, InputError};
 pub struct Declarations {
     module: String,
     all: Vec<Declaration>,
+    /// The folder with the project's own models of libraries.
+    pub models: Option<PathBuf>,
 }
 
 #[derive(Clone, Debug)]
@@ -53,8 +56,9 @@ impl Declarations {
     ) -> Result<Declarations, Vec<InputError>> {
         let mut all = comments::read(source, parsed, module)?;
         let project = Configuration::nearest(source.path()).map_err(|error| vec![error])?;
+        let models = project.as_ref().and_then(|it| it.models.clone());
         all.extend(project.into_iter().flat_map(|project| project.declarations));
-        Ok(Declarations { module: module.to_owned(), all })
+        Ok(Declarations { module: module.to_owned(), all, models })
     }
 
     pub fn deterministic(&self, function: &str) -> Option<&Declaration> {
@@ -161,7 +165,7 @@ mod tests {
     fn read(text: &str) -> Result<Declarations, Vec<InputError>> {
         let parsed = ruff_python_parser::parse_module(text).unwrap();
         let all = comments::read(&Source::new("m.py", text), &parsed, "shop.m")?;
-        Ok(Declarations { module: "shop.m".to_owned(), all })
+        Ok(Declarations { module: "shop.m".to_owned(), all, models: None })
     }
 
     fn error(text: &str) -> String {

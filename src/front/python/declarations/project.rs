@@ -16,6 +16,8 @@ pub struct Configuration {
     pub root: PathBuf,
     /// Patterns of files to leave out of a scan, relative to the root.
     pub exclude: Vec<String>,
+    /// The folder with the project's own models of libraries.
+    pub models: Option<PathBuf>,
     pub declarations: Vec<Declaration>,
 }
 
@@ -33,6 +35,7 @@ struct Tools {
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 struct Table {
     exclude: Vec<String>,
+    models: Option<Spanned<String>>,
     deterministic: Vec<Spanned<String>>,
     settings: Vec<Spanned<String>>,
     allow_shared_result: Vec<Spanned<String>>,
@@ -97,7 +100,22 @@ impl Configuration {
                 declare(function, Fact::Type { parameter, annotation }, entry)?;
             }
         }
-        Ok(Some(Configuration { root: root.to_owned(), exclude: table.exclude, declarations }))
+        let folder = |entry: Spanned<String>| {
+            let found = root.join(entry.get_ref()).canonicalize().ok().filter(|it| it.is_dir());
+            found.ok_or_else(|| {
+                InputError::at(
+                    &source.span(entry.span()),
+                    format!("`{}` is no folder", entry.get_ref()),
+                )
+            })
+        };
+        let models = table.models.map(folder).transpose()?;
+        Ok(Some(Configuration {
+            root: root.to_owned(),
+            exclude: table.exclude,
+            models,
+            declarations,
+        }))
     }
 }
 

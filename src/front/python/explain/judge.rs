@@ -168,6 +168,7 @@ impl Python {
         let upkeep_raises = raises(longer) && !raises(shorter);
         let why = match reason.code {
             _ if self.doubt.is_some() && !is_structural => return self.doubt.clone(),
+"nondeterministic" if self.notes.clock.is_some() => return self.notes.clock.clone(),
             _ if let Some(caller) = callers.iter().find(|caller| caller.is_speculative) => {
                 format!("obspure cannot tell who calls `{}`, or with what", caller.name)
             }

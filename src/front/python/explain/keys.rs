@@ -7,7 +7,9 @@ use rustc_hash::FxHashSet;
 use crate::ir::{Expr, Op, Program, Stmt, StmtKind, Var, walk};
 
 /// Operations that are seldom the reason why two arguments share a key.
-const FAITHFUL: [&str; 16] = [
+const FAITHFUL: [&str; 18] = [
+    "digest",
+    "hexdigest",
     "repr",
     "ascii",
     "tuple",
@@ -79,6 +81,7 @@ impl Keys {
         let is_faithful = |name: &String| {
             let word = name.split([' ', '[', '#']).next().unwrap_or(name);
             FAITHFUL.contains(&word)
+                || word.starts_with("hashlib.")
                 || name.contains('#')
                 || name.starts_with("self.")
                 || name.starts_with('.')

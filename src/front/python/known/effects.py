@@ -1,7 +1,7 @@
 """Calls each deterministic row of the table, given as JSON on standard input, with sample values.
 
-A row must name every argument that the call edits, and must not call a result immutable or fresh
-if it holds a container that was passed.
+A row must name every argument that the call edits and every iterator that it uses up. It must not
+call a result immutable or fresh if that holds a container that was passed.
 """
 
 from __future__ import annotations
@@ -12,6 +12,7 @@ import contextlib
 import io
 import itertools
 import json
+import operator
 import pkgutil
 import sys
 import warnings
@@ -28,6 +29,7 @@ SAMPLES: list[Callable[[], object]] = [
     lambda: collections.OrderedDict(a=[1], b=[2]),
     lambda: collections.Counter("ab"),
 ]
+ELEMENTS = [(1, 2), ("a", "b"), (b"a", b"b"), ((1, 2), (3, 4))]
 CONTAINERS = (list, dict, set, bytearray, collections.deque)
 MIN_CALLS = 1000
 
@@ -40,13 +42,32 @@ def containers_in(value: object, depth: int = 3) -> Iterator[int]:
             yield from containers_in(item, depth - 1)
 
 
-def faults(name: str, edited: list[int], sharing: str) -> Iterator[str | None]:
+def used_up(function: Callable[..., object]) -> Iterator[int]:
+    """The positions at which a call that returns has taken from an iterator, at once or later."""
+    for count in (1, 2, 3):
+        for makers in itertools.product(SAMPLES[:3], repeat=count - 1):
+            for position, elements in itertools.product(range(count), ELEMENTS):
+                arguments, iterator = [make() for make in makers], iter(elements)
+                arguments.insert(position, iterator)
+                try:
+                    result = function(*arguments)
+                    if isinstance(result, Iterator) and result is not iterator:
+                        next(result, None)
+                except Exception:
+                    continue
+                if operator.length_hint(iterator) < len(elements):
+                    yield position
+
+
+def faults(name: str, edited: list[int], iterated: list[int], sharing: str) -> Iterator[str | None]:
     """One item for each call that returns."""
     in_builtins = hasattr(builtins, name.partition(".")[0])
     try:
         function = pkgutil.resolve_name(f"builtins:{name}" if in_builtins else name)
     except (AttributeError, ImportError):
         return
+    for position in used_up(function):
+        yield None if position in edited + iterated else f"{name} uses up argument {position}"
     for count in (1, 2, 3):
         for makers in itertools.product(SAMPLES if count < 3 else SAMPLES[:4], repeat=count):
             arguments = [make() for make in makers]

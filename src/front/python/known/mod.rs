@@ -269,6 +269,12 @@ pub fn is_immutable_type(class: &str) -> bool {
 }
 
 impl Known {
+    /// Whether it gives the present time, which matters only where it is used.
+    pub fn is_clock(&self) -> bool {
+        self.effect == Effect::ReadsOutside(Outside::Clock)
+            && matches!(self.result_type, Some("float" | "int" | "datetime.datetime"))
+    }
+
     pub fn is_wildcard(&self) -> bool {
         self.name.ends_with('*')
     }

@@ -19,7 +19,9 @@ fn the_table_agrees_with_cpython() {
         let since = words.split(' ').find_map(|word| word.strip_prefix("since="));
         serde_json::json!([name, format!("{:?}", known.kind), known.base, since])
     };
-    let real = rows().into_iter().filter(|(name, _)| !name.starts_with('.'));
+    let real = rows()
+        .into_iter()
+        .filter(|(name, _)| !name.starts_with('.') && !name.starts_with("obspure."));
     check_in_cpython(include_str!("compare.py"), real.map(describe).collect());
 }
 
@@ -29,7 +31,12 @@ fn what_rows_edit_and_share_agrees_with_cpython() {
     let describe = |row: &Known| {
         let positions =
             |all: &Parameters| (0..3).filter(|&it| all.has_position(it)).collect::<Vec<_>>();
-        serde_json::json!([row.name, positions(&row.mutates), format!("{:?}", row.result)])
+        serde_json::json!([
+            row.name,
+            positions(&row.mutates),
+            positions(&row.iterates),
+            format!("{:?}", row.result)
+        ])
     };
     let rows = TABLE
         .values()

@@ -52,6 +52,9 @@ impl Lowering<'_> {
                 return self
                     .access(inner, Access { skips_instance: true, after: Some(*after), ..access });
             }
+            (Some(Detail::Bound(memo, _)), _) if name == "cache_clear" => {
+                return self.access(memo, access);
+            }
             (Some(Detail::Namespace(_) | Detail::Items(..)), Some(args))
                 if self.home(object).is_none() =>
             {

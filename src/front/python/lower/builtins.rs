@@ -31,6 +31,12 @@ impl Lowering<'_> {
         let is_total =
             known::is_exception(name) && !name.starts_with("Unicode") && args.plain().is_some()
                 || is_total(known::lookup(name), args);
+        if known::exactly(name).is_some_and(Known::is_clock) {
+            return Some(self.some_time());
+        }
+        if let Some(result) = self.reversible_call(name, args) {
+            return result;
+        }
         self.perform(
             &format!("{name}{}", args.form()),
             &args.all(),
@@ -50,6 +56,16 @@ impl Lowering<'_> {
         };
         Some(match (name, given) {
             ("typing.cast", [_, value]) => Some(value.clone()),
+            ("obspure.evict", [table]) if let Some(table) = self.home(table) => {
+                self.scramble_cell(&table, None, true);
+                Some(self.none())
+            }
+            // A dict that is being made has nothing to lose.
+            ("obspure.evict", [table])
+                if table.refs.iter().all(|it| it.is_new() && !self.is_published(it.object())) =>
+            {
+                Some(self.none())
+            }
             ("staticmethod", [function]) => {
                 Some(self.detailed(Detail::Static(function.clone()), results))
             }
@@ -207,7 +223,14 @@ impl Lowering<'_> {
                 Some(self.builtin_method(table, name, args))
             }
             (None, _, Some([])) if name == "cache_clear" => self.clear_memo(receiver),
-            (None, _, Some(given)) => self.known_items_method(receiver, name, given),
+            (None, _, Some([]))
+                if name == "total_seconds" && self.all_are(receiver, |it| it.clock().is_some()) =>
+            {
+                Some(Some(self.some_time()))
+            }
+            (None, _, Some(given)) => self
+                .known_items_method(receiver, name, given)
+                .or_else(|| self.reversible_method(receiver, name, given)),
             _ => None,
         };
         precise.unwrap_or_else(|| {

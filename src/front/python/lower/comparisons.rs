@@ -300,6 +300,8 @@ impl Lowering<'_> {
                 None
             }
             (Object::Instance(own, _), Object::Class(base)) => s.derives(own, base).then_some(true),
+            // It may have been annotated as any `Mapping`.
+            (Object::Container("dict", _, Sort::Given(_)), _) => None,
             (object, Object::Known(base))
                 if !base.contains('.') && base != "object" && !object.is_untyped() =>
             {

@@ -10,6 +10,7 @@ mod assignments;
 mod attributes;
 mod builtins;
 mod calls;
+mod clocks;
 mod comparisons;
 mod entries;
 mod errors;
@@ -24,6 +25,7 @@ mod operations;
 mod places;
 mod procedures;
 mod publications;
+mod reversible;
 mod slots;
 mod statements;
 mod tables;
@@ -73,6 +75,8 @@ pub struct Notes {
     pub caches: Vec<String>,
     /// The globals that stand for an `lru_cache`.
     pub memos: Vec<Var>,
+    /// What to say if the result depends on a comparison of times.
+    pub clock: Option<Reason>,
     /// Two values that are one key, and that the model cannot tell the function treats alike.
     pub coarse_key: Option<&'static str>,
     /// A cache whose first value is not known.

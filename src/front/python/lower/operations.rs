@@ -12,6 +12,7 @@ use super::variables::Variable;
 use super::{Flow, Lowering};
 use crate::front::python::cause::Cause;
 use crate::front::python::code::{Cell, Code, OpId, OpKind, Slot};
+use crate::front::python::program::{Location, is_library};
 use crate::front::python::summary::*;
 use crate::front::python::syntax::Name;
 use crate::ir::{Expr, Op, StmtKind};
@@ -90,7 +91,8 @@ impl Lowering<'_> {
                 None => self.opaque(operator, &operands),
             },
             OpKind::Compare(operator) => self
-                .order(operator, &values[0], &values[1])
+                .compare_times([&values[0], &values[1]])
+                .or_else(|| self.order(operator, &values[0], &values[1]))
                 .unwrap_or_else(|| self.opaque(operator, &operands)),
             OpKind::Format(template) => self.format(template, &values),
             OpKind::Call(slots) => self.call_with(None, slots, &values),
@@ -112,16 +114,14 @@ impl Lowering<'_> {
                     ".".repeat(import.level as usize),
                     import.module
                 );
-                let is_there = self.results_at(at).iter().all(|&it| {
-                    s.is_single(it.object())
-                        && s.home(it.object()).is_none_or(|home| {
-                            s[home].source.is_some()
-                                || matches!(
-                                    s.module_entry(home).0,
-                                    crate::front::python::program::Location::Described(_)
-                                )
-                        })
-                });
+                let is_there = !is_library(import.module)
+                    && self.results_at(at).iter().all(|&it| {
+                        s.is_single(it.object())
+                            && s.home(it.object()).is_none_or(|home| {
+                                s[home].source.is_some()
+                                    || matches!(s.module_entry(home).0, Location::Described(_))
+                            })
+                    });
                 self.perform(&name, &[], Work { is_total: is_there, ..self.work_here() })
             }
             OpKind::Next => self.next(id, &values[0], &values[1]),
@@ -333,6 +333,11 @@ impl Lowering<'_> {
     }
 
     fn binary(&mut self, operator: Name, left: &Val, right: &Val) -> Flow {
+        if matches!(operator, "add" | "sub")
+            && let Some(result) = self.shift_time([left, right])
+        {
+            return result;
+        }
         if let Some(result) = self.arithmetic(operator, left, right) {
             return result;
         }

@@ -172,6 +172,10 @@ impl Plan<'_> {
         let s = self.s;
         let is_about_instance = match fact {
             _ if self.carriers.is_empty() => false,
+            // A helper that assigns by name has no operands.
+            Fact::Writes(holder, Field::Attribute(_), _) if s[at.0].code.is_none() => {
+                return !holder.is_new() && self.is_carrier(holder.object());
+            }
             Fact::Reads(holder, _) | Fact::Writes(holder, ..) => self.is_carrier(holder.object()),
             Fact::Calls(_) => true,
             Fact::ReadsClient => {
@@ -190,7 +194,10 @@ impl Plan<'_> {
             }
             _ => &op.args[..op.args.len().min(1)],
         });
-        objects.iter().flat_map(|&arg| &s[s.node_of(At(at.0, arg))]).any(|&it| s[it].is_untyped())
+        objects.iter().flat_map(|&arg| &s[s.node_of(At(at.0, arg))]).any(|&it| match s[it] {
+            Object::Namespace(inner) => s[inner].is_untyped(),
+            other => other.is_untyped(),
+        })
     }
 
     /// Whether reading the place may give an instance with slots, other than the place's own.

@@ -37,7 +37,7 @@ impl Plan<'_> {
             .footprint
             .memos
             .iter()
-            .filter(|&(&memo, _)| !self.has_faithful_keys(memo))
+            .filter(|&(&memo, &helper)| !self.has_faithful_keys(memo, helper))
             .map(|it| *it.1);
         let stateful = s.with_callers(self.bodies().filter(|&body| uses_state(body)).chain(coarse));
         for (memo, helper) in self.footprint.memos.clone() {
@@ -59,10 +59,10 @@ impl Plan<'_> {
         self.find_carriers();
     }
 
-    fn has_faithful_keys(&self, memo: ObjectId) -> bool {
+    pub(super) fn has_faithful_keys(&self, memo: ObjectId, helper: BodyId) -> bool {
         let s = self.s;
         let is_typed = matches!(s[memo], Object::Wrapper(Wrapper::Memo { typed: true }, _));
-        self.memo_keys(memo).into_values().all(|refs| match is_typed {
+        self.keys_by_helper(memo, helper).into_values().all(|refs| match is_typed {
             true => self.is_exact_by_type(&refs),
             false => self.is_exact(&refs) && !self.mixes_truths(&refs),
         })
@@ -103,6 +103,10 @@ impl Plan<'_> {
 
     /// What an `lru_cache` is passed, at each position and under each name.
     pub fn memo_keys(&self, memo: ObjectId) -> Map<Result<usize, Name>, Vec<Ref>> {
+        self.keys_by_helper(memo, self.footprint.memos[&memo])
+    }
+
+    fn keys_by_helper(&self, memo: ObjectId, helper: BodyId) -> Map<Result<usize, Name>, Vec<Ref>> {
         let s = self.s;
         let mut by_place: Map<Result<usize, Name>, Vec<Ref>> = Map::default();
         let mut anywhere = Vec::new();
@@ -123,9 +127,7 @@ impl Plan<'_> {
             }));
             anywhere.extend(loose.iter().flat_map(|&node| &s[node]));
             if *is_open {
-                let bodies = s
-                    .callees(self.footprint.memos[&memo])
-                    .filter_map(|body| Some((body, s.scope_of(body)?)));
+                let bodies = s.callees(helper).filter_map(|body| Some((body, s.scope_of(body)?)));
                 anywhere.extend(
                     bodies
                         .flat_map(|(body, scope)| &s[body].nodes[..scope.parameters.len()])

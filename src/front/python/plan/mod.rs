@@ -6,6 +6,7 @@
 mod concerns;
 mod effects;
 mod footprint;
+mod imports;
 mod keys;
 mod order;
 mod outcome;

@@ -3,6 +3,9 @@
 use super::*;
 use crate::front::python::syntax::is_public;
 
+/// In a crowded summary, a result that may hold more objects holds most of them by mistake.
+const MAX_CROWDED_OUTCOME: usize = 300;
+
 impl Plan<'_> {
     pub fn results(&self, driver: BodyId) -> Vec<Ref> {
         let s = self.s;
@@ -36,10 +39,22 @@ impl Plan<'_> {
         };
         let mut facts = Vec::new();
         let results = self.results(self.driver);
-        let reached = match self.is_focused() {
-            true => s.reach_clearly(&results, is_value),
-            false => s.reach(&results, is_value),
-        };
+        let reached = self.reach(&results, is_value);
+        if s.is_crowded {
+            if reached.contains(&s.common(Object::LOST)) {
+                self.take_in(at, Fact::Unresolved);
+            }
+            if reached.len() > MAX_CROWDED_OUTCOME {
+                let message = format!(
+                    "obspure cannot tell what the result of `{}` holds",
+                    self.definition.name
+                );
+                self.doubt(Cause::Unresolved, at, message);
+            }
+            if self.is_unresolved() {
+                return Vec::new();
+            }
+        }
         for item in reached {
             facts.extend(s.later_work(item.object()).map(Fact::Calls));
             match s[item] {
@@ -47,7 +62,7 @@ impl Plan<'_> {
                 Object::STRAY => facts.push(Fact::Stray),
                 Object::Foreign(name) => facts.push(Fact::Foreign(name)),
                 Object::Resource(name) => facts.push(Fact::Outside(name)),
-                _ => {}
+                other => facts.extend(other.clock().map(Fact::Outside)),
             }
             if item.is_new() {
                 self.check_public_containers(item);
@@ -118,9 +133,11 @@ impl Plan<'_> {
             return;
         }
         for &field in s.parts(item.object()) {
-            let (Field::Attribute(name) | Field::Computed(name)) = field else { continue };
+            if !matches!(field, Field::Attribute(name) | Field::Computed(name) if is_public(name)) {
+                continue;
+            }
             let is_container = |it: Ref| matches!(s[it], Object::Container(..));
-            let inside = s.reach(s.held(Place(item.object(), field)), is_container);
+            let inside = self.reach(self.held(Place(item.object(), field)), is_container);
             let is_cache = |place: &Place| {
                 self.footprint.writes.contains(place) || self.footprint.memos.contains_key(&place.0)
             };
@@ -130,11 +147,7 @@ impl Plan<'_> {
             let mut editable = inside
                 .into_iter()
                 .filter(|&it| is_container(it) && s.can_be_edited(it.object()) && is_cached(it));
-            if let Some(class) = editable
-                .next()
-                .and_then(|it| s.builtin_class(it.object()))
-                .filter(|_| is_public(name))
-            {
+            if let Some(class) = editable.next().and_then(|it| s.builtin_class(it.object())) {
                 let message = format!(
                     "`{}` returns a `{}` with a public field that is a cached {class}, so a caller that edits it changes later results",
                     self.definition.name,

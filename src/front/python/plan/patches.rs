@@ -47,11 +47,15 @@ impl Plan<'_> {
                     || other == "time.tzset")
                 || module(other) == module(row) && !is_broad
         };
-        let is_foreign_to_target =
-            |at: &At| !self.footprint.bodies.contains(&at.0) && s[at.0].focus.is_none();
+        let is_relative =
+            ["cwd", "cwdb", "abspath", "relpath", "absolute"].iter().any(|it| row.ends_with(it));
         let mut writes = s.outside_writes().iter().filter(|&&(other, at)| {
-            (is_alike(other) || source == Outside::Files && s.writes_file(at, other))
-                && is_foreign_to_target(&at)
+            // What the target calls for its effect is otherwise taken for part of its reading.
+            let is_own = self.footprint.bodies.contains(&at.0);
+            s[at.0].focus.is_none()
+                && (is_alike(other) && (is_narrow || !is_own)
+                    || source == Outside::Files && s.writes_file(at, other)
+                    || is_relative && other == "os.chdir")
         });
         if let Some(&(_, at)) = writes.next() {
             let message = format!(

@@ -44,6 +44,9 @@ impl<'a> Plan<'a> {
                 self.follow(at, phase, &mut slice);
             }
         }
+        let mut places = Vec::from_iter(slice.places);
+        places.sort_unstable();
+        self.check_import_races(&places);
         Some(())
     }
 
@@ -243,7 +246,17 @@ impl<'a> Plan<'a> {
                     self.add_sources(place, slice);
                 }
             }
-            Fact::Identifies(_) => {}
+            Fact::Consults(memo) => self.check_memo(at, memo, phase),
+            Fact::Identifies(object) => {
+                if s.holders(object)
+                    .iter()
+                    .any(|it| matches!(s[it.0], Object::Wrapper(Wrapper::Memo { .. }, _)))
+                {
+                    let message =
+                        format!("`{}` depends on what an `lru_cache` has kept", self.excerpt(at));
+                    self.doubt(Cause::Identity, at, message);
+                }
+            }
             // It is what a client compares with, or what an operation on a plain argument does.
             Fact::ReadsClient | Fact::CallsClient
                 if s.scope_of(at.0).is_some_and(|it| {
@@ -258,13 +271,23 @@ impl<'a> Plan<'a> {
         }
     }
 
-    /// Whether a client can change a setting of another module, and only then import this one.
-    fn may_change_before(&self, reader: ModuleId, place: Place, read: At) -> bool {
-        let (s, changes) = (self.s, self.changes(place));
-        let is_upkeep = |write: &Write| write.at.0 == read.0 || self.fills(write, place);
-        s.home(place.0)
+    /// Whether a client can use the object's module, and only then import the reader.
+    fn is_usable_before(&self, reader: ModuleId, object: ObjectId) -> bool {
+        let s = self.s;
+        s.home(object)
             .is_some_and(|home| s[home].is_member && !s.imported_with(home).contains(&reader))
-            && !changes.writes.iter().any(is_upkeep)
+    }
+
+    fn check_memo(&mut self, at: At, memo: ObjectId, phase: Phase) {
+        let is_first =
+            matches!(phase, Phase::Import(reader) if !self.is_usable_before(reader, memo));
+        if !is_first && !self.has_faithful_keys(memo, at.0) {
+            let message = format!(
+                "a value that is kept comes from `{}`, whose equal keys may give different results",
+                self.s.object_name(memo)
+            );
+            self.doubt(Cause::ConstructorReadsState, at, message);
+        }
     }
 
     /// The definition that reads the place there as its own cache, if nothing else changes it.
@@ -298,23 +321,27 @@ impl<'a> Plan<'a> {
     }
 
     fn check_read(&mut self, at: At, place: Place, phase: Phase) {
-        let s = self.s;
         let (name, is_changed) = (|| self.name(place), self.is_changing(place));
-        let message = match (phase, s[place.0]) {
-            (Phase::Constructor, _)
-                if is_changed && let Some(other) = self.keeper_of(place, at) =>
-            {
+        let message = match phase {
+            Phase::Import(reader) if self.is_read_in_cycle(reader, place, at) => {
+                format!(
+                    "two modules import each other, so what one finds in `{}` depends on which is imported first",
+                    name()
+                )
+            }
+            Phase::Import(reader) if !is_changed || !self.is_usable_before(reader, place.0) => {
+                return;
+            }
+            _ if is_changed && let Some(other) = self.keeper_of(place, at) => {
                 return self.rely_on_cache(other, at);
             }
-            (Phase::Constructor, _) if is_changed && !self.footprint.given.contains(&place.0) => {
+            Phase::Constructor if is_changed && !self.footprint.given.contains(&place.0) => {
                 format!(
                     "a constructor reads `{}`, so equal arguments may give unequal objects",
                     name()
                 )
             }
-            (Phase::Import(reader), _)
-                if is_changed && self.may_change_before(reader, place, at) =>
-            {
+            Phase::Import(_) => {
                 format!("an import reads `{}`, so what it keeps depends on when it runs", name())
             }
             _ => return,

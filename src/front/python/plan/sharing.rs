@@ -6,16 +6,14 @@ use crate::verdict::ConditionKind;
 
 impl Plan<'_> {
     pub(super) fn check_sharing(&mut self) -> Option<()> {
-        let (s, is_hopeless) = (
-            self.s,
-            self.concerns.doubt.is_some() && self.footprint.reads.len() > MAX_DOUBTFUL_READS,
-        );
+        let s = self.s;
         let results: Vec<ObjectId> =
             self.results(self.driver).into_iter().map(Ref::object).collect();
-        let handed: FxHashSet<Ref> = s[s.handed].iter().copied().collect();
+
         for (place, at) in self.footprint.reads.clone() {
             self.has_time()?;
-            if is_hopeless && !results.contains(&place.0) {
+            let is_large = s.is_crowded || self.footprint.reads.len() > MAX_DOUBTFUL_READS;
+            if self.concerns.doubt.is_some() && is_large && !results.contains(&place.0) {
                 continue;
             }
             self.check_computed_writes(place);
@@ -35,7 +33,7 @@ impl Plan<'_> {
             if place.1 == Field::Items && is_container {
                 self.check_given(object, at);
                 self.check_public_holders(object, at);
-                let is_handed = |age| handed.contains(&Ref::new(object, age));
+                let is_handed = |age| s.is_handed(Ref::new(object, age));
                 if is_handed(Age::Old)
                     || is_handed(Age::New)
                     || s.is_exposed(object, Exposure::Seen) && self.is_used_up(object)
@@ -216,12 +214,8 @@ impl Plan<'_> {
     fn check_foreign(&mut self, place: Place, read: At) {
         let s = self.s;
         let outer = s.with_holders(place.0, |holder| matches!(s[holder.0], Object::Container(..)));
-        let passes = |node: NodeId| s[node].iter().any(|it| outer.contains(&it.object()));
-        let handings = s
-            .handings()
-            .iter()
-            .filter(|&&(_, node, exposure)| exposure == Exposure::Foreign && passes(node));
-        let mut places: Vec<At> = handings.map(|it| it.0).collect();
+        let mut places: Vec<At> =
+            s.handings(&outer, Exposure::Foreign).into_iter().map(|it| it.0).collect();
         places.extend(places.is_empty().then_some(read));
         // What the target itself calls is already taken to touch none of the state.
         places.retain(|at| {
@@ -274,13 +268,12 @@ impl Plan<'_> {
                 .any(|it| it.object() == object && (!it.is_new() || storers.contains(body.index())))
         };
         let mut givers: Set<At> = Set::default();
-        for &(at, node, _) in s.handings().iter().filter(|it| it.2 == Exposure::Handed) {
+        for (at, node) in s.handings(&outer, Exposure::Handed) {
             let results =
                 if s.driver(at.0).is_some() { self.results(at.0) } else { s[node].to_vec() };
             givers.extend(shares(&results, at.0).then_some(at));
         }
-        let others = s.callees(BodyId(0)).filter(|&body| shares(&s[s[body].result], body));
-        givers.extend(others.map(|body| At(body, OpId(0))).collect::<Vec<_>>());
+
         let is_unexplained =
             givers.is_empty() && is_old && !self.changes(Place(object, Field::Items)).is_open;
         givers.extend(is_unexplained.then(|| self.footprint.reads[&Place(object, Field::Items)]));

@@ -196,11 +196,7 @@ impl<'a> Plan<'a> {
         let s = self.s;
         let is_new = |item: Ref| item.is_new() || matches!(s[item], Object::Class(_));
         let find = |root: Ref| {
-            let all = if self.is_focused() {
-                s.reach_clearly(&[root], is_new)
-            } else {
-                s.reach(&[root], is_new)
-            };
+            let all = self.reach(&[root], is_new);
             all.into_iter().filter(|it| it.is_new()).map(Ref::object).collect()
         };
         let (mut known, mut all) = (self.new_objects.borrow_mut(), Vec::new());
@@ -210,6 +206,22 @@ impl<'a> Plan<'a> {
         all.sort_unstable();
         all.dedup();
         all
+    }
+
+    /// The object, and whatever holds it in the call that makes it.
+    pub(super) fn new_holders(&self, object: ObjectId) -> Set<ObjectId> {
+        let (s, mut found, mut next) = (self.s, Set::from_iter([object]), 0);
+        while let Some(&inner) = found.get_index(next) {
+            let holds = |place: &&Place| match s[place.0] {
+                Object::Module(_) => false,
+                Object::Class(class) if s[class].is_single => false,
+                Object::Bound(..) | Object::Super(..) | Object::Namespace(_) => true,
+                _ => self.held(**place).contains(&Ref::new(inner, Age::New)),
+            };
+            found.extend(s.holders(inner).iter().filter(holds).map(|place| place.0));
+            next += 1;
+        }
+        found
     }
 
     /// The bodies that may edit the object in the call that makes it.

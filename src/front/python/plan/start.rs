@@ -114,6 +114,11 @@ impl Plan<'_> {
         ))
     }
 
+    pub(super) fn stored_operand(&self, write: &Write) -> Option<OpId> {
+        let mut operands = self.s.op(write.at)?.args.iter().rev().copied();
+        operands.find(|&it| Some(self.s.node_of(At(write.at.0, it))) == write.value)
+    }
+
     /// The operation whose value the write stores.
     pub fn stored_op(&self, write: &Write, place: Place) -> Option<At> {
         let s = self.s;
@@ -122,9 +127,7 @@ impl Plan<'_> {
         };
         let value = match &op.kind {
             OpKind::Class(_) => self.member_op(write.at, place)?.1,
-            _ => {
-                *op.args.iter().rev().find(|&&arg| Some(s.node_of(At(body, arg))) == write.value)?
-            }
+            _ => self.stored_operand(write)?,
         };
         // An enumeration's member is not the value that is written for it.
         (Some(s.node_of(At(body, value))) == write.value).then_some(At(body, value))

@@ -17,6 +17,11 @@ impl<'a> Plan<'a> {
         if self.is_focused() { self.s.held_clearly(place) } else { self.s.held(place) }
     }
 
+    /// The references, and all that the target's code can get out of those that `follows` accepts.
+    pub fn reach(&self, roots: &[Ref], follows: impl Fn(Ref) -> bool) -> Set<Ref> {
+        self.s.reach_by(roots, follows, |place| self.held(place))
+    }
+
     pub fn is_focused(&self) -> bool {
         self.s[self.driver].focus.is_some()
     }
@@ -26,7 +31,7 @@ impl<'a> Plan<'a> {
         let is_stray = |it: &Ref| {
             self.s[*it] == Object::STRAY || self.is_focused() && self.s[*it] == Object::LOST
         };
-        let are_stray = refs.iter().any(is_stray);
+        let are_stray = self.s.is_crowded && refs.iter().any(is_stray);
         self.has_strays.set(self.has_strays.get() || are_stray);
         are_stray
     }
@@ -35,7 +40,11 @@ impl<'a> Plan<'a> {
         self.is_focused() && self.s.is_blurred(place)
     }
 
+    /// In a summary that is not crowded, the source itself mixes so many objects.
     pub(super) fn note_stray(&mut self, at: At) {
+        if !self.s.is_crowded {
+            return self.grant(at, Fact::Unresolved);
+        }
         self.has_strays.set(true);
         self.first_stray.get_or_insert(at);
     }

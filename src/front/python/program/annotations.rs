@@ -60,11 +60,41 @@ impl Modules {
             _ => (annotation, &[][..]),
         };
         match self.meaning(module, head, MAX_HOPS) {
-            Some(Meaning::Class(module, scope)) => vec![Type::Instance(module, scope)],
+            Some(Meaning::Class(module, scope)) => {
+                match self.entry_types(&module, scope, depth + 1) {
+                    Some(values) => {
+                        vec![Type::Container("dict", vec![Type::Immutable("str")], values)]
+                    }
+                    None => vec![Type::Instance(module, scope)],
+                }
+            }
             Some(Meaning::Alias(home, expr)) => self.aliased(&home, &expr, depth + 1),
             Some(Meaning::External(name)) => self.external(module, name, parameters, depth),
             Some(Meaning::Module(_)) | None => vec![Type::Plain],
         }
+    }
+
+    /// What the entries may be, if the class is a `TypedDict`.
+    fn entry_types(&self, module: &Arc<Module>, scope: usize, depth: usize) -> Option<Vec<Type>> {
+        let class = &module.tree.scopes[scope];
+        let statements = syntax::walk(&module.tree.scopes[class.parent?].body);
+        let bases = statements.flat_map(|it| it.parts().0).flat_map(Expr::nodes).find_map(
+            |it| match &it.kind {
+                ExprKind::Class(own, heading) if *own == scope => Some(&heading.positional),
+                _ => None,
+            },
+        )?;
+        let inherited = |base: &Expr| match self.meaning(module, base, MAX_HOPS)? {
+            Meaning::External("typing.TypedDict") => Some(Vec::new()),
+            Meaning::Class(..) if depth > MAX_HOPS => None,
+            Meaning::Class(home, base) => self.entry_types(&home, base, depth + 1),
+            Meaning::External(_) | Meaning::Module(_) | Meaning::Alias(..) => None,
+        };
+        let mut types = bases.iter().filter_map(inherited).reduce(|a, b| [a, b].concat())?;
+        // Entries that are tables in turn are followed only a short way, since there may be many.
+        types
+            .extend(class.annotated.iter().flat_map(|it| self.annotated(module, &it.1, depth + 2)));
+        Some(types)
     }
 
     fn aliased(&self, module: &Arc<Module>, expr: &Expr, depth: usize) -> Vec<Type> {
@@ -76,6 +106,9 @@ impl Modules {
         let types: Vec<Type> = bounds.flat_map(|it| self.annotated(module, it, depth)).collect();
         match callee.last_name() {
             Some("NewType" | "TypeVar") if !types.is_empty() => types,
+            Some("TypedDict") => {
+                vec![Type::Container("dict", vec![Type::Immutable("str")], any_immutable())]
+            }
             _ => vec![Type::Plain],
         }
     }
@@ -97,16 +130,20 @@ impl Modules {
         let class = match abstract_name {
             Some("Optional") => return [all(), vec![Type::Immutable("None")]].concat(),
             Some("Union") => return all(),
-            Some("Annotated" | "Final") if !given.is_empty() => {
+            Some("Annotated" | "Final" | "Required" | "NotRequired" | "ReadOnly")
+                if !given.is_empty() =>
+            {
                 return self.annotated(module, &given[0], depth);
             }
             Some("Literal") => return given.iter().map(literal).collect(),
             Some("Any") if depth > 0 => return vec![Type::Plain],
             Some("Any" | "Hashable" | "Number" | "Real" | "Complex" | "SupportsFloat") => "object",
             Some("Sequence" | "Collection") => {
-                return vec![Type::Container("tuple", part(0), part(0))];
+                return ["tuple", "list"].map(|it| Type::Container(it, part(0), part(0))).into();
             }
-            Some("AbstractSet") => "frozenset",
+            Some("AbstractSet") => {
+                return ["frozenset", "set"].map(|it| Type::Container(it, part(0), part(0))).into();
+            }
             Some("Mapping" | "MutableMapping" | "Dict" | "DefaultDict" | "OrderedDict") => "dict",
             Some("List" | "MutableSequence") => "list",
             Some("Set" | "MutableSet") => "set",

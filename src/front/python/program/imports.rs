@@ -64,6 +64,10 @@ impl Modules {
 
     /// The source of a module that the tables describe, for the members that they leave out.
     pub fn real_module(&self, name: Name) -> Location {
+        // Most of it is compiled, and the rest is too much to read.
+        if name.split('.').next() == Some("numpy") {
+            return Location::NoSource(name);
+        }
         let mut parts = if name == "os.path" { "posixpath" } else { name }.split('.');
         let top = self.installed(parts.next().unwrap_or_default());
         let found = parts.fold(top, |outer, part| self.submodule(&outer?, part));
@@ -73,6 +77,14 @@ impl Modules {
     fn locate_top(&self, from: &Module, name: Name) -> Location {
         if name == "typing_extensions" {
             return Location::Described("typing");
+        }
+        let own_models =
+            (from.origin == Origin::Model && from.root.is_absolute()).then_some(&from.root);
+        if let Some(model) = find(
+            own_models.or(from.declarations.models.as_ref()).into_iter().map(PathBuf::as_path),
+            name,
+        ) {
+            return model;
         }
         let extra = interpreter::extra_path();
         let own = Some(from.root.as_path()).filter(|_| from.origin != Origin::Model);

@@ -13,4 +13,5 @@ pub use annotations::Type;
 pub use imports::Location;
 pub use interpreter::command as interpreter;
 pub use layout::is_installed;
+pub use models::{exists as has_model, is_library};
 pub use modules::{Module, Modules, Once, Origin};

@@ -54,7 +54,7 @@ pub enum Origin {
     Project,
     /// The standard library, or a package in `site-packages`.
     Installed,
-    /// Written for obspure, to stand in for a library.
+    /// Written for obspure, by us or by the project, to stand in for a library.
     Model,
 }
 
@@ -78,7 +78,8 @@ impl Modules {
             let here = std::env::current_dir().unwrap_or_default();
             let shown = self.spellings.get(&file).map(PathBuf::as_path);
             let source = input::read(shown.or(file.strip_prefix(&here).ok()).unwrap_or(&file))?;
-            let position = self.layout.position(&file, source.text());
+            let position = super::models::position(&file)
+                .unwrap_or_else(|| self.layout.position(&file, source.text()));
             Module::parse(source, file.clone(), position).map(Arc::new)
         })
     }

@@ -64,16 +64,8 @@ impl Summary {
         self.reach_by(roots, follows, |place| self.held(place))
     }
 
-    /// The same, as a focused body sees it.
-    pub fn reach_clearly(
-        &self,
-        roots: &[Ref],
-        follows: impl Fn(Ref) -> bool,
-    ) -> IndexSet<Ref, FxBuildHasher> {
-        self.reach_by(roots, follows, |place| self.held_clearly(place))
-    }
-
-    fn reach_by<'s>(
+    /// The same, where `held` says what a place holds.
+    pub fn reach_by<'s>(
         &self,
         roots: &[Ref],
         follows: impl Fn(Ref) -> bool,

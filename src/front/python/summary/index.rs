@@ -18,12 +18,15 @@ pub(super) struct Indexes {
     imported_first: FixedBitSet,
     writes: FxHashMap<Place, Vec<Write>>,
     handings: Vec<(At, NodeId, Exposure)>,
+    /// For each object, the operations that hand it over, and the bodies that return it to clients.
+    givers: OnceLock<FxHashMap<ObjectId, Vec<(At, NodeId, Exposure)>>>,
     /// Live operations that may change the outside, with their rows.
     outside_writes: Vec<(Name, At)>,
     imported_with: Vec<OnceLock<FxHashSet<ModuleId>>>,
     /// Each object that is copied with its fields, and where.
     copies: Vec<(ObjectId, At)>,
     readers: OnceLock<FxHashMap<Place, Vec<At>>>,
+    handed: OnceLock<FxHashSet<Ref>>,
     pub lasting: OnceLock<FixedBitSet>,
     pub holders: OnceLock<FxHashMap<ObjectId, Vec<Place>>>,
 }
@@ -147,24 +150,12 @@ impl Summary {
         bodies: impl IntoIterator<Item = BodyId>,
         next: impl Fn(BodyId) -> I,
     ) -> FixedBitSet {
-        self.closure_within(usize::MAX, bodies, next)
-    }
-
-    /// The bodies, and those that so many steps lead to.
-    pub fn closure_within<I: Iterator<Item = BodyId>>(
-        &self,
-        steps: usize,
-        bodies: impl IntoIterator<Item = BodyId>,
-        next: impl Fn(BodyId) -> I,
-    ) -> FixedBitSet {
-        let (mut found, mut level) =
+        let (mut found, mut pending) =
             (FixedBitSet::with_capacity(self.bodies.len()), Vec::from_iter(bodies));
-        for _ in 0..=steps {
-            level.retain(|body| !found.put(body.index()));
-            if level.is_empty() {
-                break;
+        while let Some(body) = pending.pop() {
+            if !found.put(body.index()) {
+                pending.extend(next(body));
             }
-            level = level.into_iter().flat_map(&next).collect();
         }
         found
     }
@@ -210,14 +201,19 @@ impl Summary {
     }
 
     fn find_imported_with(&self, module: ModuleId) -> FxHashSet<ModuleId> {
-        let mut pending = vec![module];
-        if let Some(source) = &self[module].source {
-            let packages =
-                source.file.ancestors().skip(1).take_while(|folder| *folder != source.root);
-            pending
-                .extend(packages.filter_map(|folder| self.module_id(&folder.join("__init__.py"))));
-        }
-        self.imported_by(pending)
+        self.imported_by(self.packages_of(module).chain([module]).collect())
+    }
+
+    fn packages_of(&self, module: ModuleId) -> impl Iterator<Item = ModuleId> {
+        let folders = self[module].source.iter().flat_map(|source| {
+            source.file.ancestors().skip(1).take_while(|folder| *folder != source.root)
+        });
+        folders.filter_map(|folder| self.module_id(&folder.join("__init__.py")))
+    }
+
+    /// Whether its top package imports it, so that no client has a say in when it runs.
+    pub fn is_imported_by_packages(&self, module: ModuleId) -> bool {
+        self.packages_of(module).last().is_some_and(|top| self.imported_with(top).contains(&module))
     }
 
     /// The modules that have surely run to their end when this one's imports have.
@@ -290,8 +286,41 @@ impl Summary {
         &self.indexes.copies
     }
 
-    pub fn handings(&self) -> &[(At, NodeId, Exposure)] {
-        &self.indexes.handings
+    pub fn is_handed(&self, item: Ref) -> bool {
+        self.indexes
+            .handed
+            .get_or_init(|| self[self.handed].iter().copied().collect())
+            .contains(&item)
+    }
+
+    /// Where any of the objects may be so exposed, in order. A result counts as its body's first operation.
+    pub fn handings<'o>(
+        &self,
+        objects: impl IntoIterator<Item = &'o ObjectId>,
+        exposure: Exposure,
+    ) -> Vec<(At, NodeId)> {
+        let all = self.indexes.givers.get_or_init(|| {
+            let results = self
+                .callees(BodyId(0))
+                .map(|body| (At(body, OpId(0)), self[body].result, Exposure::Handed));
+            let mut givers: FxHashMap<ObjectId, Vec<_>> = FxHashMap::default();
+            for handing in self.indexes.handings.iter().copied().chain(results) {
+                let awaited = self[handing.1]
+                    .iter()
+                    .filter(|&&it| matches!(self[it], Object::Generator(_)))
+                    .flat_map(|it| self.held(Place(it.object(), Field::Callee)));
+                for item in self[handing.1].iter().chain(awaited).filter(|&&it| self[it].has_age())
+                {
+                    givers.entry(item.object()).or_default().push(handing);
+                }
+            }
+            givers
+        });
+        let own = objects.into_iter().filter_map(|it| all.get(it)).flatten();
+        let mut found: Vec<_> = own.filter(|it| it.2 == exposure).map(|it| (it.0, it.1)).collect();
+        found.sort_unstable();
+        found.dedup();
+        found
     }
 
     /// The places that `Fact::Reads` stands for.

@@ -83,7 +83,7 @@ pub struct Summary {
     patches: IndexSet<(ObjectId, At), FxBuildHasher>,
     has_lost_modules: bool,
     /// What clients are given, and what is inside that.
-    pub handed: NodeId,
+    handed: NodeId,
     indexes: Indexes,
 }
 

@@ -1,6 +1,7 @@
 //! Abstract objects, references to them, and their parts.
 
 use crate::front::python::code::OpId;
+use crate::front::python::known;
 use crate::front::python::syntax::Name;
 
 macro_rules! ids {
@@ -247,6 +248,14 @@ impl Object {
         }
     }
 
+    /// A time that has been read off a clock, or one computed from that. Its type is the clock's row.
+    pub fn clock(self) -> Option<Name> {
+        let Object::Scalar(row) = self else { return None };
+        Some(row).filter(|it| {
+            it.contains("time.") && known::exactly(it).is_some_and(known::Known::is_clock)
+        })
+    }
+
     pub fn is_lost(self) -> bool {
         matches!(self, Object::Lost(_))
     }
@@ -257,3 +266,7 @@ impl Object {
         matches!(self, Plain(_) | Lost(_) | Foreign(_) | Opaque(..) | Resource(_) | Scalar(""))
     }
 }
+
+/// Special attributes of a class that no operation on its instances uses.
+pub const DESCRIPTIONS: [Name; 6] =
+    ["__doc__", "__module__", "__name__", "__qualname__", "__annotations__", "__signature__"];

@@ -161,6 +161,16 @@ impl Summary {
         self[class].classes().any(|base| self[base].members.contains_key(name))
     }
 
+    /// Whether a store under a computed name may give the class this special method.
+    pub(super) fn may_gain(&self, class: ClassId, name: Name) -> bool {
+        let covers =
+            |part: &Field| matches!(part, Field::Computed(prefix) if name.starts_with(prefix));
+        !known::is_object_member(name)
+            && !self.defines(class, name)
+            && !DESCRIPTIONS.contains(&name)
+            && self[class].classes().any(|base| self.parts(self[base].object).iter().any(covers))
+    }
+
     /// Whether the field is declared as `field(option=...)`, with other than the usual value.
     pub fn has_option(&self, field: DataField, option: Name) -> bool {
         let definer = &self[self[field.owner].definer];
@@ -268,8 +278,15 @@ impl Summary {
         row.is_some_and(|row| row.kind == Kind::Value)
     }
 
+    /// The class method or static method that a class inherits from a builtin.
+    pub(super) fn static_row(&self, class: ObjectId, name: Name) -> Option<&'static known::Known> {
+        let Object::Class(class) = self[class] else { return None };
+        known::member(self[class].builtin_base()?, name)
+            .filter(|row| row.is_static && name != "__new__")
+    }
+
     pub(super) fn is_viewed(&self, object: ObjectId) -> bool {
-        self.viewed.contains(&object)
+        self.viewed.contains(&object) || self.builtin_class(object) == Some("numpy.ndarray")
     }
 
     /// How many elements a tuple always has.

@@ -11,7 +11,7 @@ use crate::front::python::syntax::{
 
 pub fn has_cache(tree: &Tree, scope: usize) -> bool {
     let scope = &tree.scopes[scope];
-    if scope.is_async || !returns_value(scope) {
+    if !returns_value(scope) {
         return false;
     }
     let mut uses = Uses {
@@ -208,7 +208,7 @@ impl<'a> Uses<'a> {
                         self.store(place, value, true, true)
                     }
                     // A cache that is an object is asked for a key, and then given the key and a value.
-                    (Some(method), [_, value], Some(place))
+                    (Some(method), [_, value, ..], Some(place))
                         if !matches!(method, "get" | "pop" | "insert")
                             && self.was_loaded(&place) =>
                     {
@@ -228,7 +228,8 @@ impl<'a> Uses<'a> {
 
     fn was_loaded(&self, place: &String) -> bool {
         let looks_up = |source: &&Expr| {
-            matches!(source.kind, ExprKind::Call(..)) && self.place(source).as_ref() == Some(place)
+            matches!(source.kind, ExprKind::Call(..) | ExprKind::Await(_))
+                && self.place(source).as_ref() == Some(place)
         };
         self.tested.contains(place) && self.sources.values().flatten().any(looks_up)
     }
@@ -265,7 +266,7 @@ impl<'a> Uses<'a> {
             }
             ExprKind::Attribute(object, "__dict__") => Some(format!("{}.*", self.place(object)?)),
             ExprKind::Attribute(object, name) => Some(format!("{}.{name}", self.place(object)?)),
-            ExprKind::Subscript(container, _) => self.place(container),
+            ExprKind::Subscript(container, _) | ExprKind::Await(container) => self.place(container),
             ExprKind::Call(callee, arguments) => match (&callee.kind, &arguments.positional[..]) {
                 (ExprKind::Attribute(container, "get" | "setdefault" | "pop"), _) => {
                     self.place(container)

@@ -119,7 +119,11 @@ impl Converter {
             S::Match(s) => return self.match_statement(s),
             S::Raise(s) => {
                 let error = StmtKind::Raise(s.exc.as_deref().map(|error| self.expr(error)));
-                let cause = s.cause.as_deref().map(|cause| StmtKind::Expr(self.expr(cause)));
+                let cause = s.cause.as_deref().map(|cause| {
+                    StmtKind::Expr(
+                        ExprKind::Builtin(".cause").at(range).call(vec![self.expr(cause)]),
+                    )
+                });
                 return cause.into_iter().chain([error]).collect();
             }
             S::Try(s) if s.is_star => return vec![unsupported("`except*`"), self.try_statement(s)],

@@ -5,14 +5,10 @@ use super::protocols::{Work, is_abstract};
 use super::rules::{Rule, Seek, Then, Through};
 use super::{Shared, Solver};
 use crate::front::python::known;
-use crate::front::python::summary::facts::{Args, Base, ClassKind, Exposure};
+use crate::front::python::summary::facts::{Args, Base, ClassKind, Exposure, Fact};
 use crate::front::python::summary::graph::Edge;
 use crate::front::python::summary::objects::*;
 use crate::front::python::syntax::{Name, intern};
-
-/// Special attributes of a class that no operation on its instances uses.
-pub const DESCRIPTIONS: [Name; 6] =
-    ["__doc__", "__module__", "__name__", "__qualname__", "__annotations__", "__signature__"];
 
 impl Solver<'_> {
     /// Calls a special method of each object.
@@ -110,7 +106,10 @@ impl Solver<'_> {
             Module(_) | Class(_) | Instance(..) | Function(..) | Wrapper(..)
         );
         match self.s[object] {
-            _ if name == "__dict__" && has_namespace => {
+            _ if name == "__dict__"
+                && (has_namespace || matches!(self.s[object], Plain(_) | Lost(_))) =>
+            {
+                self.touch(at, object);
                 let namespace = self.derive(Namespace(object.object()), object);
                 self.deliver(at, namespace, then);
             }
@@ -177,6 +176,14 @@ impl Solver<'_> {
         }
         let is_missable =
             !self.s.is_initialised(class, name) && !self.s.has_plain_method(class, name);
+        if is_missable
+            && seek != Seek::Special
+            && self.s[members].is_empty()
+            && !self.s.defines(class, name)
+        {
+            let missed = self.shared(Shared::Missed).0;
+            self.add(missed, object);
+        }
         let hooks = [("__getattribute__", true), ("__getattr__", is_missable)];
         for (hook, _) in
             hooks.into_iter().filter(|(_, applies)| *applies && seek == Seek::Everywhere)
@@ -346,6 +353,9 @@ impl Solver<'_> {
                 };
                 let (owner, to) = (self.gather(at, member, class, 1), fetched(self));
                 self.special_of(at, member, "__get__", &[instance, owner], to);
+            }
+            Object::Method(name) if self.s.static_row(class.object(), name).is_some() => {
+                self.deliver_bound(at, member, class, then)
             }
             Object::Method("__init_subclass__") => self.deliver_bound(at, member, object, then),
             _ if through == Through::Class => self.deliver(at, member, then),
@@ -526,7 +536,12 @@ impl Solver<'_> {
                 .helpers
                 .get(&(Work::SetByName(Exposure::Seen, name, value.is_some()), None))
                 == Some(&at.0) => {}
-            _ => self.s.patches.extend(is_patch.then_some((object.object(), at))),
+            _ if is_patch => {
+                self.s.patches.insert((object.object(), at));
+                // Operations that have been looked at may now call it.
+                value.into_iter().for_each(|value| self.hand(at, value, Exposure::Lost));
+            }
+            _ => {}
         }
         match (self.s[object], class) {
             (Instance(..) | Class(_) | Function(..) | Module(_), _)
@@ -566,7 +581,11 @@ impl Solver<'_> {
             (Plain(_) | Lost(_) | Foreign(_) | Opaque(..) | Resource(_) | Known(_), _) => {
                 self.set_unknown(at, object, name, value)
             }
-            (Scalar("logging.Logger" | ""), _) => self.set_unknown(at, object, name, value),
+            (Scalar(class @ "logging.Logger"), _) => {
+                self.note(at, Fact::Outside(class));
+                self.set_unknown(at, object, name, value);
+            }
+            (Scalar(""), _) => self.set_unknown(at, object, name, value),
             // Python refuses these.
             (Scalar(_) | Text(_) | Prefixed(_) | Method(_) | Bound(..), _) => {}
             (Generator(_) | Super(..) | Namespace(_) | Initialiser(_), _) => {}

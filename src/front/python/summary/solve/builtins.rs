@@ -50,6 +50,10 @@ impl Solver<'_> {
     fn decorator(&mut self, &Call { at, name, args, first, second, to }: &Call) -> bool {
         let given = self.s.args[args.index()].clone();
         match (name, first) {
+            ("dataclasses.dataclass", Some(class)) => {
+                self.watch(class, at, Rule::MakeData);
+                self.flow(class, to);
+            }
             (_, Some(function)) if known::is_transparent(name) => self.flow(function, to),
             ("dataclasses.dataclass", None) => self.give(to, Object::Known(name)),
             ("typing.dataclass_transform" | "typing.deprecated" | "enum._simple_enum", _) => {
@@ -57,6 +61,12 @@ impl Solver<'_> {
             }
             ("typing.cast", _) => {
                 self.argument(at, args, 1, "val").into_iter().for_each(|value| self.flow(value, to))
+            }
+            ("typing.TypedDict", _) => self.give(to, Object::Known("dict")),
+            (".cause", Some(error)) => {
+                let causes = self.shared(Shared::Raised).0;
+                self.flow(error, causes);
+                self.give(to, Object::NONE);
             }
             ("typing.NewType", _) => self.give(to, Object::Known("typing.final")),
             ("classmethod", Some(function)) => {
@@ -277,6 +287,10 @@ impl Solver<'_> {
                 self.flow_in(keys, map, Field::Keys);
                 self.flow_in(value, map, Field::Items);
                 self.add(to, map);
+            }
+            ("obspure.evict", Some(table)) => {
+                self.watch(table, at, Rule::Evict);
+                self.give(to, Object::NONE);
             }
             ("copy.copy", Some(value)) => self.watch(value, at, Rule::Copy(to)),
             ("copy.deepcopy", Some(value)) => {

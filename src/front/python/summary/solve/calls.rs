@@ -259,6 +259,8 @@ impl Solver<'_> {
                 self.flow_in(held, generator, Field::Source);
             }
             self.flow_in(self.s[body].result, generator, Field::Callee);
+            let returned = self.shared(Shared::Returned).0;
+            self.flow(self.s[body].result, returned);
         }
         body
     }

@@ -23,6 +23,8 @@ pub struct Classes {
     /// Where import makes the instances that are told apart.
     pub singles: FxHashMap<ClassId, Vec<At>>,
     unfinished: Vec<Unfinished>,
+    /// The finished ones that `dataclass` may yet be given.
+    ordinary: FxHashMap<ClassId, Unfinished>,
     pub lookups: FxHashMap<ClassId, Vec<(Name, NodeId)>>,
     /// The instances that a test of their class has kept out of a node.
     pub ruled_out: FxHashMap<ClassId, Vec<(NodeId, Ref)>>,
@@ -59,6 +61,14 @@ impl Solver<'_> {
             to: self.s.node_of(at),
             ..Unfinished::default()
         };
+        let tree = &self.s.source(self.s[at.0].module).tree;
+        if ["locals", "vars"]
+            .iter()
+            .flat_map(|it| tree.mentions(it))
+            .any(|it| it.scope == body.scope)
+        {
+            class.others = Some(self.only_of(Object::LOST));
+        }
         for (slot, &node) in body.heading.iter().zip(args) {
             match slot {
                 Slot::Position => class.bases.push(node),
@@ -160,7 +170,13 @@ impl Solver<'_> {
         lineages.extend(has_foreign_metaclass.then(|| vec![(Base::Unknown(new.name), true)]));
         lineages.push(lineages.iter().filter_map(|lineage| lineage.first().copied()).collect());
         class.lineage = [vec![(Base::Class(id), true)], linearise(lineages)].concat();
-        self.declare_fields(id, &mut class, &new);
+        let scope = new.scope.map(|it| &self.s.source(class.module).tree.scopes[it]);
+        let is_data = scope.is_some_and(|it| it.is_decorated_as("dataclass"));
+        // With slots, `dataclass` makes a second class, and another decorator may have kept the first.
+        class.is_single &= !(is_data
+            && scope.is_some_and(|it| it.decorators.len() > 1)
+            && self.has_data_option(at, "slots", true));
+        self.declare_fields(id, &mut class, &new, is_data);
         let ancestors: Vec<ClassId> = class.classes().collect();
         self.s.classes.push(class);
         self.s.made_at.insert(object.object(), at);
@@ -173,6 +189,9 @@ impl Solver<'_> {
         if let Some(scope) = new.scope {
             let named = self.shared(Shared::ClassAt(at.0, scope)).0;
             self.add(named, object);
+        }
+        if !is_data {
+            self.classes.ordinary.insert(id, new);
         }
     }
 
@@ -195,7 +214,7 @@ impl Solver<'_> {
                 return Vec::new();
             }
             Object::Known("typing.Protocol") => {
-                class.kind = ClassKind::Protocol;
+                (class.kind, class.is_abstract) = (ClassKind::Protocol, true);
                 return Vec::new();
             }
             Object::Known("typing.TypedDict") => {
@@ -226,10 +245,10 @@ impl Solver<'_> {
     }
 
     /// The fields of a dataclass or a named tuple, and those that `__init__` always sets.
-    fn declare_fields(&self, id: ClassId, class: &mut Class, new: &Unfinished) {
+    fn declare_fields(&self, id: ClassId, class: &mut Class, new: &Unfinished, is_data: bool) {
         let source = self.s.source(class.module);
         let scope = new.scope.map(|scope| &source.tree.scopes[scope]);
-        let is_data = scope.is_some_and(|scope| scope.is_decorated_as("dataclass"));
+
         let is_first_record = class.kind == ClassKind::Record && class.fields.is_empty();
         let mut names = new.record.clone().unwrap_or_default();
         if let Some(scope) = scope.filter(|_| is_data || is_first_record) {
@@ -281,9 +300,13 @@ impl Solver<'_> {
             _ => false,
         }
         };
-        let application =
-            code.ops.iter().skip(class.0 as usize).find(|op| op.args.get(1) == Some(&class));
-        application.is_some_and(|op| says_so(op.args[0]))
+        let applied_to = |inner: &OpId| {
+            code.ids().skip(inner.0 as usize).find(|&it| {
+                matches!(code[it].kind, OpKind::Call(_) | OpKind::Method(..))
+                    && code[it].args.get(1) == Some(inner)
+            })
+        };
+        std::iter::successors(applied_to(&class), applied_to).any(|it| says_so(code[it].args[0]))
     }
 
     fn fill_class(&mut self, id: ClassId, new: &Unfinished) {
@@ -305,11 +328,26 @@ impl Solver<'_> {
         if let Some(others) = new.others {
             self.write_computed(at, class, "", Some(others));
         }
+        self.add_initialiser(id);
+    }
+
+    fn add_initialiser(&mut self, id: ClassId) {
         if self.s[id].kind == ClassKind::Data && !self.s[id].members.contains_key("__init__") {
-            let initialiser = self.only_of(Object::Initialiser(id));
+            let (initialiser, class) =
+                (self.only_of(Object::Initialiser(id)), Ref::new(self.s[id].object, Age::New));
             self.flow_in(initialiser, class, Field::Attribute("__init__"));
             self.s.classes[id.index()].members.insert("__init__", false);
         }
+    }
+
+    /// A class that reaches `dataclass` by another name, or by a call.
+    pub(super) fn make_data(&mut self, item: Ref) {
+        let Object::Class(id) = self.s[item] else { return };
+        let Some(new) = self.classes.ordinary.remove(&id) else { return };
+        let mut class = self.s[id].clone();
+        self.declare_fields(id, &mut class, &new, true);
+        self.s.classes[id.index()] = class;
+        self.add_initialiser(id);
     }
 
     /// Calls `__set_name__`, and makes the members of an enumeration.
@@ -365,6 +403,11 @@ impl Solver<'_> {
         let positional = positional.map(|object| self.only_of(object)).to_vec();
         let args =
             self.args(Args { positional, keywords: new.keywords.clone(), ..Args::default() });
+        if self.s.defines(metaclass, "__prepare__") {
+            let (maker, namespace) =
+                (Ref::new(self.s[metaclass].object, Age::Old), self.sinks[Exposure::Lost as usize]);
+            self.get(at, maker, "__prepare__", Seek::Everywhere, Then::Call(args, namespace));
+        }
         for (hook, first) in
             [("__new__", Ref::new(self.s[metaclass].object, Age::Old)), ("__init__", class)]
         {

@@ -272,6 +272,20 @@ impl Solver<'_> {
         }
     }
 
+    /// A client can get a descriptor from its class, and call the methods that the library gives it.
+    fn drive_methods(&mut self, descriptor: Ref, class: ClassId) {
+        for base in self.s[class].classes().collect::<Vec<_>>() {
+            let (module, scope) = (self.s[base].module, self.s[base].scope);
+            let source = Arc::clone(self.s.source(module));
+            for (index, definition) in scope.into_iter().flat_map(|it| source.definitions_in(it)) {
+                if self.s[module].is_member && !definition.attribute.starts_with('_') {
+                    let receivers = self.driver(module, self.s[base].object, index, true);
+                    self.add(receivers, descriptor);
+                }
+            }
+        }
+    }
+
     /// A member that no `def` in the class's body makes.
     pub(super) fn open_member(&mut self, object: Ref, class: ClassId, name: Name) {
         let source = self.s.source(self.s[class].module);
@@ -294,6 +308,11 @@ impl Solver<'_> {
         };
         if is_code {
             self.bind(at, member.aged(), object, Through::Instance, then);
+        }
+        if let Object::Instance(class, _) = self.s[member]
+            && self.s.defines(class, "__get__")
+        {
+            self.drive_methods(member.aged(), class);
         }
         let has_setter = match self.s[member] {
             Object::Wrapper(Wrapper::Property, _) => true,

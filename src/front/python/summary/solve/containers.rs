@@ -1,8 +1,11 @@
 //! Attributes and methods of builtin values.
 
+use std::sync::Arc;
+
 use super::protocols::{Protocol, Work};
 use super::rules::{Rule, Then};
 use super::{MAX_INDEX, Shared, Solver};
+use crate::front::python::code::{Code, OpKind};
 use crate::front::python::known::{self, Kind};
 use crate::front::python::summary::facts::*;
 use crate::front::python::summary::objects::*;
@@ -13,7 +16,13 @@ impl Solver<'_> {
         let class = self.s.builtin_class(object.object()).unwrap_or_default();
         let is_complete =
             known::is_complete(class) || matches!(class, "slice" | "object" | "iterator");
-        if self.s.is_builtin_value(object.object(), name) {
+        if self.s[object].clock().is_some() {
+            if name != "total_seconds" {
+                self.touch(at, object);
+            }
+            let (Then::Call(_, to) | Then::Drive(_, to, _) | Then::Give(to)) = then;
+            self.add(to, object);
+        } else if self.s.is_builtin_value(object.object(), name) {
             self.builtin_value(at, object, name, then);
         } else if known::is_exception(class) && known::member(class, name).is_none() {
             if matches!(name, "__context__" | "__traceback__") && !object.is_new() {
@@ -22,6 +31,20 @@ impl Solver<'_> {
             self.own_attribute(at, object, name, then);
             let to = self.destination(at, then);
             self.flow_out(object, Field::Items, to);
+            // What the interpreter puts in an exception.
+            let source = match name {
+                "__cause__" | "__context__" => Shared::Raised,
+                "value" => Shared::Returned,
+                "obj" => Shared::Missed,
+                _ => return,
+            };
+            let source = self.shared(source).0;
+            self.flow(source, to);
+        } else if class == "logging.Logger"
+            && matches!(then, Then::Give(_))
+            && known::member(class, name).is_none()
+        {
+            self.deliver_new(at, Object::Resource("logging.Logger"), then);
         } else if class.is_empty()
             && matches!(then, Then::Give(_))
             && known::immutable_member(name).is_none()
@@ -50,7 +73,11 @@ impl Solver<'_> {
         to: NodeId,
     ) {
         let class = self.s.builtin_class(receiver.object());
+        self.keep_subclass(at, receiver, name, args, to);
         match (self.s[receiver], class) {
+            _ if let Some(row) = self.s.static_row(receiver.object(), name) => {
+                self.call_known(at, intern(&row.name), args, to)
+            }
             (Object::Function(..) | Object::Wrapper(..), _) if !known::is_object_member(name) => {
                 self.function_method(at, receiver, name, args, to)
             }
@@ -87,6 +114,30 @@ impl Solver<'_> {
         }
     }
 
+    /// The other constructors and the copies of many builtins give an instance of the subclass.
+    fn keep_subclass(&mut self, at: At, receiver: Ref, name: Name, args: ArgsId, to: NodeId) {
+        let (Object::Instance(class, _) | Object::Class(class)) = self.s[receiver] else { return };
+        let Some(base) = self.s[class].builtin_base() else { return };
+        let row = match self.s[receiver] {
+            Object::Class(_) => self.s.static_row(receiver.object(), name),
+            _ => known::member(base, name).filter(|_| !known::is_complete(base)),
+        };
+        let is_alike = |made: Name| {
+            known::is_subclass(base, made)
+                || known::is_subclass(made, base)
+                || base == "pathlib.PurePath" && made == "pathlib.Path"
+        };
+        let Some(row) = row.filter(|row| row.result_type.is_some_and(is_alike)) else { return };
+        let source = self.scratch(at, to, 21);
+        if row.is_static {
+            self.call_known(at, intern(&row.name), args, source)
+        } else {
+            self.add(source, receiver)
+        }
+        let args = self.positional(&[source]);
+        self.construct(at, class, args, to);
+    }
+
     fn method_of(
         &mut self,
         at: At,
@@ -103,7 +154,18 @@ impl Solver<'_> {
                 || known::is_exception(class);
         match (name, first, known::member(class, name)) {
             _ if self.s[receiver] == Object::LOCK => {
-                if name == "locked" || name == "acquire" && args != Args::NONE {
+                let is_tried = |code: &Arc<Code>| {
+                    code.is_tried(at.1)
+                        && !code.ops[..at.1.0 as usize]
+                            .iter()
+                            .any(|op| matches!(op.kind, OpKind::Method("acquire", _)))
+                };
+                let is_tested = match name {
+                    "acquire" => args != Args::NONE,
+                    "release" => self.s[at.0].code.as_ref().is_some_and(is_tried),
+                    _ => !matches!(name, "__enter__" | "__exit__"),
+                };
+                if is_tested {
                     self.note(at, Fact::Unsupported("a lock that is tested"));
                 }
                 self.give(to, if name == "__exit__" { Object::NONE } else { Object::BOOL });
@@ -195,8 +257,10 @@ impl Solver<'_> {
             false => Some(index as usize),
         });
         match position {
-            Some(position) => self.part(at, sequence, position, to),
-            None => self.watch_with(index, at, Rule::Subscript(to), sequence),
+            Some(position) if !self.s.is_viewed(sequence.object()) => {
+                self.part(at, sequence, position, to)
+            }
+            _ => self.watch_with(index, at, Rule::Subscript(to), sequence),
         }
     }
 
@@ -211,7 +275,11 @@ impl Solver<'_> {
                 // A slice of a `memoryview` is a view too, and that is taken for the buffer itself.
                 self.add(to, if self.s.is_viewed(sequence.object()) { sequence } else { slice });
             }
-            _ => self.flow_out(sequence, Field::Items, to),
+            (class, _) => {
+                self.flow_out(sequence, Field::Items, to);
+                // A row of an array is a view too.
+                self.add_if(class == Some("numpy.ndarray"), to, sequence);
+            }
         }
     }
 
@@ -241,9 +309,8 @@ impl Solver<'_> {
             object => matches!(object, Object::Container("tuple", ..)),
         };
         if !is_tuple {
-            let is_subscript = self.s.op(at).is_some_and(|op| {
-                !matches!(op.kind, crate::front::python::code::OpKind::Unpack(..))
-            });
+            let is_subscript =
+                self.s.op(at).is_some_and(|op| !matches!(op.kind, OpKind::Unpack(..)));
             return if is_subscript {
                 self.flow_out(source, Field::Items, to)
             } else {
@@ -378,9 +445,7 @@ impl Solver<'_> {
         let mut args = self.s.args[id.index()].clone();
         let class = self.s.builtin_class(map.object()).unwrap_or_default();
         let is_constructor = !is_edit
-            || self.s.op(at).is_none_or(|op| {
-                !matches!(op.kind, crate::front::python::code::OpKind::Method("update", _))
-            });
+            || self.s.op(at).is_none_or(|op| !matches!(op.kind, OpKind::Method("update", _)));
         if class == "collections.defaultdict" && is_constructor && !args.positional.is_empty() {
             let factory = args.positional.remove(0);
             self.flow_in(factory, map, Field::Callee);

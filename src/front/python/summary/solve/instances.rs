@@ -171,6 +171,11 @@ impl Solver<'_> {
                     self.flow_in(value, object, Field::Index(index.min(255) as u8))
                 });
             }
+            if self.s[class].kind == ClassKind::Data {
+                values
+                    .iter()
+                    .for_each(|&value| self.run_setters(at, object, class, field.name, value));
+            }
             all.extend(values);
         }
         if self.s.defines(class, "__post_init__") {
@@ -178,6 +183,18 @@ impl Solver<'_> {
             all.into_iter().for_each(|value| self.flow(value, loose));
             let args = self.args(Args { loose: Some(loose), ..Args::default() });
             self.get(at, object, "__post_init__", Seek::Special, Then::Call(args, to));
+        }
+    }
+
+    /// What an assignment runs besides storing the value.
+    fn run_setters(&mut self, at: At, object: Ref, class: ClassId, name: Name, value: NodeId) {
+        if self.s.defines(class, name) {
+            let members = self.lookup(class, None, name);
+            self.watch_with(members, at, Rule::SetIfDescriptor(name, Some(value)), object);
+        }
+        if self.s.defines(class, "__setattr__") {
+            let name = self.only_of(Object::Text(name));
+            self.special_of(at, object, "__setattr__", &[name, value], self.discarded());
         }
     }
 

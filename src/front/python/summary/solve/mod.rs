@@ -88,6 +88,9 @@ enum Shared {
     True,
 
     Raised,
+    /// What generators return, and the objects that may lack an attribute which is read.
+    Returned,
+    Missed,
     /// What a rule watches, where that is put together from several places.
     Input(RuleId),
     /// The names of an object's attributes that have a value, and of those that are sought in it.

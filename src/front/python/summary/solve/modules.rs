@@ -11,9 +11,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::rules::{Rule, Seek, Then};
 use super::{CLIENT, Solver};
-use crate::front::python::code::{Op, OpId, OpKind};
+use crate::front::python::code::{Code, Op, OpId, OpKind};
 use crate::front::python::known;
-use crate::front::python::program::{Location, Module, Origin};
+use crate::front::python::program::{self, Location, Module, Origin};
 use crate::front::python::summary::Loaded;
 use crate::front::python::summary::facts::{Args, Exposure, Fact, Role};
 use crate::front::python::summary::objects::*;
@@ -45,8 +45,8 @@ impl Solver<'_> {
 
     pub(super) fn module_of(&mut self, source: &Module) -> ModuleId {
         let id = self.module(match source.origin {
-            Origin::Model => Location::Described(source.name),
-            Origin::Project | Origin::Installed => Location::Source(source.file.clone()),
+            Origin::Model if source.file.is_relative() => Location::Described(source.name),
+            _ => Location::Source(source.file.clone()),
         });
         self.load(id);
         id
@@ -205,8 +205,13 @@ impl Solver<'_> {
             package => self.modules.submodule(package, name),
         });
         chain.extend(inner.map(|inner| self.module(inner)));
-        let is_certain = self.s.op(at).is_some_and(|op| op.guard.is_none());
-        if matches!(self.s[at.0].role, Role::Import) && is_certain {
+        // An import that fails by itself fails for a client too.
+        let is_certain = |code: &Arc<Code>| {
+            code[at.1].guard.is_none() && code.attempts_around(at.1).all(|tried| tried[0] == at.1)
+        };
+        if matches!(self.s[at.0].role, Role::Import)
+            && self.s[at.0].code.as_ref().is_some_and(is_certain)
+        {
             self.s.imports.entry(from).or_default().extend(&chain);
         }
         for &module in &chain {
@@ -382,7 +387,7 @@ impl Solver<'_> {
 
     fn described_member(&mut self, at: At, outer: Name, name: Name, to: NodeId) {
         let full = if outer == "builtins" { name } else { intern(&format!("{outer}.{name}")) };
-        if known::exactly(full).is_none() && known::has_module(full) {
+        if known::exactly(full).is_none() && (known::has_module(full) || program::has_model(full)) {
             let inner = self.module(Location::Described(full));
             return self.give(to, Object::Module(inner));
         } else if known::lookup(full).is_some() {

@@ -23,6 +23,11 @@ impl Solver<'_> {
                 Narrowing::NeedsNone(other) => {
                     self.watch(self.s.node_of(At(at.0, other)), at, Rule::FlowIfNone(from, next))
                 }
+                Narrowing::IsNot(other) => self.watch(
+                    self.s.node_of(At(at.0, other)),
+                    at,
+                    Rule::NarrowByMarker(from, next),
+                ),
                 Narrowing::IsNotNone => self.watch(from, at, Rule::NotNone(next)),
                 Narrowing::IsInstance(classes) | Narrowing::IsNoInstance(classes) => {
                     let is_instance = matches!(narrowing, Narrowing::IsInstance(_));
@@ -67,6 +72,19 @@ impl Solver<'_> {
         }
     }
 
+    /// Only a marker is left out: a bare object that an import has made.
+    pub(super) fn narrow_by_marker(&mut self, at: At, marker: Ref, from: NodeId, to: NodeId) {
+        let is_bare = match self.s[marker] {
+            Object::Container(class, ..) => class == "object",
+            Object::Instance(class, _) => self.s[class].builtin_base().is_none(),
+            _ => false,
+        };
+        match is_bare && self.s.is_single(marker.object()) {
+            true => self.watch_with(from, at, Rule::Unless(to), marker.aged()),
+            false => self.flow(from, to),
+        }
+    }
+
     pub(super) fn narrow_value(
         &mut self,
         at: At,
@@ -93,7 +111,13 @@ impl Solver<'_> {
     fn is_instance(&self, value: Ref, class: Ref) -> Option<bool> {
         let derives = |own: Name, base: Name| known::is_subclass(own, base);
         match (self.s[value], self.s[class]) {
-            (object, _) if object.is_untyped() || object == Object::Scalar("type") => None,
+            (object, _)
+                if object.is_untyped()
+                    || object == Object::Scalar("type")
+                    || object.clock().is_some() =>
+            {
+                None
+            }
             (Object::Instance(own, _), _) if self.is_unsettled(own) => None,
             (Object::Instance(own, _), Object::Class(base)) => Some(self.s.derives(own, base)),
             (Object::Instance(own, _), Object::Known(base)) => Some(
@@ -104,6 +128,7 @@ impl Solver<'_> {
             ),
             // These stand for their subclasses too, or for other types that behave alike.
             (Object::Container(own, ..), _) if !known::is_complete(own) => None,
+            (Object::Container("dict", _, Sort::Given(_)), _) => None,
             (Object::Container(_, _, Sort::Inner(_)), Object::Class(_)) => None,
             (
                 Object::Function(..) | Object::Bound(..) | Object::Generator(_) | Object::Module(_),
@@ -119,6 +144,7 @@ impl Solver<'_> {
         info.unknown_base().is_some()
             || info.lineage.iter().any(|it| !it.1)
             || self.s.defines(class, "__class__")
+            || self.s.defines(class, "__getattribute__")
             || self.classes.unsettled.contains(&class)
     }
 

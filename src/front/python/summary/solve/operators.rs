@@ -70,7 +70,9 @@ impl Solver<'_> {
                 }
                 return;
             }
-            Object::Instance(class, _) if self.s[class].unknown_base().is_some() => {
+            Object::Instance(class, _)
+                if self.s[class].unknown_base().is_some() || self.s.may_gain(class, hook()) =>
+            {
                 self.special_of(at, item, hook(), &[other], to)
             }
             Object::Class(_) => self.special_of(at, item, hook(), &[other], to),
@@ -95,6 +97,12 @@ impl Solver<'_> {
         let Operation { operator, side, other, to } = operation;
         let class = self.s.builtin_class(item.object());
         match (self.s[item], class) {
+            (time, _) if time.clock().is_some() => {
+                if !matches!(operator, "add" | "sub") {
+                    self.touch(at, item);
+                }
+                self.add(to, item);
+            }
             (Object::Class(_) | Object::Known(_), _) if operator == "or" => {
                 // `isinstance` takes a union as it takes a tuple.
                 let union = self.make(Object::Container("tuple", at, Sort::Inner(0)));

@@ -58,6 +58,8 @@ pub const NUMBER: [Name; 8] = [
     "__ceil__",
 ];
 const CONVERSIONS: [Name; 6] = ["__bytes__", "__fspath__", "__bool__", "__len__", "items", "keys"];
+/// What a date asks of its time zone.
+const ZONE: [Name; 4] = ["utcoffset", "dst", "tzname", "fromutc"];
 
 impl Solver<'_> {
     /// The helper that `at` calls for this work, and whether it is new.
@@ -85,6 +87,7 @@ impl Solver<'_> {
                 self.special_of(at, item, "__format__", &[specification], to);
             }
             _ if protocol == Protocol::Format => self.involve(at, item, Protocol::Text),
+            Object::LOCK if protocol == Protocol::Text => self.note(at, Fact::Address),
             Object::Container(..) | Object::Instance(..) | Object::Namespace(_) => {
                 let (work, is_new) = self.helper(at, Work::Involve(item, protocol));
                 if is_new {
@@ -161,7 +164,8 @@ impl Solver<'_> {
             Protocol::Number => NUMBER.into(),
             Protocol::Text | Protocol::Format => TEXT.into(),
             Protocol::Everything => {
-                [&CONVERSIONS[..], &NUMBER, &TEXT, &ORDER, &["__hash__", "__getitem__"]].concat()
+                [&CONVERSIONS[..], &ZONE, &NUMBER, &TEXT, &ORDER, &["__hash__", "__getitem__"]]
+                    .concat()
             }
         };
         let (own, results) = (self.only(item), self.discarded());
@@ -169,6 +173,9 @@ impl Solver<'_> {
         {
             let (args, to) = match hook {
                 "__getitem__" => (vec![self.only_of(Object::PLAIN)], parts),
+                _ if ZONE.contains(&hook) => {
+                    (vec![self.only_of(Object::Scalar("datetime.datetime"))], results)
+                }
                 "items" | "keys" => (Vec::new(), parts),
                 _ if ORDER.contains(&hook) || hook == "__ne__" => (vec![own], results),
                 _ => (Vec::new(), results),
@@ -204,7 +211,10 @@ impl Solver<'_> {
         match self.s[item] {
             Object::Instance(class, _) => {
                 for hook in ["__bool__", "__len__"] {
-                    if self.s.defines(class, hook) || self.s[class].unknown_base().is_some() {
+                    if self.s.defines(class, hook)
+                        || self.s[class].unknown_base().is_some()
+                        || self.s.may_gain(class, hook)
+                    {
                         self.special_of(at, item, hook, &[], to);
                     }
                 }
@@ -289,6 +299,10 @@ impl Solver<'_> {
             Object::Instance(class, _) => {
                 let hook =
                     ["__iter__", "__aiter__"].into_iter().find(|hook| self.s.defines(class, hook));
+                if self.s.may_gain(class, "__iter__") {
+                    let iterators = self.input(at, Rule::IterateResult(to));
+                    self.special_of(at, item, "__iter__", &[], iterators);
+                }
                 if let Some(hook) = hook.or(self.s[class].unknown_base().map(|_| "__iter__")) {
                     let iterators = self.input(at, Rule::IterateResult(to));
                     self.special_of(at, item, hook, &[], iterators);

@@ -109,9 +109,14 @@ impl Solver<'_> {
         }
     }
 
-    /// One of the attributes that a computed name may mean. It is not taken to mean a special one.
+    /// One of the attributes that a computed name may mean. It is taken to mean a special one only
+    /// in the `__dict__` of a class.
     pub(super) fn get_existing(&mut self, at: At, object: Ref, name: Name, seek: Seek, to: NodeId) {
-        if !name.ends_with("__") {
+        let is_method = |class: ClassId| self.s.has_plain_method(class, name);
+        if !name.ends_with("__")
+            || seek == Seek::Own
+                && matches!(self.s[object], Object::Class(class) if is_method(class))
+        {
             self.get(
                 at,
                 object,
@@ -191,6 +196,10 @@ impl Solver<'_> {
     ) {
         if let (Some(class), "__class__") = (self.s.class_of(object.object()), name) {
             self.unsettle(class);
+        }
+        if let (Some(bases), "__bases__") = (value, name) {
+            let bases = self.elements(at, bases);
+            self.watch_with(bases, at, Rule::Rebase, object);
         }
         let values = match (name, value) {
             ("__dict__", Some(mapping)) => self.values(at, mapping),

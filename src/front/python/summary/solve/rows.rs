@@ -60,6 +60,7 @@ impl Solver<'_> {
             self.check_format_strings(at);
         }
         match row.effect {
+            _ if row.is_clock() => return self.give(to, Object::Scalar(name)),
             Effect::ReadsOutside(_) => self.note(at, Fact::Outside(name)),
             Effect::Identity => self.note(at, Fact::Address),
             Effect::Reflection => {
@@ -167,7 +168,7 @@ impl Solver<'_> {
         let is_numeric = !row.special_methods.is_empty()
             && row.special_methods.iter().all(|it| NUMBER.contains(it));
         let protocols = [
-            (Protocol::Number, is_numeric),
+            (Protocol::Number, is_numeric || has(&["__int__"])),
             (Protocol::Equality, has(&["__eq__", "__hash__"])),
             (Protocol::Order, has(&["__lt__"])),
             (Protocol::Text, has(&["__repr__", "__str__", "__format__"])),
@@ -181,6 +182,9 @@ impl Solver<'_> {
         ];
         for (protocol, _) in protocols.into_iter().filter(|(_, applies)| *applies) {
             self.watch(pool, at, Rule::Involve(protocol));
+        }
+        if row.effect == Effect::WritesOutside && has(&["__missing__"]) {
+            self.watch(pool, at, Rule::Missing);
         }
         if has(&["__bool__"]) {
             self.watch(pool, at, Rule::Truth);

@@ -82,6 +82,14 @@ pub enum Rule {
     StoreCell(Cell, Option<NodeId>),
     /// A base of a class.
     Base(ClassId),
+    /// A class that `dataclass` is given.
+    MakeData,
+    /// A class's new base, with the class.
+    Rebase,
+    /// A dict that may lose entries.
+    Evict,
+    /// What `%` may look a name up in.
+    Missing,
     /// A class, to be made an instance of with these arguments.
     Allocate(ArgsId, NodeId),
     /// What `__new__` gave.
@@ -111,6 +119,9 @@ pub enum Rule {
     NarrowBy(bool, NodeId, NodeId),
     /// A value, with that class.
     Narrow(bool, NodeId),
+    /// What the values of the first node are not; then a value, with that.
+    NarrowByMarker(NodeId, NodeId),
+    Unless(NodeId),
     NotNone(NodeId),
     FlowIfNone(NodeId, NodeId),
     Iterate(NodeId),
@@ -204,7 +215,11 @@ impl Solver<'_> {
                 }
             }
             Rule::SetIfPrefixed(prefix) => {
-                let is_meant = |name: &Name| !name.ends_with("__") || prefix.starts_with("__");
+                // A class may gain a special method that it has from nowhere else.
+                let is_gained = |name: Name| matches!(self.s[other], Object::Class(class) if self.s.may_gain(class, name));
+                let is_meant = |name: &Name| {
+                    !name.ends_with("__") || prefix.starts_with("__") || is_gained(name)
+                };
                 if let Some(name) = self.name_with(item, prefix).filter(is_meant) {
                     let values = self.field(other.object(), Field::Computed(prefix));
                     self.flow_in(values, other, Field::Attribute(name));
@@ -237,6 +252,18 @@ impl Solver<'_> {
             Rule::Enter(body) => self.enter(body, item),
             Rule::LoadCell(cell, to) => self.load_cell(at, item, cell, to),
             Rule::StoreCell(cell, value) => self.store_cell(at, item, cell, value),
+            Rule::Evict if self.s.can_be_edited(item.object()) => {
+                self.note(at, Fact::Writes(item, Field::Items, None));
+                self.note(super::CLIENT, Fact::Writes(item.aged(), Field::Items, None));
+            }
+            Rule::Evict => {}
+            Rule::MakeData => self.make_data(item),
+            Rule::Rebase => {
+                if let Object::Class(class) = self.s[other] {
+                    self.add_late_base(class, item)
+                }
+            }
+            Rule::Missing => self.fill_default(at, item, None, self.discarded()),
             Rule::Base(class) => self.add_late_base(class, item),
             Rule::Allocate(args, to) => self.allocate(at, item, args, to),
             Rule::Initialise(class, args) => self.initialise(at, class, item, args),
@@ -259,6 +286,8 @@ impl Solver<'_> {
                 self.narrow_by(at, item, is_instance, from, to)
             }
             Rule::Narrow(is_instance, to) => self.narrow_value(at, item, other, is_instance, to),
+            Rule::NarrowByMarker(from, to) => self.narrow_by_marker(at, item, from, to),
+            Rule::Unless(to) => self.add_if(item.object() != other.object(), to, item),
             Rule::NotNone(to) => self.add_if(self.s[item] != Object::NONE, to, item),
             Rule::FlowIfNone(from, to) => {
                 if self.s[item] == Object::NONE || self.s[item].is_untyped() {
@@ -387,7 +416,7 @@ impl Solver<'_> {
         }
     }
 
-    fn add_if(&mut self, condition: bool, to: NodeId, item: Ref) {
+    pub(super) fn add_if(&mut self, condition: bool, to: NodeId, item: Ref) {
         if condition {
             self.add(to, item);
         }

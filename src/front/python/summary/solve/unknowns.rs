@@ -1,7 +1,6 @@
 //! Values whose type is not known. Not knowing widens: an access to one is an access to everything
 //! of that name that it could be.
 
-use super::attributes::DESCRIPTIONS;
 use super::protocols::{Protocol, Work};
 use super::rules::{Rule, Seek, Then};
 use super::{Shared, Solver};
@@ -24,7 +23,7 @@ impl Solver<'_> {
                 self.note_read(at, item, Field::Items);
             }
             Object::Plain(Some(_)) => self.note_read(at, item, Field::Items),
-            _ => {}
+            other => other.clock().into_iter().for_each(|row| self.note(at, Fact::Outside(row))),
         }
     }
 
@@ -163,6 +162,11 @@ impl Solver<'_> {
         to: NodeId,
     ) {
         self.touch(at, object);
+        if matches!(name, "__setattr__" | "__delattr__" | "__getattribute__")
+            && self.object_method(at, object, name, args, to)
+        {
+            return self.give(to, Object::NONE);
+        }
         let operands = self.all_arguments(at, args);
         let only_reads = matches!(
             name,

@@ -13,12 +13,14 @@ class ContextVar:
         self._value = _MISSING
 
     def get(self, default=_MISSING):
-        if self._value is not _MISSING:
-            return self._value
+        value = self._value
+        if value is not _MISSING:
+            return value
         if default is not _MISSING:
             return default
-        if self._default is not _MISSING:
-            return self._default
+        value = self._default
+        if value is not _MISSING:
+            return value
         raise LookupError(self.name)
 
     def set(self, value):

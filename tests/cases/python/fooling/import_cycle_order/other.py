@@ -1,0 +1,2 @@
+from . import core
+level = 2

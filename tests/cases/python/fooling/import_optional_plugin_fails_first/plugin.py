@@ -1,0 +1,2 @@
+from . import _rates
+_rates["now"] = 2

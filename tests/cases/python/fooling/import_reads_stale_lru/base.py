@@ -1,0 +1,4 @@
+import functools
+@functools.cache
+def width(value, extra):
+    return len(str(value)) + extra

@@ -1,0 +1,2 @@
+from ._base import names
+names.append("second")

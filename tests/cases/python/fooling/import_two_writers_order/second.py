@@ -1,0 +1,2 @@
+from .base import rates
+rates["now"] = 2

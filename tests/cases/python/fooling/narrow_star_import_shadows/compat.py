@@ -1,0 +1,2 @@
+def isinstance(value, kind):
+    return True
