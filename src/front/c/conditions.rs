@@ -88,7 +88,7 @@ impl Checked {
         };
         let is_exposed = |&global: &usize| {
             let holder = &library.lowered.holders[global];
-            holder.is_public || holder.has_escaped
+            holder.is_public || holder.has_escaped || holder.is_lent
         };
         // Another call may have lent a callee the same memory.
         let function = library.linked.function(self.function);
@@ -124,7 +124,7 @@ impl Checked {
         };
         if let Some(span) = library.uses().guessed.get(&global) {
             return Some(quoted(span));
-        } else if !holder.is_public && !holder.has_escaped {
+        } else if !holder.is_public && !holder.has_escaped && !holder.is_lent {
             return None;
         } else if !linked.is_complete() {
             let span = library.model.program.globals[global].span.clone();

@@ -31,7 +31,7 @@ pub struct Linkage {
     pub is_internal: bool,
     pub is_weak: bool,
     pub never_returns: bool,
-    /// The symbol's name, where an `asm` label gives it another.
+    /// The symbol's name, where an `asm` label or a weak reference gives it another.
     pub label: Option<Arc<str>>,
     /// The symbol of this unit that it is another name for.
     pub alias_of: Option<Arc<str>>,
@@ -56,6 +56,8 @@ pub struct Function {
     pub constructor: Option<u32>,
     /// The loader or assembly code may call it, though no C code names it.
     pub is_kept: bool,
+    /// The compiler may call another file's definition in its place.
+    pub is_inline: bool,
     pub result: CType,
     /// How many of the first `locals` are parameters.
     pub arity: usize,

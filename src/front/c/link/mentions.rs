@@ -227,8 +227,11 @@ impl Linked {
 
     /// Adds to `users` all from which code that may change it can be reached.
     pub fn add_users(&self, variable: usize, users: &mut FxHashSet<Node>) {
-        let mut pending: Vec<Node> =
-            self.graph.changed_by.get(&variable).cloned().unwrap_or_default();
+        self.add_reaching(self.graph.changed_by.get(&variable).cloned().unwrap_or_default(), users);
+    }
+
+    /// Adds to `users` these nodes, and all from which they can be reached.
+    pub fn add_reaching(&self, mut pending: Vec<Node>, users: &mut FxHashSet<Node>) {
         while let Some(node) = pending.pop() {
             if users.insert(node) {
                 pending.extend(self.graph.mentioned_by.get(&node).into_iter().flatten());

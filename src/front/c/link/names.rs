@@ -52,6 +52,7 @@ impl Linked {
             }
         }));
         self.function_names = self.names(&definitions, |_, _| None);
+        self.contest_inline_definitions();
         self.public_names = vec![None; self.functions.len()];
         for Definition { symbol, index, is_exported } in definitions {
             let has_won = self.function_names.exported.get(self.link_name(&symbol));
@@ -63,6 +64,22 @@ impl Linked {
             let ((unit, position), public) =
                 (self.functions[id.0], self.public_names[id.0].is_some());
             self.unit_mut(unit).functions[position].public = public;
+        }
+    }
+
+    /// A call may go to an inline definition or to the external one, so it is to neither.
+    fn contest_inline_definitions(&mut self) {
+        for id in self.function_ids() {
+            let function = self.function(id);
+            let namesakes = self.function_names.exported.get(self.link_name(&function.symbol));
+            let is_external = |&other: &usize| !self.function(FunctionId(other)).is_inline;
+            if function.public
+                && function.is_inline
+                && namesakes.into_iter().flatten().any(is_external)
+            {
+                let symbol = function.symbol.clone();
+                self.function_names.own.remove(&symbol);
+            }
         }
     }
 
@@ -80,10 +97,23 @@ impl Linked {
         for Definition { symbol, index, is_exported } in definitions {
             let winner = self.static_names.own.get(&symbol).copied().unwrap_or(index);
             let is_alike = self.variable(winner).ty.stored_like(&self.variable(index).ty);
+            // Several weak definitions are one variable, and the order of the files says which.
+            let namesakes = self.static_names.exported.get(self.link_name(&symbol));
+            let is_shared = is_exported
+                && self.linkage(&symbol).is_weak
+                && namesakes.is_some_and(|all| all.len() > 1);
             let variable = self.variable_mut(winner);
             variable.public |= is_exported;
             // Storage that two files use as different types changes behind the model's back.
-            variable.ty.volatile |= !is_alike;
+            variable.ty.volatile |= !is_alike || is_shared;
+        }
+        // So does a section that the code reaches by the symbols for its bounds.
+        let is_bound = |index| self.variable(index).symbol.name.starts_with("__start_");
+        if self.variable_ids().any(is_bound) {
+            for index in self.variable_ids() {
+                let variable = self.variable_mut(index);
+                variable.ty.volatile |= variable.has_section && !variable.ty.constant;
+            }
         }
         // A variable that no unit defines is one variable for all that declare it.
         for index in self.variable_ids() {

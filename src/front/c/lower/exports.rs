@@ -19,6 +19,9 @@ const MAX_HANDLE_COMBINATIONS: usize = 16;
 /// A witness follows at most so many pointers from a public variable.
 const MAX_OFFER_DEPTH: usize = 2;
 
+/// Where it points, whether it was given as a `void *`, and the type stored there.
+type Handle = (ShapeId, bool, CType);
+
 impl Lowering<'_> {
     /// Notes that a client gets such a pointer. One that it finds in a struct it may well pass back
     /// inside that struct, where it is no longer tracked.
@@ -70,12 +73,30 @@ impl Lowering<'_> {
             }
         }
         for shape in self.facts.handed_out.clone() {
-            let Shape::At { object, path, .. } = self.facts.shape(shape).clone() else { continue };
-            let leaves = self.facts.object(object).leaves.clone();
-            for leaf in self.stored(object, &path).1 {
-                if let Some(pointee) = leaves[leaf].ty.pointee() {
-                    self.hand_out(&self.facts.points_to((None, object, leaf)), pointee, false);
-                }
+            let Shape::At { object, mut path, .. } = self.facts.shape(shape).clone() else {
+                continue;
+            };
+            // A struct that starts another is a header, which clients may cast to the whole.
+            while path.last() == Some(&Step::Field(0)) && self.stored(object, &path).0.is_record() {
+                path.pop();
+            }
+            self.hand_out_contents(object, &path);
+        }
+        // Whoever defines a variable reads what the library stores there.
+        for object in self.facts.object_ids() {
+            if let Origin::Static(index) = self.facts.object(object).origin
+                && !self.linked.variable(index).defined
+            {
+                self.hand_out_contents(object, &[]);
+            }
+        }
+    }
+
+    fn hand_out_contents(&mut self, object: ObjectId, path: &[Step]) {
+        let leaves = self.facts.object(object).leaves.clone();
+        for leaf in self.stored(object, path).1 {
+            if let Some(pointee) = leaves[leaf].ty.pointee() {
+                self.hand_out(&self.facts.points_to((None, object, leaf)), pointee, false);
             }
         }
     }
@@ -139,8 +160,8 @@ impl Lowering<'_> {
         }
     }
 
-    /// Each function that clients can call with pointers to the library's state, and those pointers.
-    pub(super) fn handle_takers(&self) -> Vec<(FunctionId, Vec<Option<ShapeId>>)> {
+    /// The pointers to the library's state that clients may pass back.
+    fn handles(&self) -> Vec<Handle> {
         let lasting = self.lasting_objects(|_| true);
         let mut handles = Vec::new();
         for &(shape, is_void) in &self.facts.handles {
@@ -150,21 +171,30 @@ impl Lowering<'_> {
                 handles.push((shape, is_void, self.stored(*object, path).0));
             }
         }
-        let mut takers = Vec::new();
+        handles
+    }
+
+    /// The private functions that could take a handle, if clients were given their addresses.
+    pub(super) fn private_handle_takers(&self) -> Vec<Node> {
+        let (linked, handles) = (self.linked, self.handles());
+        let may_take = |&id: &FunctionId| {
+            let mut parameters = linked.function(id).parameters().iter();
+            !linked.function(id).public
+                && linked.is_address_taken(id)
+                && parameters.any(|parameter| handles.iter().any(|it| fits(it, &parameter.ty)))
+        };
+        linked.function_ids().filter(may_take).map(Node::Function).collect()
+    }
+
+    /// Each function that clients can call with pointers to the library's state, and those pointers.
+    pub(super) fn handle_takers(&self) -> Vec<(FunctionId, Vec<Option<ShapeId>>)> {
+        let (handles, mut takers) = (self.handles(), Vec::new());
         for id in if handles.is_empty() { IndexSet::new() } else { self.callable_by_clients() } {
             let mut combinations = vec![Vec::new()];
             for parameter in self.linked.function(id).parameters() {
-                let fits = |(_, is_void, ty): &&(ShapeId, bool, CType)| {
-                    parameter.ty.pointee().is_some_and(|pointee| {
-                        let is_alike = pointee.is_record() && pointee.is_named_like(ty);
-                        (is_alike || *is_void && pointee.is_void())
-                            && (!pointee.constant || ty.holds_pointer())
-                    })
-                };
-                let choices: IndexSet<_> = [None]
-                    .into_iter()
-                    .chain(handles.iter().filter(fits).map(|it| Some(it.0)))
-                    .collect();
+                let fitting = handles.iter().filter(|it| fits(it, &parameter.ty));
+                let choices: IndexSet<_> =
+                    [None].into_iter().chain(fitting.map(|it| Some(it.0))).collect();
                 let extended = combinations.iter().flat_map(|start: &Vec<_>| {
                     choices.iter().map(|&choice| [&start[..], &[choice]].concat())
                 });
@@ -220,4 +250,11 @@ impl Lowering<'_> {
             Place { object, path, indexes: indexes.iter().map(Var::expr).collect(), raw: None };
         (self.pointer_to(&place), indexes)
     }
+}
+
+fn fits((_, is_void, ty): &Handle, parameter: &CType) -> bool {
+    parameter.pointee().is_some_and(|pointee| {
+        let is_alike = pointee.is_record() && pointee.is_named_like(ty);
+        (is_alike || *is_void && pointee.is_void()) && (!pointee.constant || ty.holds_pointer())
+    })
 }

@@ -19,6 +19,8 @@ pub struct Facts {
     points_to: IndexMap<Location, PointsTo>,
     traits: FxHashSet<(ObjectId, Trait)>,
     pub escaped: BTreeSet<ObjectId>,
+    /// A function with no source is given pointers to these, and nobody vouches for it.
+    pub lent: BTreeSet<ObjectId>,
     /// Code outside the model may call these.
     pub escaped_functions: IndexSet<Symbol>,
     /// What clients are given pointers to.
@@ -46,6 +48,8 @@ pub enum Trait {
     Indexed,
     /// A client's pointer is compared with null.
     Optional,
+    /// A client's pointer is compared with one to another object, and taken to differ from it.
+    Compared,
     /// A client's memory is used as a string.
     Text,
     /// This leaf is used as a string, from its start.
@@ -121,6 +125,7 @@ impl Facts {
             points_to: IndexMap::new(),
             traits: FxHashSet::default(),
             escaped: BTreeSet::new(),
+            lent: BTreeSet::new(),
             escaped_functions: IndexSet::new(),
             handed_out: BTreeSet::new(),
             handles: BTreeSet::new(),

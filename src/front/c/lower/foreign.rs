@@ -2,11 +2,11 @@
 //! unknown function of its arguments, and a proof is conditional on that.
 
 use super::arithmetic::uncomputed;
+use super::bytes::constant;
 use super::call::{Argument, Call, Use};
-
 use super::facts::Trait;
 use super::frame::temporary;
-use super::objects::{Cell, Cells, INDEX, Origin, Pointer, ShapeId, index, nested};
+use super::objects::{Cell, Cells, INDEX, Origin, Pointer, Shape, ShapeId, Step, index, nested};
 use super::place::Place;
 use super::storage::Slot;
 use super::{Lowering, Mark};
@@ -22,7 +22,7 @@ enum Lending {
     /// It has no result that could depend on what is there.
     Ignored,
     Text,
-    /// It reads one value, or the whole array that the value is in.
+    /// It reads the whole array that the value is in. A client's struct may be taken to be alone.
     Read {
         is_array: bool,
     },
@@ -115,6 +115,10 @@ impl Lowering<'_> {
             };
             let objects = self.facts.objects_of(&pointer.to);
             lends |= objects.iter().any(|&object| !self.facts.object(object).is_constant());
+            // Nothing keeps it from casting the `const` away, now or later.
+            if !is_declared {
+                self.facts.lent.extend(objects);
+            }
             inputs.extend(self.contents(pointer, lending));
         }
         let inputs: Vec<Expr> = inputs.iter().map(|input| self.pin(input)).collect();
@@ -156,11 +160,16 @@ impl Lowering<'_> {
         Some(vec![Cell::Pointer(Pointer { to, parts: vec![tag] })])
     }
 
-    /// Whether what an argument points to may hold pointers, and so hand out more.
+    /// Whether what an argument points to is a function or may hold pointers, and so hands out more.
     fn leads_further(&self, argument: &Argument) -> bool {
         let pointers = argument.cells.iter().filter_map(Cell::as_pointer);
-        let mut objects = pointers.flat_map(|pointer| self.facts.objects_of(&pointer.to));
-        objects.any(|object| self.facts.object(object).ty.holds_pointer())
+        pointers.flat_map(|pointer| &pointer.to.shapes).any(|&shape| {
+            match self.facts.shape(shape) {
+                Shape::At { object, .. } => self.facts.object(*object).ty.holds_pointer(),
+                Shape::Function(_) => true,
+                Shape::Null | Shape::Wild => false,
+            }
+        })
     }
 
     fn lending(&self, argument: &Argument, call: &Call, is_declared: bool) -> Option<Lending> {
@@ -183,7 +192,15 @@ impl Lowering<'_> {
                 && !is_text
                 && if pointee.is_record() { has_count } else { is_written || !has_count };
             let is_state = is_written && !object.is_local();
+            // The bytes that start at a field may go on into the next.
+            let is_size =
+                |position| call.number(position).and_then(|it| constant(&it)) == ty.size();
+            let may_overrun = pointee.is_void()
+                && has_count
+                && matches!(place.path.last(), Some(Step::Field(_)))
+                && !(0..call.args.len()).any(is_size);
             if place.raw.is_some()
+                || may_overrun
                 || ty.holds_pointer()
                 || ty.volatile
                 || (is_state || is_unclear) && !is_declared
@@ -278,7 +295,7 @@ impl Lowering<'_> {
     /// The array that a place is in and its position there, or else the place itself.
     fn extent(&mut self, place: &Place, is_array: bool) -> (Place, Option<Expr>) {
         let mut whole = place.clone();
-        if !is_array || !place.is_element() {
+        if !place.is_element() || !is_array && self.facts.object(place.object).is_client() {
             return (whole, None);
         }
         whole.path.pop();

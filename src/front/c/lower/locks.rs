@@ -33,11 +33,16 @@ impl Lowering<'_> {
             let object = self.facts.object(place.object);
             place.raw.is_none() && !object.is_local() && !self.facts.escaped.contains(&place.object)
         };
+        let is_plain = name.starts_with("pthread_")
+            && !name.contains("rwlock")
+            && place.is_some_and(|place| self.is_plain(place.object));
         let Some(place) = place.filter(is_tracked) else {
-            if let Some(place) = place.filter(|place| !self.facts.object(place.object).is_local()) {
+            let is_local = place.is_some_and(|place| self.facts.object(place.object).is_local());
+            let is_sure = is_plain || is_local || usage == Use::Discard || name.ends_with("_init");
+            if let Some(place) = place.filter(|_| !is_local) {
                 self.facts.escape_object(place.object);
             }
-            return if may_fail { unknown(self) } else { zero };
+            return if may_fail || !is_sure { unknown(self) } else { zero };
         };
         let (object, leaf) = (place.object, self.stored(place.object, &place.path).1.start);
         let Some(depth) = self.facts.object(object).leaves.get(leaf).map(|it| it.lengths.len())
@@ -50,8 +55,6 @@ impl Lowering<'_> {
         let held = self.pin(&held);
         let number = |value| vec![Cell::Number(value)];
         let is_free = held.equals(&zero);
-        let is_plain =
-            name.starts_with("pthread_") && !name.contains("rwlock") && self.is_plain(object);
         let result = if name.ends_with("_init") || name.ends_with("unlock") {
             let left =
                 if name.ends_with("_init") { zero.clone() } else { held.binary(Op::Sub, &one) };

@@ -99,6 +99,8 @@ pub struct Holder {
     pub is_public: bool,
     /// Pointers that are not tracked may lead to it.
     pub has_escaped: bool,
+    /// A function with no source is given its address.
+    pub is_lent: bool,
     pub is_handed_out: bool,
     pub is_thread_local: bool,
 }
@@ -234,6 +236,7 @@ impl Lowering<'_> {
         for index in self.read_variables.drain() {
             linked.add_users(index, &mut self.users);
         }
+        linked.add_reaching(self.private_handle_takers(), &mut self.users);
         self.facts.changed |= self.users.len() > known;
         // Unknown code that was lowered before an object was found may write it too.
         let learnt = self.facts.changed || self.facts.objects.len() > objects;
@@ -299,6 +302,7 @@ impl Lowering<'_> {
                 ),
                 is_public: self.is_open_to_other_files(id),
                 has_escaped: self.facts.escaped.contains(&id) && !object.is_constant(),
+                is_lent: self.facts.lent.contains(&id) && !object.is_constant(),
                 is_handed_out: handed_out.contains(&id) && !object.is_constant() && !is_public,
                 is_thread_local: index
                     .map_or(of_thread.contains(&id) && !shared.contains(&id), is_thread_local),

@@ -106,6 +106,14 @@ impl Lowering<'_> {
                             None
                         }
                         (None, None) => Some(answer(Expr::bool(this.same_function(a, b)))),
+                        (Some(a), Some(b)) => {
+                            for object in [a.object, b.object] {
+                                if this.facts.object(object).is_client() {
+                                    this.facts.mark(object, Trait::Compared);
+                                }
+                            }
+                            Some(answer(Expr::bool(false)))
+                        }
                         _ => Some(answer(Expr::bool(false))),
                     };
                     known.unwrap_or_else(|| {

@@ -9,7 +9,6 @@ use super::Lowering;
 use super::facts::{InstanceId, Trait};
 use super::objects::{ObjectId, Origin, PointsTo, Shape, ShapeId, Step, leaves};
 use crate::front::c::interface::Entry;
-
 use crate::front::c::link::FunctionId;
 use crate::ir::ProcId;
 
@@ -21,7 +20,7 @@ impl Lowering<'_> {
             let key = self.key(instance);
             let entry =
                 entries.get(&key.function).filter(|_| self.linked.function(key.function).public)?;
-            (!key.entry && key.context.is_none() && self.is_like_client(instance))
+            (self.may_have_stand_in(instance) && self.is_like_client(instance))
                 .then_some((ProcId(position), entry.procedure))
         });
         found.collect()
@@ -33,7 +32,7 @@ impl Lowering<'_> {
         let mut found = Vec::new();
         for (position, &instance) in self.procedures.keys().enumerate() {
             let key = self.key(instance);
-            if key.entry || key.context.is_some() || !self.linked.function(key.function).public {
+            if !self.may_have_stand_in(instance) || !self.linked.function(key.function).public {
                 continue;
             }
             let state = states.entry(key.function).or_insert_with(|| {
@@ -58,6 +57,17 @@ impl Lowering<'_> {
             }
         }
         found
+    }
+
+    /// A client's pointer equals no other. The library's own may, as where an address is a sentinel.
+    fn may_have_stand_in(&self, instance: InstanceId) -> bool {
+        let key = self.key(instance);
+        let is_compared = |parameter| {
+            let client = self.facts.find(&Origin::Client { function: key.function, parameter });
+            client.is_some_and(|client| self.facts.has(client, Trait::Compared))
+        };
+        let arity = self.linked.function(key.function).arity;
+        !key.entry && key.context.is_none() && !(0..arity).any(is_compared)
     }
 
     fn is_like_client(&self, instance: InstanceId) -> bool {

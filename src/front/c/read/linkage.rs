@@ -22,6 +22,9 @@ impl<'a> Reader<'a> {
     /// Merges one more declaration into what is known of a name.
     pub(super) fn note_linkage(&mut self, node: &Node) {
         let in_system = self.is_system.get(node.loc.file_index) == Some(&true);
+        // The tree leaves out what a weak reference is to, and so does the assembly.
+        let alias = node.inner.iter().find(|it| it.kind == "AliasAttr" && node.has("WeakRefAttr"));
+        let referent = alias.and_then(|it| Some(self.span(it).text().split('"').nth(1)?.into()));
         let is_new = !self.linkage.contains_key(node.name.as_str());
         let linkage = self.linkage.entry(node.name.as_str().into()).or_default();
         // clang declares a builtin at its first mention, even if the code then means something else.
@@ -39,6 +42,8 @@ impl<'a> Reader<'a> {
             || node.ty.qual_type.ends_with("((noreturn))");
         if node.has("AsmLabelAttr") && !in_system {
             linkage.label = Some(node.mangled_name.trim_start_matches('\u{1}').into());
+        } else if referent.is_some() {
+            linkage.label = referent;
         }
         let is_indirect = node.has("AliasAttr") || node.has("IFuncAttr");
         linkage.is_indirect |= is_indirect;

@@ -63,6 +63,9 @@ pub fn unit(index: usize, mut invocation: Invocation) -> Result<Unit, InputError
             _ => reader.type_declaration(node),
         }
     }
+    for node in tree.root.inner.iter().filter(|node| node.kind == "FileScopeAsmDecl") {
+        reader.note_assembly(node, &mut functions);
+    }
     if reader.needs_assembly {
         reader.read_assembly(&invocation.assembly()?, &mut functions);
     }
@@ -168,6 +171,7 @@ impl<'a> Reader<'a> {
             },
             constructor: None,
             is_kept: node.has("UsedAttr") || node.has("SectionAttr"),
+            is_inline: node.inline && node.storage_class.is_empty(),
             result,
             arity,
             locals,
@@ -190,7 +194,8 @@ impl<'a> Reader<'a> {
             self.note_linkage(node);
         }
         self.types.declare_variable(&node.name, &ty);
-        let defines = node.storage_class != "extern" || !node.init.is_empty();
+        let defines =
+            (node.storage_class != "extern" || !node.init.is_empty()) && !node.has("AliasAttr");
         let (span, public) =
             (self.between(&node.loc, &node.loc), linked && node.storage_class != "static");
         let declaration = Static::declared(self.symbol(&name), &span, &ty, public);

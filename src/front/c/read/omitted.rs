@@ -3,7 +3,7 @@
 
 use super::Reader;
 use super::dump::Node;
-use crate::front::c::syntax::{Expression, ExpressionKind as E, Static};
+use crate::front::c::syntax::{Expression, ExpressionKind as E, Function, Static};
 use crate::front::c::types::{CType, Kind};
 use crate::source::Span;
 
@@ -26,6 +26,19 @@ impl Reader<'_> {
         let functions: Vec<_> =
             self.pointer_takers.iter().map(|name| self.function_named(name, span)).collect();
         self.body.omitted.extend(functions);
+    }
+
+    /// Assembly at the top level may export or use whatever it names.
+    pub(super) fn note_assembly(&mut self, node: &Node, functions: &mut [Function]) {
+        let text: String = node.inner.iter().map(Node::value_text).collect();
+        for word in text.replace("\\n", " ").replace("\\t", " ").split(is_separator) {
+            if let Some(function) = functions.iter_mut().find(|it| it.name() == word) {
+                function.is_kept = true;
+            }
+            if let Some(variable) = self.statics.get_mut(word) {
+                variable.ty.volatile |= !variable.ty.constant;
+            }
+        }
     }
 
     /// The variables and functions whose names are words of `text`.
@@ -55,14 +68,23 @@ impl Reader<'_> {
         let calls = lengths.match_indices('(').any(|(open, _)| {
             let before = &lengths[..open];
             let name = before.rsplit(is_separator).next().unwrap_or_default();
+            let bracketed = before.trim_end_matches(')').rsplit(is_separator).next();
             before.ends_with(']')
-                || before.ends_with(')') && before.contains("(*")
+                || before.ends_with(')')
+                    && (before.contains("(*") || bracketed.is_some_and(|it| self.is_declared(it)))
                 || !["", "strlen"].contains(&name) && is_function(self, name)
         });
         if assigns || calls {
             self.obstruct("an array length with side effects", span);
             self.body.omitted.extend(self.named_in(&lengths, span));
         }
+    }
+
+    /// Whether a word names a function or a variable, and so ends no cast.
+    fn is_declared(&self, word: &str) -> bool {
+        self.linkage.contains_key(word)
+            || self.statics.values().any(|variable| variable.name() == word)
+            || self.body.locals.iter().any(|local| !word.is_empty() && local.name == word)
     }
 
     fn function_named(&self, name: &str, span: &Span) -> Expression {

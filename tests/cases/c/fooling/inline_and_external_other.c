@@ -1,0 +1,1 @@
+unsigned step(unsigned n) { static unsigned calls; return n + calls++; }

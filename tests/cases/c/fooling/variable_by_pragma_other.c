@@ -1,0 +1,2 @@
+extern unsigned knob;
+void set_gain(unsigned g) { knob = g; }
