@@ -93,6 +93,8 @@ pub struct Static {
     pub is_thread_local: bool,
     /// It is placed in a named section, where the loader or other code may find it.
     pub has_section: bool,
+    /// Why its type is volatile, if the source does not declare it so.
+    pub volatile_because: Option<&'static str>,
 }
 
 impl Static {
@@ -107,7 +109,14 @@ impl Static {
             initialiser: None,
             is_thread_local: false,
             has_section: false,
+            volatile_because: None,
         }
+    }
+
+    /// For storage that changes behind the model's back. `because` follows its name in a message.
+    pub fn treat_as_volatile(&mut self, because: &'static str) {
+        self.ty.volatile = true;
+        self.volatile_because.get_or_insert(because);
     }
 
     /// Without the name of the function that it belongs to.

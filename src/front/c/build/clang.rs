@@ -49,8 +49,17 @@ impl Invocation {
 
     /// The file as LLVM assembly, which shows what the syntax tree leaves out for the linker.
     pub fn assembly(&self) -> Result<String, InputError> {
+        self.output(&["-S", "-emit-llvm", "-Xclang", "-disable-llvm-passes", "-o", "-"])
+    }
+
+    /// The file as C in clang's own layout, with its macros expanded.
+    pub fn expanded(&self) -> Result<String, InputError> {
+        self.output(&["-fsyntax-only", "-Xclang", "-ast-print"])
+    }
+
+    fn output(&self, options: &[&str]) -> Result<String, InputError> {
         let mut command = self.command()?;
-        command.args(["-S", "-emit-llvm", "-Xclang", "-disable-llvm-passes", "-o", "-"]);
+        command.args(options);
         let output =
             process::run(&mut command, Vec::new(), deadline_in(self.time)).map_err(|error| {
                 InputError::in_file(&self.path, format!("cannot run clang: {error}"))

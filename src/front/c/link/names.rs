@@ -104,15 +104,20 @@ impl Linked {
                 && namesakes.is_some_and(|all| all.len() > 1);
             let variable = self.variable_mut(winner);
             variable.public |= is_exported;
-            // Storage that two files use as different types changes behind the model's back.
-            variable.ty.volatile |= !is_alike || is_shared;
+            if is_shared {
+                variable.treat_as_volatile("has weak definitions in several files");
+            } else if !is_alike {
+                variable.treat_as_volatile("has different types in different files");
+            }
         }
-        // So does a section that the code reaches by the symbols for its bounds.
         let is_bound = |index| self.variable(index).symbol.name.starts_with("__start_");
         if self.variable_ids().any(is_bound) {
             for index in self.variable_ids() {
                 let variable = self.variable_mut(index);
-                variable.ty.volatile |= variable.has_section && !variable.ty.constant;
+                if variable.has_section && !variable.ty.constant {
+                    variable
+                        .treat_as_volatile("is in a section that a `__start_` symbol may reach");
+                }
             }
         }
         // A variable that no unit defines is one variable for all that declare it.

@@ -160,6 +160,7 @@ impl Lowering<'_> {
         });
         let result = self.local(id, function.locals.len(), generation);
         let value = self.receive(instance, result, &returned, call.usage);
+        self.write_variable_arguments(id, call);
         if call.usage == Use::Discard {
             nothing(call.result)
         } else {

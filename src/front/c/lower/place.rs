@@ -325,6 +325,9 @@ impl Lowering<'_> {
             // Nothing else knows where such a local is. `volatile` only keeps it out of registers.
             Origin::Local { .. } if !self.facts.escaped.contains(&id) => return None,
             Origin::Hidden(_) if object.ty.volatile => ("belongs to the C library", None),
+            Origin::Static(index) if object.ty.volatile => {
+                (self.linked.variable(index).volatile_because.unwrap_or("is volatile"), None)
+            }
             _ if ty.volatile
                 || object.ty.volatile
                 || ty.is_aggregate()

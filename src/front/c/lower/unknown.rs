@@ -6,8 +6,8 @@ use super::call::Call;
 use super::frame::{arbitrary, temporary};
 use super::objects::{Cell, Cells, ObjectId, Origin};
 use super::{Lowering, Mark};
-use crate::front::c::link::Node;
-use crate::front::c::syntax::{ExpressionKind as E, Part};
+use crate::front::c::link::{FunctionId, Node};
+use crate::front::c::syntax::{Expression, ExpressionKind as E, Part};
 use crate::front::c::types::CType;
 use crate::ir::{StmtKind, Type, Var};
 use crate::verdict::Reason;
@@ -21,6 +21,30 @@ impl Lowering<'_> {
             given.extend(pointers.flat_map(|pointer| self.facts.objects_of(&pointer.to)));
         }
         self.anything(given, call.result, reason)
+    }
+
+    /// `va_arg` is not followed, so a callee that can take a pointer from it writes all that it is given.
+    pub(super) fn write_variable_arguments(&mut self, callee: FunctionId, call: &Call) {
+        let extra = call.args.iter().skip(self.linked.function(callee).arity);
+        let pointers = extra.flat_map(|it| &it.cells).filter_map(Cell::as_pointer);
+        let given: Vec<ObjectId> = pointers.flat_map(|it| self.facts.objects_of(&it.to)).collect();
+        let may_write = |expression: &Expression| match &expression.kind {
+            E::Unsupported(what, _) if what == "`va_arg`" => {
+                let is_read_only = |pointee: &CType| pointee.constant && !pointee.holds_pointer();
+                expression.ty.holds_pointer() && !expression.ty.pointee().is_some_and(is_read_only)
+            }
+            E::Function(symbol) => ["vscanf", "vfscanf", "vsscanf"].contains(&&*symbol.name),
+            _ => false,
+        };
+        let linked = self.linked;
+        let has_writer =
+            |id| Part::Statement(&linked.function(id).body).expressions().any(may_write);
+        if given.iter().any(|&object| !self.facts.object(object).is_constant())
+            && linked.reach([callee]).functions.into_iter().any(has_writer)
+        {
+            let writes = self.expose_all(self.facts.reachable(self.instance(), given));
+            self.unmodelled(&self.unsupported("a pointer that is passed to `va_arg`"), writes);
+        }
     }
 
     /// Code that may do anything with what it mentions.

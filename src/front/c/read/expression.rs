@@ -14,9 +14,9 @@ use crate::source::Span;
 impl<'a> Reader<'a> {
     pub(super) fn expression(&mut self, node: &'a Node) -> Expression {
         let (span, mut ty) = (self.span(node), self.types.resolve(&node.ty));
-        let is_written = ["CStyleCastExpr", "CompoundLiteralExpr", "InitListExpr"];
+        let is_written = ["CStyleCastExpr", "CompoundLiteralExpr", "InitListExpr", "VAArgExpr"];
         if is_written.contains(&node.kind.as_str()) {
-            self.note_array_lengths(node, &span);
+            self.note_array_lengths(&node.ty, &span);
         } else if self.types.is_ambiguous(&node.ty) {
             let unknown = CType::new(Kind::Unknown(node.ty.qual_type.clone()));
             ty = if ty.pointee().is_some() { unknown.pointer() } else { unknown };
@@ -214,6 +214,9 @@ impl<'a> Reader<'a> {
                 };
                 let known =
                     if node.name == "sizeof" { measured.size() } else { measured.alignment() };
+                if let (None, Some(spelling)) = (known, &node.arg_type) {
+                    self.note_array_lengths(spelling, span);
+                }
                 let variable_length = measured.as_array().is_some();
                 let symbolic =
                     || (!variable_length).then(|| E::Symbolic(self.unique_name(&node.name)));

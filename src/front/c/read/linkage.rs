@@ -23,8 +23,8 @@ impl<'a> Reader<'a> {
     pub(super) fn note_linkage(&mut self, node: &Node) {
         let in_system = self.is_system.get(node.loc.file_index) == Some(&true);
         // The tree leaves out what a weak reference is to, and so does the assembly.
-        let alias = node.inner.iter().find(|it| it.kind == "AliasAttr" && node.has("WeakRefAttr"));
-        let referent = alias.and_then(|it| Some(self.span(it).text().split('"').nth(1)?.into()));
+        let is_reference = node.has("WeakRefAttr") && node.has("AliasAttr");
+        let referent = is_reference.then(|| self.expanded.referent(&node.name)).flatten();
         let is_new = !self.linkage.contains_key(node.name.as_str());
         let linkage = self.linkage.entry(node.name.as_str().into()).or_default();
         // clang declares a builtin at its first mention, even if the code then means something else.

@@ -1,6 +1,7 @@
 //! From clang's JSON to `syntax`: declarations here, bodies in the submodules.
 
 mod dump;
+mod expanded;
 mod expression;
 mod files;
 mod linkage;
@@ -16,6 +17,7 @@ use num_traits::ToPrimitive;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::dump::{Location, Node, Tree};
+use self::expanded::Expanded;
 pub use self::files::Files;
 use self::spelling::TypeScopes;
 use super::build::{Invocation, is_system_header};
@@ -41,6 +43,7 @@ pub fn unit(index: usize, mut invocation: Invocation) -> Result<Unit, InputError
     let mut reader = Reader {
         unit: index,
         files,
+        expanded: Expanded::new(&invocation),
         file_names: &tree.files,
         types: TypeScopes::new(invocation.char_is_signed()),
         declared: FxHashMap::default(),
@@ -83,6 +86,7 @@ pub fn unit(index: usize, mut invocation: Invocation) -> Result<Unit, InputError
             here.map(|node| (node.name.clone(), reader.span(node))).collect()
         })?);
     }
+    reader.expanded.finish()?;
     let (statics, names, linkage) = (reader.statics, reader.names, reader.linkage);
     let statics = statics.into_values().collect();
     Ok(Unit { invocation, functions, statics, names, linkage, declarations })
@@ -91,6 +95,7 @@ pub fn unit(index: usize, mut invocation: Invocation) -> Result<Unit, InputError
 struct Reader<'a> {
     unit: usize,
     files: Files,
+    expanded: Expanded<'a>,
     file_names: &'a [String],
     types: TypeScopes,
     /// By clang's id.
@@ -147,8 +152,8 @@ impl<'a> Reader<'a> {
             let ty = self.types.resolve(&parameter.ty);
             let index = self.add_local(&parameter.name, ty, true);
             self.declared.insert(&parameter.id, Declared::Local(index));
-            self.note_parameter(parameter);
         }
+        self.note_parameters(node);
         let arity = self.body.locals.len();
         let mut statement = self.statement(body);
         self.types.leave();

@@ -59,7 +59,7 @@ impl<'a> Reader<'a> {
                 StatementKind::Return(value.first().map(|value| self.expression(value)))
             }
             ("GCCAsmStmt", operands) if !node.has("AddrLabelExpr") => {
-                let mut named = self.named_in(span.text(), &span);
+                let mut named = self.named_in_assembly(&span);
                 named.extend(operands.iter().map(|operand| self.expression(operand)));
                 let kind = ExpressionKind::Unsupported("inline assembly".into(), named);
                 StatementKind::Evaluate(Expression {
@@ -105,7 +105,7 @@ impl<'a> Reader<'a> {
 
     fn declaration(&mut self, node: &'a Node) -> Option<Statement> {
         let span = self.span(node);
-        self.note_array_lengths(node, &span);
+        self.note_array_lengths(&node.ty, &span);
         match (node.kind.as_str(), node.storage_class.as_str()) {
             ("VarDecl", "static") => {
                 self.static_variable(node, self.private_name(&node.name), false)
