@@ -100,12 +100,12 @@ impl Inquiry<'_> {
         if runs_first && self.follow_suggestion(&refuter, &mut prover)? {
             return Ok(());
         }
-        let too_large = self.target.language.too_large_to_prove();
-        let may_go_on = too_large.is_none() && self.prove(&mut prover, model, early)?;
+        let ruled_out = self.target.language.why_not_to_prove();
+        let may_go_on = ruled_out.is_none() && self.prove(&mut prover, model, early)?;
         if self.finding.verdict.is_proof() {
             return Ok(());
         }
-        if let Some(found) = refuter.by_running(&mut prover, may_go_on || too_large.is_some())?
+        if let Some(found) = refuter.by_running(&mut prover, may_go_on || ruled_out.is_some())?
             && self.judge(found)
         {
             return Ok(());
@@ -113,7 +113,7 @@ impl Inquiry<'_> {
         if !runs_first && self.follow_suggestion(&refuter, &mut prover)? {
             return Ok(());
         }
-        if let Some(reason) = too_large {
+        if let Some(reason) = ruled_out {
             self.finding.reason.get_or_insert(reason);
             return Ok(());
         }

@@ -116,7 +116,7 @@ pub trait Language: Send + Sync {
     }
 
     /// Why no proof should be tried. Histories are still run.
-    fn too_large_to_prove(&self) -> Option<Reason> {
+    fn why_not_to_prove(&self) -> Option<Reason> {
         None
     }
 

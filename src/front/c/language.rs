@@ -33,7 +33,7 @@ impl Language for Checked {
         Some(self.judged(&found, found.exact))
     }
 
-    fn too_large_to_prove(&self) -> Option<Reason> {
+    fn why_not_to_prove(&self) -> Option<Reason> {
         let function = self.library.linked.function(self.function);
         let refusal =
             || self.weight.refusal(function.name(), &function.span).filter(|_| !self.is_named);

@@ -35,7 +35,13 @@ pub fn targets(
         if is_named || selection.all && definition.is_public() && definition.scope.is_some() {
             found.entry(index).or_default().extend(is_keeper.then_some(index));
         }
-        for front in if is_keeper { module.fronts(index) } else { Vec::new() } {
+        let makers = summary
+            .and_then(|it| Some(it.makers(it.module_id(&module.file)?, index)))
+            .filter(|_| is_keeper);
+        let users = makers
+            .filter(|it| !it.is_empty())
+            .unwrap_or(Vec::from_iter(is_keeper.then_some(index)));
+        for front in users.into_iter().flat_map(|it| module.fronts(it)) {
             found.entry(front).or_default().insert(index);
         }
     }

@@ -43,6 +43,7 @@ impl<'a> Subject<'a> {
             |driver| Plan::of(summary, driver, self.definition(), self.selection.strict, deadline);
         let plan = driver.map(|driver| {
             let ordinary = plan_of(driver);
+
             let focused = summary.focused(driver).filter(|_| !ordinary.is_clear()).map(plan_of);
             focused.filter(|focused| focused.is_better_than(&ordinary)).unwrap_or(ordinary)
         });

@@ -152,7 +152,10 @@ impl Flattener<'_> {
         otherwise: impl FnOnce(&mut Self) -> OpId,
     ) -> OpId {
         let chosen = self.hidden_local("chosen");
-        let keep = |this: &mut Self, value| this.store(chosen, value);
+        let keep = |this: &mut Self, value| {
+            let value = this.gated(value);
+            this.store(chosen, value)
+        };
         self.branch_knowing(
             test,
             known,

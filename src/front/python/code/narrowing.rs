@@ -15,6 +15,8 @@ pub enum Narrowing {
     IsNot(OpId),
     /// There is no value here unless that operation may give `None`.
     NeedsNone(OpId),
+    /// Or unless it may give something else.
+    NeedsValue(OpId),
 }
 
 /// It holds of a local for as long as this is its definition.
@@ -98,23 +100,41 @@ impl Flattener<'_> {
             matches!(op.kind, OpKind::Load(local) if local == it.local)
                 && op.args[0] == it.definition
         };
-        let mut narrowings: Vec<Narrowing> =
+        let narrowings: Vec<Narrowing> =
             known.iter().filter(applies).map(|it| it.narrowing).collect();
-        // A descriptor gives itself only to a class.
-        let is_parameter =
-            |id: OpId| matches!(self.code[self.code.origin(id)].kind, OpKind::Parameter);
-        let absent = known
-            .iter()
-            .filter(|it| it.narrowing == Narrowing::IsNone && is_parameter(it.definition));
-        let is_outside_loops = self.loops.is_none()
-            && self.code.origin(op.args[0]) == OpId(0)
-            && self.tree.scopes[self.code.scope].name == "__get__";
-        narrowings.extend(
-            absent.filter(|_| is_outside_loops).map(|it| Narrowing::NeedsNone(it.definition)),
-        );
         if !narrowings.is_empty() {
             self.code.narrowings.insert(load, narrowings);
         }
+    }
+
+    /// The value, which counts only where some call passes the tests of parameters against `None`.
+    /// So a decorator that takes options, or a descriptor, gives each user just one of its results.
+    pub(super) fn gated(&mut self, value: OpId) -> OpId {
+        let scope = &self.tree.scopes[self.code.scope];
+        let gate = |known: &Knowledge| {
+            let source = self.code.origin(known.definition);
+            let parameter = scope.parameters.get(source.0 as usize)?;
+            let is_optional = matches!(
+                parameter.default,
+                Some(Expr { kind: ExprKind::Constant(Constant::None), .. })
+            );
+            match known.narrowing {
+                _ if !is_optional && scope.name != "__get__" => None,
+                Narrowing::IsNone => Some(Narrowing::NeedsNone(source)),
+                Narrowing::IsNotNone => Some(Narrowing::NeedsValue(source)),
+                _ => None,
+            }
+        };
+        let gates: Vec<Narrowing> = self.known.iter().filter_map(gate).collect();
+        if gates.is_empty() || self.loops.is_some() {
+            return value;
+        }
+        let held = self.hidden_local("gated");
+        self.store(held, value);
+        let load = self.load(held);
+        self.reaching.remove(&held);
+        self.code.narrowings.insert(load, gates);
+        load
     }
 
     /// The definition, as it is where this is known. It is no step.

@@ -26,6 +26,7 @@ impl Flattener<'_> {
             StmtKind::Delete(target) => self.delete(target),
             StmtKind::Return(value) => {
                 let value = self.expr(value);
+                let value = self.gated(value);
                 match self.gathering {
                     Some(Gathering::Into(local) | Gathering::Until(_, local)) => {
                         self.store(local, value)

@@ -45,6 +45,10 @@ impl Language for Python {
         self.doubt.clone().unwrap_or_else(|| self.in_source_terms(reason))
     }
 
+    fn why_not_to_prove(&self) -> Option<Reason> {
+        self.doubt.clone()
+    }
+
     fn premises(&self) -> &[Target] {
         &self.premises
     }
@@ -190,7 +194,10 @@ impl Python {
             "other-procedure-writes" if counterexample.culprit.as_ref().is_some_and(|it| self.notes.memos.contains(it)) => {
                 "obspure cannot tell whether all callers of an `lru_cache` get the same from it".to_owned()
             }
-            "initial-value-used" if let Some(name) = &self.notes.unspelled_start => {
+            "depends-on-history" if let Some(name) = &self.notes.kept_functions => {
+format!("obspure cannot tell what the function that `{name}` keeps returns")
+}
+"initial-value-used" if let Some(name) = &self.notes.unspelled_start => {
                 format!("obspure cannot tell what `{name}` holds at the start")
             }
             "nondeterministic" => "the result may depend on which object is which, or on the order of a table".to_owned(),

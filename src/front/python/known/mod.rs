@@ -79,10 +79,11 @@ pub enum Outside {
     Programs,
     Randomness,
     TimeZone,
+    Unmodelled,
 }
 
 /// Each with its word in the tables, and in messages.
-const SOURCES: [(&str, Outside, &str); 11] = [
+const SOURCES: [(&str, Outside, &str); 12] = [
     ("clock", Outside::Clock, "the clock"),
     ("decimal", Outside::Decimal, "the decimal context"),
     ("environment", Outside::Environment, "the environment"),
@@ -94,6 +95,7 @@ const SOURCES: [(&str, Outside, &str); 11] = [
     ("programs", Outside::Programs, "the output of another program"),
     ("randomness", Outside::Randomness, "a source of randomness"),
     ("timezone", Outside::TimeZone, "the local time zone"),
+    ("unmodelled", Outside::Unmodelled, "something that the model of a library leaves out"),
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -300,7 +302,7 @@ impl Outside {
 
     /// Whether it can be the same in two histories.
     pub fn may_stand_still(self) -> bool {
-        !matches!(self, Outside::Clock | Outside::Randomness | Outside::Input)
+        !matches!(self, Outside::Clock | Outside::Randomness | Outside::Input | Outside::Unmodelled)
     }
 }
 

@@ -1,9 +1,9 @@
 //! The arguments of a call, and how they reach parameters.
 
-use super::Lowering;
 use super::values::{Detail, Val};
+use super::{Flow, Lowering};
 use crate::front::python::code::Slot;
-use crate::front::python::summary::{BodyId, Field};
+use crate::front::python::summary::{BodyId, Field, Object, Ref};
 use crate::front::python::syntax::{Name, Passing, Scope, intern};
 
 #[derive(Clone, Default)]
@@ -165,7 +165,63 @@ impl Lowering<'_> {
         }
     }
 
+    /// `obspure.arguments`. It leaves out every name that may be ignored, which can only cost a proof.
+    pub(super) fn bound_arguments(&mut self, given: &Args) -> Option<Flow> {
+        let s = self.s;
+        let [function, positional, named, options @ ..] = &given.positional[..] else {
+            return None;
+        };
+        let ([only], None, None) = (&function.refs[..], &given.rest, &given.more) else {
+            return None;
+        };
+        let Object::Function(scope, definer) = s[*only] else { return None };
+        let texts = |position: usize, keyword: Name| {
+            let option = options.get(position).or(given
+                .keywords
+                .iter()
+                .find(|it| it.0 == keyword)
+                .map(|it| &it.1));
+            let inside = s.reach(option.map_or(&[], |it| &it.refs), |it| {
+                matches!(s[it], Object::Container(..))
+            });
+            let text = |it: Ref| match s[it] {
+                Object::Text(text) => Some(Some(text)),
+                Object::NONE | Object::Container(..) => Some(None),
+                _ => None,
+            };
+            Some(
+                inside
+                    .into_iter()
+                    .map(text)
+                    .collect::<Option<Vec<_>>>()?
+                    .into_iter()
+                    .flatten()
+                    .collect::<Vec<Name>>(),
+            )
+        };
+        let (ignored, prefixes) = (texts(0, "ignore")?, texts(1, "ignore_prefix")?);
+        let body = s.bodies_of(s[definer].module, scope).next()?;
+        let (scope, keywords) = (s.scope_of(body)?, self.named_items(named)?);
+        let args = Args { keywords, ..Args::of(self.elements(positional)?) };
+        let values = match self.bind(body, scope, function, &args) {
+            Binding::Exact(values) => values,
+            Binding::Mismatch => return Some(self.throw("TypeError")),
+            Binding::Unknown => return None,
+        };
+        let is_kept = |name: Name| {
+            !ignored.contains(&name) && !prefixes.iter().any(|it| name.starts_with(it))
+        };
+        let kept = scope
+            .parameters
+            .iter()
+            .zip(values)
+            .filter(|it| is_kept(it.0.name))
+            .map(|it| it.1)
+            .collect();
+        Some(Some(self.container("tuple", kept, self.results_at(self.now.at))))
+    }
+
     pub(super) fn is_builtin(&self, val: &Val, class: Name) -> bool {
-        self.all_are(val, |it| matches!(it, crate::front::python::summary::Object::Container(own, ..) if own == class))
+        self.all_are(val, |it| matches!(it, Object::Container(own, ..) if own == class))
     }
 }

@@ -46,6 +46,7 @@ impl Lowering<'_> {
     }
 
     pub(super) fn access(&mut self, object: &Val, access: Access) -> Flow {
+        self.spend_fuel().then_some(())?;
         let Access { name, args, .. } = access;
         match (object.detail.as_deref(), args) {
             (Some(Detail::Super(after, inner)), _) if access.after.is_none() => {
@@ -145,6 +146,23 @@ impl Lowering<'_> {
                             )
                     });
                 Lookup::Instance(has_own, classes, builtin, hook.or(is_told.then_some(class)))
+            }
+            // A class is an instance of its metaclass.
+            Object::Class(class)
+                if after.is_none()
+                    && !name.ends_with("__")
+                    && let Some(meta) = s[class].metaclass.filter(|&it| {
+                        s.defines(it, name) && !s.defines(it, "__getattribute__")
+                    })
+                    && self.chain(class, None, name) == Some((Vec::new(), None))
+                    && let Some((classes, None)) = self.chain(meta, None, name) =>
+            {
+                Lookup::Instance(
+                    false,
+                    classes,
+                    None,
+                    Some(meta).filter(|&it| !s.defines(it, "__getattr__")),
+                )
             }
             Object::Class(class)
                 if (!skips_instance || after.is_some())

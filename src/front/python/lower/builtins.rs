@@ -34,6 +34,11 @@ impl Lowering<'_> {
         if known::exactly(name).is_some_and(Known::is_clock) {
             return Some(self.some_time());
         }
+        if name == "obspure.arguments"
+            && let Some(result) = self.bound_arguments(args)
+        {
+            return result;
+        }
         if let Some(result) = self.reversible_call(name, args) {
             return result;
         }

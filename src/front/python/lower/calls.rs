@@ -62,6 +62,8 @@ impl Lowering<'_> {
     }
 
     pub(super) fn call(&mut self, callee: &Val, args: Args) -> Flow {
+        // To the summary, a wrapper or a descriptor may hold itself.
+        self.spend_fuel().then_some(())?;
         match callee.detail.as_deref() {
             Some(Detail::Bound(inner, receiver)) => return self.call(inner, args.after(receiver)),
             Some(Detail::Method(name, receiver)) => {
@@ -106,6 +108,9 @@ impl Lowering<'_> {
             }
             Object::Wrapper(Wrapper::StaticMethod, _) => {
                 let inner = self.read_place(callee, Field::Callee).val;
+                if inner.refs.iter().any(|it| it.object() == item.object()) {
+                    return self.opaque_call(callee, args);
+                }
                 self.call(&inner, args.clone())
             }
             Object::Instance(class, _) if s.defines(class, "__call__") => {

@@ -11,7 +11,7 @@ use crate::front::python::cause::Cause;
 use crate::front::python::code::OpId;
 use crate::front::python::plan::{Kind, Meddling, Root, SlotId};
 use crate::front::python::summary::*;
-use crate::front::python::syntax::{Name, Passing, is_public};
+use crate::front::python::syntax::{Name, Passing, Scope, is_public};
 use crate::ir::{Expr, Procedure, Receiver, Type, Var};
 
 /// How to write a call of a public procedure as Python.
@@ -59,7 +59,13 @@ impl Lowering<'_> {
                         this.enter(body, root, &mut caller)
                     }
                     Root::Meddling(slot, how) => this.meddle(slot, how, &mut caller),
-                }?;
+                };
+                if is_target && result.is_none() && this.fuel > 0 {
+                    let message = format!("obspure sees no way for `{}` to return", caller.name);
+                    this.concerns
+                        .add_doubt(Cause::NeverRuns, Cause::NeverRuns.because(message, &plan.span));
+                }
+                let result = result?;
                 if is_target { this.outcome(&result) } else { Some(this.none()) }
             },
         );
@@ -181,10 +187,20 @@ impl Lowering<'_> {
         if is_property || is_descriptor {
             return (signature, false);
         }
-        let wrapper = direct
+        let wrappers = direct
             .iter()
-            .find(is_wrapper)
-            .and_then(|&body| Some((body, place(body)?, s.scope_of(body)?)));
+            .filter(is_wrapper)
+            .filter_map(|&body| Some((body, place(body)?, s.scope_of(body)?)));
+        let wrappers: Vec<_> = wrappers.collect();
+        // Where import may have left one of several, none of them says what a call is like.
+        let is_certain = direct
+            .iter()
+            .filter_map(|&it| place(it))
+            .all(|it| wrappers.iter().all(|other| other.1 == it))
+            || direct.iter().any(|&it| s.scope_of(it).is_some_and(|it| it.name == "__get__"))
+                && wrappers.windows(2).all(|it| it[0].1 == it[1].1);
+        let is_open = |scope: &Scope| scope.parameters.iter().any(|it| it.passing == Passing::Rest);
+        let wrapper = wrappers.iter().find(|it| is_open(it.2)).or(wrappers.first()).copied();
         let takes = |passing| {
             wrapper
                 .is_some_and(|(.., scope)| scope.parameters.iter().any(|it| it.passing == passing))
@@ -204,7 +220,9 @@ impl Lowering<'_> {
                 .and_then(place)
         });
         match (wrapper, inner) {
-            (Some((body, face, function)), _) if !takes(Passing::Rest) || inner.is_none() => {
+            (Some((body, face, function)), _)
+                if is_certain && (!takes(Passing::Rest) || inner.is_none()) =>
+            {
                 let is_bound = is_method
                     || own.is_none()
                         && s.driver(driver)

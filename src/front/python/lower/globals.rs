@@ -26,6 +26,15 @@ impl Lowering<'_> {
                 });
             }
         }
+        let is_closure = |it: &Ref| {
+            matches!(self.s[*it], Object::Function(..)) && !self.s.is_single(it.object())
+        };
+        let keeper = plan
+            .slots
+            .iter()
+            .zip(&self.vars)
+            .find(|(slot, vars)| slot.is_cache && vars.refs.iter().any(is_closure));
+        self.notes.kept_functions = keeper.map(|(slot, _)| slot.name.clone());
         let has_cache = plan.slots.iter().any(|slot| slot.is_cache);
         let caches = plan
             .slots

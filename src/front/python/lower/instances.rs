@@ -61,6 +61,17 @@ impl Lowering<'_> {
     pub(super) fn instantiate(&mut self, callee: &Val, class: ClassId, args: &Args) -> Flow {
         let (s, operands) = (self.s, [vec![callee], args.all()].concat());
         let work = self.work_here();
+        let hook =
+            s[class].metaclass.and_then(|it| self.chain(it, None, "__call__")).map(|it| it.0);
+        if let Some([meta]) = hook.as_deref()
+            && self.needs_care(&work.effects, &operands)
+        {
+            let meta = self.object(s[*meta].object);
+            let hook = self.read_place(&meta, Field::Attribute("__call__")).val;
+            if self.all_are(&hook, |it| matches!(it, Object::Function(..))) {
+                return self.call(&hook, args.clone().after(callee));
+            }
+        }
         let instance = s
             .id_of(Object::Instance(class, s.birth_in(self.now.at.0)))
             .map(|it| Ref::new(it, Age::New));

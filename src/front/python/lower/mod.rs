@@ -56,7 +56,7 @@ use crate::verdict::Reason;
 
 pub const TARGET: ProcId = ProcId(0);
 /// How many operations one pass may lower.
-const FUEL: usize = 30_000;
+const FUEL: usize = 40_000;
 
 pub struct Lowered {
     pub program: Result<Program, Reason>,
@@ -79,6 +79,8 @@ pub struct Notes {
     pub clock: Option<Reason>,
     /// Two values that are one key, and that the model cannot tell the function treats alike.
     pub coarse_key: Option<&'static str>,
+    /// A cache that holds functions.
+    pub kept_functions: Option<String>,
     /// A cache whose first value is not known.
     pub open_start: Option<String>,
     /// A table whose first entries are not known one by one.

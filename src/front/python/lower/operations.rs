@@ -313,6 +313,11 @@ impl Lowering<'_> {
         let module = self.object(module);
         let Held { is_bound, val } = self.read_place(&module, Field::Attribute(name));
         let builtin = |this: &mut Self| match others.is_empty() {
+            // The source gives it a value, of which the summary has no account.
+            true if own.is_empty() && s.is_always_bound(s[at.0].module, name) => {
+                let nothing = this.value(term::none(), []);
+                this.unaccounted(&nothing)
+            }
             true => this.throw("NameError"),
             false => this.perform(
                 name,

@@ -252,7 +252,7 @@ impl Lowering<'_> {
     }
 
     /// An operation on a value of which the summary has no account.
-    fn unaccounted(&mut self, val: &Val) -> Flow {
+    pub(super) fn unaccounted(&mut self, val: &Val) -> Flow {
         let message =
             format!("obspure cannot tell what `{}` works on", self.plan.excerpt(self.now.at));
         let reason = Cause::NeverRuns.because(message, &self.plan.span_of(self.now.at));

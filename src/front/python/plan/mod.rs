@@ -42,6 +42,7 @@ use super::syntax::{Definition, Name};
 use crate::source::Span;
 
 const MAX_DOUBTFUL_READS: usize = 400;
+const MAX_CROWDED_READS: usize = 40;
 const MAX_DOUBTFUL_ROOTS: usize = 8;
 
 type Set<T> = IndexSet<T, FxBuildHasher>;
@@ -124,6 +125,10 @@ impl<'a> Plan<'a> {
     fn complete(&mut self) -> Option<()> {
         self.explore(self.driver);
         let compared = self.explore_outcome();
+        if self.s.is_crowded && self.footprint.reads.len() > MAX_DOUBTFUL_READS {
+            let message = format!("obspure cannot tell what `{}` reads", self.definition.name);
+            self.doubt(Cause::Unresolved, At(self.driver, OpId(0)), message);
+        }
         let is_large = self.s.is_crowded || self.footprint.bodies.len() >= MAX_UNRESOLVED_BODIES;
         (!self.is_unresolved() || !is_large).then_some(())?;
         self.check_that_it_runs();
@@ -131,8 +136,8 @@ impl<'a> Plan<'a> {
         self.check_blurred_places();
         self.check_sharing()?;
         // With no proof to be had, a large model is not worth searching for a fault.
-        (self.concerns.doubt.is_none() || self.footprint.reads.len() <= MAX_DOUBTFUL_READS)
-            .then_some(())?;
+        let most = if self.s.is_crowded { MAX_CROWDED_READS } else { MAX_DOUBTFUL_READS };
+        (self.concerns.doubt.is_none() || self.footprint.reads.len() <= most).then_some(())?;
         self.find_slots()?;
         self.find_memo_slots();
         self.check_identities();
@@ -214,7 +219,12 @@ impl<'a> Plan<'a> {
                 !(has_table && has_others) && count(self) < count(ordinary)
             }
             (None, Some(_)) => ordinary.concerns.shared.is_none(),
-            (Some(_), _) => false,
+            // A fault that is in plain sight is worth more than a guess.
+            (Some(_), _) => {
+                self.concerns.shared.as_ref().is_some_and(|it| it.through == self.driver)
+                    && ordinary.concerns.shared.is_none()
+                    && ordinary.concerns.doubt.is_some()
+            }
         }
     }
 

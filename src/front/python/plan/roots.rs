@@ -79,14 +79,19 @@ impl Plan<'_> {
                 let (entries, others): (Vec<BodyId>, Vec<BodyId>) =
                     callers.partition(|&it| matches!(s[it].role, Role::Client | Role::Driver(_)));
                 roots.extend(s.driver(body).map(|_| Root::Driver(body)));
-                roots.extend(entries.iter().map(|&it| {
-                    if s.driver(it).is_some() { Root::Driver(it) } else { Root::Body(body) }
-                }));
+                // A driver also makes the calls of a function that clients get some other way.
+                let is_covered = self.is_covered(body);
+                let root = |&it: &BodyId| {
+                    s.driver(it)
+                        .map(|_| Root::Driver(it))
+                        .or((!is_covered).then_some(Root::Body(body)))
+                };
+                roots.extend(entries.iter().filter_map(root));
                 let is_crowded =
                     height >= MAX_CLIMB || roots.len() + above.len() + others.len() > MAX_ROOTS;
                 let is_entry =
                     entries.iter().any(|&it| s.driver(it).is_none()) && s[body].code.is_some();
-                if self.is_covered(body) || is_entry || others.is_empty() {
+                if is_covered || is_entry || others.is_empty() {
                     continue;
                 } else if is_crowded && s[body].code.is_some() {
                     roots.insert(Root::Speculative(body));

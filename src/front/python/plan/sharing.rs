@@ -1,5 +1,7 @@
 //! Who, other than the library, can get at what the target reads.
 
+use std::cell::LazyCell;
+
 use super::*;
 use crate::front::python::syntax::is_public;
 use crate::verdict::ConditionKind;
@@ -13,7 +15,8 @@ impl Plan<'_> {
         for (place, at) in self.footprint.reads.clone() {
             self.has_time()?;
             let is_large = s.is_crowded || self.footprint.reads.len() > MAX_DOUBTFUL_READS;
-            if self.concerns.doubt.is_some() && is_large && !results.contains(&place.0) {
+            let is_news = self.concerns.shared.is_none() && results.contains(&place.0);
+            if self.concerns.doubt.is_some() && is_large && !is_news {
                 continue;
             }
             self.check_computed_writes(place);
@@ -248,24 +251,13 @@ impl Plan<'_> {
         let outer = s.with_holders(object, |place| {
             is_element(place) && is_transparent(Ref::new(place.0, Age::Old))
         });
-        let storers = s.with_callers(self.stores_of(object));
+        let stale = self.stale_holders(&outer);
+        let storers = LazyCell::new(|| s.with_callers(self.stores_of(object)));
         let shares = |refs: &[Ref], body: BodyId| {
-            let mut inside: Set<Ref> =
-                refs.iter().copied().filter(|it| outer.contains(&it.object())).collect();
-            let mut next = 0;
-            while let Some(&item) = inside.get_index(next) {
-                let held = [Field::Items, Field::Keys]
-                    .into_iter()
-                    .flat_map(|it| s.held(Place(item.object(), it)));
-                inside.extend(
-                    held.filter(|it| outer.contains(&it.object()))
-                        .map(|it| if item.is_new() { *it } else { it.aged() }),
-                );
-                next += 1;
-            }
-            inside
-                .iter()
-                .any(|it| it.object() == object && (!it.is_new() || storers.contains(body.index())))
+            let mut holders = refs.iter().filter(|it| outer.contains(&it.object()));
+            holders.any(|it| {
+                !it.is_new() || stale.contains(&it.object()) || storers.contains(body.index())
+            })
         };
         let mut givers: Set<At> = Set::default();
         for (at, node) in s.handings(&outer, Exposure::Handed) {
@@ -274,6 +266,7 @@ impl Plan<'_> {
             givers.extend(shares(&results, at.0).then_some(at));
         }
 
+        drop(storers);
         let is_unexplained =
             givers.is_empty() && is_old && !self.changes(Place(object, Field::Items)).is_open;
         givers.extend(is_unexplained.then(|| self.footprint.reads[&Place(object, Field::Items)]));
@@ -283,6 +276,28 @@ impl Plan<'_> {
         {
             self.blame(object, giver);
         }
+    }
+
+    /// Those of the nested containers that hold one of the others as it came out of the state.
+    fn stale_holders(&self, nest: &Set<ObjectId>) -> Set<ObjectId> {
+        let s = self.s;
+        let holders = |inner: ObjectId| {
+            s.holders(inner)
+                .iter()
+                .filter(|it| matches!(it.1, Field::Items | Field::Keys) && nest.contains(&it.0))
+        };
+        let as_old = |&inner: &ObjectId| {
+            holders(inner).filter(move |&&place| {
+                s.held(place).iter().any(|it| it.object() == inner && !it.is_new())
+            })
+        };
+        let (mut found, mut next): (Set<ObjectId>, _) =
+            (nest.iter().flat_map(as_old).map(|it| it.0).collect(), 0);
+        while let Some(&inner) = found.get_index(next) {
+            found.extend(holders(inner).map(|it| it.0));
+            next += 1;
+        }
+        found
     }
 
     /// The bodies that put the object, when it is new, where a later call can find it.

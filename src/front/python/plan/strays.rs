@@ -47,6 +47,15 @@ impl<'a> Plan<'a> {
         }
         self.has_strays.set(true);
         self.first_stray.get_or_insert(at);
+        // A condition must not deny what the source shows: a store to the attribute that is read.
+        let s = self.s;
+        if let Some(&OpKind::Attribute(name)) = s.op(at).map(|op| &op.kind)
+            && let Some(store) = s.store_to_lost(name)
+        {
+            let message =
+                format!("`{}` may change what `{}` reads", self.excerpt(store), self.excerpt(at));
+            self.doubt(Cause::UntrackedEdit, store, message);
+        }
     }
 
     /// It must be asked last, since the lowering may come upon stray keys.

@@ -49,7 +49,9 @@ impl Module {
                 pending.extend(all.iter().position(is_user));
             }
         }
-        let is_hook = !all[keeper].is_public() && is_public(all[keeper].short_name());
+        let is_hook = !all[keeper].is_public()
+            && is_public(all[keeper].short_name())
+            && all[keeper].attribute != "__new__";
         if !is_hook && (fronts.is_empty() || fronts.len() > MAX_CALLERS) {
             vec![keeper]
         } else {

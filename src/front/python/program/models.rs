@@ -20,6 +20,9 @@ const STANDARD: &[(&str, &str)] = models!("standard":
     "_bases" "asyncio" "contextlib" "contextvars" "functools" "operator" "threading" "types" "weakref"
 );
 const LIBRARIES: &[(&str, &str)] = models!("libraries":
+    "_caching" "aiocache" "async_lru" "attr" "attrs" "cachetools" "cachetools.func"
+    "cachetools.keys" "diskcache" "django.core.cache" "flask" "flask_caching" "joblib"
+    "joblib.memory" "propcache" "propcache.api" "pydantic" "streamlit" "toolz" "toolz.functoolz"
 );
 
 fn is_within(name: &str, module: &str) -> bool {

@@ -12,6 +12,22 @@ impl Summary {
         source.shows_cache(index)
             || definition.may_be_wrapped && is_wrapped_in_cache(self, module, definition)
     }
+
+    /// If the definition is the `__call__` of a metaclass, those of its module that call a class of it.
+    pub fn makers(&self, module: ModuleId, index: usize) -> Vec<usize> {
+        let all = self.source(module).definitions();
+        let owner = self.owner_of(module, all[index].owner).map(|it| self[it]);
+        let is_meta = matches!(owner, Some(Object::Class(class)) if self[class].builtin_base() == Some("type"));
+        let scope = all[index].scope.filter(|_| is_meta && all[index].attribute == "__call__");
+        let callers = scope
+            .into_iter()
+            .flat_map(|it| self.bodies_of(module, it))
+            .flat_map(|it| self.callers(it));
+        let scopes = callers
+            .filter(|at| self[at.0].module == module)
+            .filter_map(|at| Some(self[at.0].code.as_ref()?.scope));
+        scopes.filter_map(|scope| all.iter().position(|it| it.scope == Some(scope))).collect()
+    }
 }
 
 /// Whether import has put a cache around the function.

@@ -27,6 +27,7 @@ pub(super) struct Indexes {
     copies: Vec<(ObjectId, At)>,
     readers: OnceLock<FxHashMap<Place, Vec<At>>>,
     handed: OnceLock<FxHashSet<Ref>>,
+    lost_stores: OnceLock<FxHashMap<Name, At>>,
     pub lasting: OnceLock<FixedBitSet>,
     pub holders: OnceLock<FxHashMap<ObjectId, Vec<Place>>>,
 }
@@ -284,6 +285,37 @@ impl Summary {
 
     pub fn copies(&self) -> &[(ObjectId, At)] {
         &self.indexes.copies
+    }
+
+    /// An assignment of this attribute, after its making, of an object that has been lost track of.
+    pub fn store_to_lost(&self, name: Name) -> Option<At> {
+        let all = self.indexes.lost_stores.get_or_init(|| {
+            let mut stores: FxHashMap<Name, At> = FxHashMap::default();
+            for (&Place(object, field), writes) in &self.indexes.writes {
+                let (Field::Attribute(name), true) =
+                    (field, self.is_exposed(object, Exposure::Lost))
+                else {
+                    continue;
+                };
+                let is_change = |it: &&Write| {
+                    let scope = self
+                        .scope_of(it.at.0)
+                        .filter(|scope| scope.name != "__init__" && scope.name != "__get__");
+                    it.age != Age::New
+                        && self.is_live(it.at.0)
+                        && self[self[it.at.0].module].is_member
+                        && scope.is_some()
+                        && self.op(it.at).is_some_and(|op| {
+                            matches!(op.kind, OpKind::SetAttribute(_) | OpKind::StoreGlobal(_))
+                        })
+                };
+                for write in writes.iter().filter(is_change) {
+                    stores.entry(name).and_modify(|it| *it = write.at.min(*it)).or_insert(write.at);
+                }
+            }
+            stores
+        });
+        all.get(name).copied()
     }
 
     pub fn is_handed(&self, item: Ref) -> bool {

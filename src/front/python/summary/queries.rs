@@ -7,6 +7,7 @@ use crate::front::python::code::{Cell, Op, OpKind, Slot};
 use crate::front::python::declarations::Declaration;
 use crate::front::python::known::{self, Kind};
 use crate::front::python::program::Origin;
+use crate::front::python::program::is_library;
 use crate::front::python::syntax::{Constant, Scope, ScopeKind};
 
 impl Summary {
@@ -29,6 +30,12 @@ impl Summary {
 
     pub fn is_model(&self, id: ModuleId) -> bool {
         self[id].source.as_ref().is_some_and(|source| source.origin == Origin::Model)
+    }
+
+    /// Whether it stands in for a library that is not Python's own.
+    pub fn is_library_model(&self, id: ModuleId) -> bool {
+        self.is_model(id)
+            && (self.source(id).file.is_absolute() || is_library(self.source(id).name))
     }
 
     pub fn id_of(&self, object: Object) -> Option<ObjectId> {

@@ -62,6 +62,11 @@ impl Solver<'_> {
             ("typing.cast", _) => {
                 self.argument(at, args, 1, "val").into_iter().for_each(|value| self.flow(value, to))
             }
+            ("obspure.call_later", Some(function)) => {
+                let handed = self.sinks[Exposure::Handed as usize];
+                self.watch(function, super::CLIENT, Rule::CallIfCallable(Args::CLIENT, handed));
+                self.flow(function, to);
+            }
             ("typing.TypedDict", _) => self.give(to, Object::Known("dict")),
             (".cause", Some(error)) => {
                 let causes = self.shared(Shared::Raised).0;
@@ -291,6 +296,15 @@ impl Solver<'_> {
             ("obspure.evict", Some(table)) => {
                 self.watch(table, at, Rule::Evict);
                 self.give(to, Object::NONE);
+            }
+            ("obspure.arguments", Some(function)) => {
+                let tuple = self.make(Object::Container("tuple", at, Sort::Inner(0)));
+                let values = self.field(tuple.object(), Field::Anywhere);
+                let (named, keys) = (self.argument(at, args, 2, "kwargs"), self.discarded());
+                self.watch(function, at, Rule::DefaultValues(values));
+                second.into_iter().for_each(|it| self.watch(it, at, Rule::Iterate(values)));
+                named.into_iter().for_each(|it| self.watch(it, at, Rule::Entries(keys, values)));
+                self.add(to, tuple);
             }
             ("copy.copy", Some(value)) => self.watch(value, at, Rule::Copy(to)),
             ("copy.deepcopy", Some(value)) => {

@@ -13,7 +13,7 @@ use crate::front::python::summary::facts::{Args, Fact, Role};
 use crate::front::python::summary::graph::Edge;
 use crate::front::python::summary::objects::*;
 
-use crate::front::python::syntax::{ScopeKind, caching};
+use crate::front::python::syntax::{Passing, ScopeKind, caching};
 
 /// Import's calls get bodies of their own up to this depth, for functions up to this size.
 const MAX_COPY_DEPTH: u8 = 5;
@@ -35,6 +35,7 @@ pub struct Calls {
     /// How many of the first arguments have been bound.
     bindings: FxHashMap<ArgsId, u8>,
     linked: FxHashSet<(At, Ref, ArgsId, NodeId)>,
+    defaulted: FxHashSet<(Ref, BodyId, usize)>,
     /// For each function's module and scope, how many bodies it has besides the shared ones.
     copies: FxHashMap<(ModuleId, usize), usize>,
 }
@@ -155,6 +156,7 @@ impl Solver<'_> {
         let closure = self.shared(Shared::Closure(body)).0;
         self.add(closure, callee);
         self.pass(at, body, args);
+        self.pass_defaults(at, callee, body, args);
         if scope.is_generator || scope.is_async {
             self.note(at, Fact::Starts(body));
             self.give(to, Object::Generator(body));
@@ -265,15 +267,35 @@ impl Solver<'_> {
         body
     }
 
-    /// A call by this reference sees the function's defaults and frames as old as the reference is.
+    /// A call by this reference sees the function's frames as old as the reference is.
     pub(super) fn enter(&mut self, body: BodyId, function: Ref) {
         let frames = self.shared(Shared::Frames(body)).0;
         self.flow_out(function, Field::Source, frames);
+    }
+
+    /// Gives their defaults to the parameters that the call may leave out, as a client may any.
+    fn pass_defaults(&mut self, at: At, function: Ref, body: BodyId, args: ArgsId) {
         let Some(scope) = self.s.scope_of(body).cloned() else { return };
         for (index, parameter) in scope.parameters.iter().enumerate() {
-            if parameter.default.is_some() {
+            let given = &self.s[args];
+            let is_given = parameter.passing != Passing::Keyword && index < given.positional.len()
+                || parameter.passing != Passing::Position
+                    && given.keyword(parameter.name).is_some();
+            let may_be_absent =
+                parameter.default.is_some() && (!is_given || self.s[at.0].code.is_none());
+            if may_be_absent && self.calls.defaulted.insert((function, body, index)) {
                 self.flow_out(function, Field::Default(parameter.name), self.s[body].nodes[index]);
             }
+        }
+    }
+
+    pub(super) fn default_values(&mut self, at: At, function: Ref, to: NodeId) {
+        let Object::Function(scope, definer) = self.s[function] else {
+            return self.touch(at, function);
+        };
+        let scope = Arc::clone(&self.s.source(self.s[definer].module).tree.scopes[scope]);
+        for parameter in scope.parameters.iter().filter(|it| it.default.is_some()) {
+            self.flow_out(function, Field::Default(parameter.name), to);
         }
     }
 

@@ -155,8 +155,8 @@ impl Solver<'_> {
         if matches!(exposure, Exposure::Handed | Exposure::Foreign) {
             return;
         }
-        let is_ours =
-            self.s[self.s[class].module].is_member || self.s.is_model(self.s[class].module);
+        let module = self.s[class].module;
+        let is_ours = self.s[module].is_member || self.s.is_model(module);
         if exposure == Exposure::Lost {
             if let Some(base) = self.s[class].builtin_base() {
                 let heirs = self.shared(Shared::LostHeirs(base)).0;
@@ -181,7 +181,9 @@ impl Solver<'_> {
             for ancestor in self.s[class].classes().collect::<Vec<_>>() {
                 self.add(self.s[ancestor].descendants, held);
             }
-            self.drive_members(held, class);
+            if !self.s.is_library_model(module) {
+                self.drive_members(held, class);
+            }
             if self.s.defines(class, "__setstate__") {
                 let (copy, state) = (
                     self.make(Object::Instance(class, Birth::Restored)),
@@ -257,7 +259,10 @@ impl Solver<'_> {
             let (module, scope) = (self.s[base].module, self.s[base].scope);
             let source = Arc::clone(self.s.source(module));
             for (index, definition) in scope.into_iter().flat_map(|it| source.definitions_in(it)) {
-                if self.is_callable_by_clients(module, definition) {
+                // To call the methods of a library's cache is to edit the state.
+                if self.is_callable_by_clients(module, definition)
+                    && !self.s.is_library_model(module)
+                {
                     let (searched, _) = self.s.searched(class, None, definition.attribute);
                     if searched.contains(&Base::Class(base)) {
                         let receivers = self.driver(module, self.s[base].object, index, true);
@@ -389,13 +394,19 @@ impl Solver<'_> {
             Some(scope) => self.signature(module, scope),
             None => Args::CLIENT,
         };
+        let is_async = definition.scope.is_some_and(|scope| source.tree.scopes[scope].is_async);
+        let handed = self.sinks[Exposure::Handed as usize];
         if is_public {
-            self.hand(at, result, Exposure::Handed);
+            self.note(at, Fact::Hands(result, Exposure::Handed));
+            if is_async {
+                self.watch(result, at, Rule::UnlessAwaited(handed))
+            } else {
+                self.flow(result, handed)
+            }
             self.hand(at, fetched, Exposure::Handed);
         }
-        if definition.scope.is_some_and(|scope| source.tree.scopes[scope].is_async) {
-            let awaited = self.sinks[Exposure::Handed as usize];
-            self.watch(result, at, Rule::Await(awaited));
+        if is_async {
+            self.watch(result, at, Rule::Await(handed));
         }
         let owner = Ref::new(owner, Age::Old);
         match self.s[owner] {
@@ -441,6 +452,10 @@ impl Solver<'_> {
                 scope.iter().flat_map(|&it| self.s.bodies_of(module, it)).collect();
             let receivers = self.driver(module, owner, position, false);
             let Object::Class(class) = self.s[owner] else { continue };
+            if self.s.source(module).definitions()[position].attribute == "__new__" {
+                self.watch(self.s[class].descendants, CLIENT, Rule::Classes(receivers));
+                continue;
+            }
             let is_method = scope.is_some_and(|scope| self.s.is_method(module, scope));
             for first in used
                 .iter()

@@ -19,9 +19,9 @@ use crate::front::python::summary::widening::Counts;
 const BUDGET: usize = 4000;
 /// Of how many classes it makes an instance.
 const MAX_CONSTRUCTED: usize = 6;
-/// A place with more objects than these is blurred.
-const MAX_CLEAR: usize = 12;
-const MAX_BESIDE_STRAY: usize = 4;
+/// A place with more objects than these, or with any beside a stray one, is blurred.
+const MAX_CLEAR: usize = 6;
+
 /// Focused bodies may take so many times the steps of the others before their sets narrow.
 const STEP_SHARE: usize = 4;
 
@@ -117,9 +117,18 @@ impl Solver<'_> {
             let is_object = |it: &&Ref| {
                 self.s[**it].scalar_type().is_none() && !matches!(self.s[**it], Object::Plain(_))
             };
-            let most = if held.contains(&Ref::STRAY) { MAX_BESIDE_STRAY } else { MAX_CLEAR };
+            let most = if held.contains(&Ref::STRAY) { 0 } else { MAX_CLEAR };
             self.s.nodes[node.index()].is_blurred = held.contains(&self.s.common(Object::LOST))
                 || is_crowded && held.iter().filter(is_object).count() > most;
+        }
+    }
+
+    /// Those that were lost only while the focused bodies were at work.
+    pub(super) fn blur_lost_places(&mut self) {
+        let lost = self.s.common(Object::LOST);
+        for node in self.s.fields.values() {
+            let node = &mut self.s.nodes[node.index()];
+            node.is_blurred |= node.owner == Owner::State && node.has(lost);
         }
     }
 

@@ -161,6 +161,7 @@ pub(super) fn solve(modules: &Modules, request: &Request, deadline: Instant) -> 
         }
     }
     solver.s.is_crowded = solver.is_crowded();
+    solver.blur_lost_places();
     solver.s.nodes.iter_mut().for_each(Node::settle);
     Some(solver.s)
 }

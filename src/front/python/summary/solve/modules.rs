@@ -83,7 +83,10 @@ impl Solver<'_> {
         });
         let stars = stars.collect();
         self.loading.stars.insert(id, stars);
-        if !is_member {
+        if self.s.is_library_model(id) {
+            // It is small, and clients use it only through the library.
+            return self.waiting.push(body);
+        } else if !is_member {
             return self.put_to_sleep(id, body);
         }
         self.waiting.push(body);
@@ -126,6 +129,7 @@ impl Solver<'_> {
             .into_iter()
             .flatten()
             .for_each(|statement| self.wake_statement(module, statement));
+
         let source = Arc::clone(self.s.source(module));
         let tree = &source.tree;
         let is_code = tree.scopes.iter().any(|scope| scope.parent == Some(0) && scope.name == name);
@@ -301,7 +305,7 @@ impl Solver<'_> {
     }
 
     fn modules_within(&self, location: &Location, name: Name) -> Option<Location> {
-        let is_bound_here = matches!(location, Location::Described(_));
+        let is_bound_here = matches!(location, Location::Described(outer) if !program::has_model(&format!("{outer}.{name}")));
         self.modules.submodule(location, name).filter(|_| !is_bound_here)
     }
 

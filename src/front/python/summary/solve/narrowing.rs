@@ -28,6 +28,11 @@ impl Solver<'_> {
                     at,
                     Rule::NarrowByMarker(from, next),
                 ),
+                Narrowing::NeedsValue(other) => self.watch(
+                    self.s.node_of(At(at.0, other)),
+                    at,
+                    Rule::FlowUnlessNone(from, next),
+                ),
                 Narrowing::IsNotNone => self.watch(from, at, Rule::NotNone(next)),
                 Narrowing::IsInstance(classes) | Narrowing::IsNoInstance(classes) => {
                     let is_instance = matches!(narrowing, Narrowing::IsInstance(_));

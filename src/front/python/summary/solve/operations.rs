@@ -41,6 +41,12 @@ impl Solver<'_> {
                     self.unlimited()
                 }
                 (OpKind::Super(_), _) => self.unlimited(),
+                // There is one of these for each object.
+                (OpKind::Attribute("__dict__" | "__class__"), [object])
+                    if let Some(&objects) = nodes.get(object.0 as usize) =>
+                {
+                    self.node_like(objects)
+                }
 
                 _ => self.node(),
             };

@@ -86,6 +86,8 @@ pub enum Rule {
     MakeData,
     /// A class's new base, with the class.
     Rebase,
+    /// A function.
+    DefaultValues(NodeId),
     /// A dict that may lose entries.
     Evict,
     /// What `%` may look a name up in.
@@ -122,6 +124,9 @@ pub enum Rule {
     /// What the values of the first node are not; then a value, with that.
     NarrowByMarker(NodeId, NodeId),
     Unless(NodeId),
+    /// All go on but a new coroutine, which the client awaits at once.
+    UnlessAwaited(NodeId),
+    FlowUnlessNone(NodeId, NodeId),
     NotNone(NodeId),
     FlowIfNone(NodeId, NodeId),
     Iterate(NodeId),
@@ -257,6 +262,7 @@ impl Solver<'_> {
                 self.note(super::CLIENT, Fact::Writes(item.aged(), Field::Items, None));
             }
             Rule::Evict => {}
+            Rule::DefaultValues(to) => self.default_values(at, item, to),
             Rule::MakeData => self.make_data(item),
             Rule::Rebase => {
                 if let Object::Class(class) = self.s[other] {
@@ -288,6 +294,15 @@ impl Solver<'_> {
             Rule::Narrow(is_instance, to) => self.narrow_value(at, item, other, is_instance, to),
             Rule::NarrowByMarker(from, to) => self.narrow_by_marker(at, item, from, to),
             Rule::Unless(to) => self.add_if(item.object() != other.object(), to, item),
+            Rule::UnlessAwaited(to) => {
+                let is_coroutine = matches!(self.s[item], Object::Generator(body) if self.s.scope_of(body).is_some_and(|it| !it.is_generator));
+                self.add_if(!(is_coroutine && item.is_new()), to, item)
+            }
+            Rule::FlowUnlessNone(from, to) => {
+                if self.s[item] != Object::NONE {
+                    self.flow(from, to)
+                }
+            }
             Rule::NotNone(to) => self.add_if(self.s[item] != Object::NONE, to, item),
             Rule::FlowIfNone(from, to) => {
                 if self.s[item] == Object::NONE || self.s[item].is_untyped() {

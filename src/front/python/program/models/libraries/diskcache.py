@@ -1,0 +1,111 @@
+"""`diskcache.Cache` and its `memoize`. Values are copies, and may expire at any time."""
+
+import functools as _functools
+
+from _caching import Store as _Store
+from _caching import copied as _copied
+from _caching import expire as _expire
+from _caching import unmodelled as _unmodelled
+
+_MISSING = object()
+# Two objects may name one folder.
+_entries = _Store()
+
+
+class Cache:
+    def __init__(self, directory=None, timeout=60, disk=None, **settings):
+        self.directory = directory
+        self._disk = disk
+
+    def get(self, key, default=None, read=None, expire_time=None, tag=None, retry=False):
+        if self._disk is not None or read or expire_time or tag:
+            return _unmodelled()
+        _expire(_entries, key)
+        return _copied(_entries[key]) if key in _entries else default
+
+    def set(self, key, value, expire=None, read=None, tag=None, retry=False):
+        _entries[key] = _unmodelled() if read else _copied(value)
+        return True
+
+    def add(self, key, value, expire=None, read=None, tag=None, retry=False):
+        return key not in self and self.set(key, value, expire, read)
+
+    def delete(self, key, retry=False):
+        found = key in self
+        _entries.pop(key, None)
+        return found
+
+    def clear(self, retry=False):
+        count = len(_entries)
+        _entries.clear()
+        return count
+
+    def __contains__(self, key):
+        _expire(_entries, key)
+        return key in _entries
+
+    def __getitem__(self, key):
+        if self._disk is not None:
+            return _unmodelled()
+        _expire(_entries, key)
+        return _copied(_entries[key])
+
+    def __setitem__(self, key, value):
+        _entries[key] = _copied(value)
+
+    def __delitem__(self, key):
+        _expire(_entries, key)
+        del _entries[key]
+
+    def __len__(self):
+        return _unmodelled()
+
+    def __iter__(self):
+        return iter([_unmodelled()])
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *error):
+        pass
+
+    def close(self):
+        pass
+
+    def __getattr__(self, name):
+        def other(key=None, *args, **kwargs):
+            _entries[key] = _unmodelled()
+            return _unmodelled()
+
+        return other
+
+    def memoize(self, name=None, typed=None, expire=None, tag=None, ignore=None):
+        def decorate(function):
+            base = f"{function.__module__}.{function.__qualname__}" if name is None else name
+
+            def key_of(*args, **kwargs):
+                left_out = ignore
+                if left_out is not None:
+                    args = tuple([it for at, it in enumerate(args) if at not in left_out])
+                    kwargs = {at: it for at, it in kwargs.items() if at not in left_out}
+                # The real key is pickled, so it tells `1` from `1.0` whatever `typed` says.
+                flat = args + (None,)
+                for pair in sorted(kwargs.items()):
+                    flat += pair
+                return (base, repr(flat))
+
+            @_functools.wraps(function)
+            def wrapper(*args, **kwargs):
+                if self._disk is not None:
+                    return _unmodelled()
+                key = key_of(*args, **kwargs)
+                if key in _entries:
+                    return _copied(_entries[key])
+                value = function(*args, **kwargs)
+                _entries[key] = _copied(value)
+                return value
+
+            wrapper.__cache_key__ = key_of
+            return wrapper
+
+        return decorate

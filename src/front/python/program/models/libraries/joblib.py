@@ -1,0 +1,3 @@
+"""The public name of `Memory`."""
+
+from joblib.memory import Memory

@@ -1,0 +1,3 @@
+"""The public name of `memoize`."""
+
+from toolz.functoolz import memoize

@@ -1,0 +1,26 @@
+from flask import Flask, request
+from flask_caching import Cache
+
+_app = Flask(__name__)
+_cache = Cache(_app, config={"CACHE_TYPE": "SimpleCache"})
+
+
+@_cache.memoize(60)
+def whole_key(a: int, b: int):  # expect: not-impure
+    return a - b
+
+
+@_cache.memoize(args_to_ignore=["b"])
+def ignores_too_much(a: int, b: int):  # expect: not-proved
+    return a - b
+
+
+@_app.route("/search")
+@_cache.cached(60)
+def query_left_out():  # expect: not-proved
+    return request.args.get("q", "")
+
+
+@_cache.cached(key_prefix="k")
+def arguments_left_out(a: int):  # expect: not-proved
+    return a * 2
