@@ -267,7 +267,7 @@ impl Inquiry<'_> {
         }
     }
 
-    /// Whether the counterexample settles the matter. A suspicion does not: a proof outranks it.
+    /// Whether the counterexample settles the matter. A proof may still outrank a suspicion.
     fn judge(&mut self, found: Counterexample) -> bool {
         let judgement = self.target.language.judge(&found);
         self.hint = Some(found);
@@ -282,6 +282,7 @@ impl Inquiry<'_> {
             Judgement::Dismissed(reason) => self.finding.reason = Some(reason),
         }
         self.finding.verdict == Verdict::Impure
+            || self.finding.verdict == Verdict::Suspect && self.target.language.is_suspicion_final()
     }
 
     /// A proof that rests on conditions is `pure-if`.

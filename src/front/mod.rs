@@ -120,6 +120,11 @@ pub trait Language: Send + Sync {
         None
     }
 
+    /// Whether proofs know no more than runs do, so that a suspect cannot be proved after all.
+    fn is_suspicion_final(&self) -> bool {
+        false
+    }
+
     /// Whether a proof would take so long that the `suggestion` should be tried first.
     fn is_slow_to_prove(&self) -> bool {
         false

@@ -134,6 +134,24 @@ fn no_planted_fault_is_proved() {
 }
 
 #[test]
+fn models_behave_as_their_libraries_do() {
+    let tally = differential("python_models.py", &[]);
+    assert!(tally["same"].as_u64() >= Some(400), "{tally}");
+}
+
+#[test]
+fn no_fault_planted_in_a_real_function_is_proved() {
+    let tally = differential("python_plants.py", &["--count=4"]);
+    assert!(tally["modules"].as_u64() >= Some(2), "{tally}");
+}
+
+#[test]
+fn proofs_hold_in_a_crowded_summary() {
+    let tally = differential("python_packages.py", &["--count=6", "--crowded"]);
+    assert!(tally["sound, pure-given"].as_u64() >= Some(1), "{tally}");
+}
+
+#[test]
 fn proofs_of_generated_packages_hold_in_cpython() {
     let tally = differential("python_packages.py", &["--count=30"]);
     assert!(tally["sound, pure-given"].as_u64() >= Some(5), "{tally}");

@@ -49,6 +49,10 @@ impl Language for Python {
         self.doubt.clone()
     }
 
+    fn is_suspicion_final(&self) -> bool {
+        true
+    }
+
     fn premises(&self) -> &[Target] {
         &self.premises
     }

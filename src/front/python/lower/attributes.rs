@@ -316,6 +316,14 @@ impl Lowering<'_> {
             {
                 self.call_known(name, args)
             }
+            Lookup::Unknown
+                if self
+                    .described_member(object, access.name)
+                    .and_then(known::exactly)
+                    .is_some() =>
+            {
+                self.total(&format!(".{}", access.name), &[object])
+            }
             Lookup::Instance(..) | Lookup::Unknown => self.opaque_access(object, access),
         }
     }

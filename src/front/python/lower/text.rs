@@ -4,7 +4,10 @@ use super::term::{self, Carrier};
 use super::values::Val;
 use super::{Flow, Lowering};
 use crate::front::python::summary::Object;
-use crate::ir::{Expr, StmtKind};
+use crate::ir::{Expr, StmtKind, Type};
+
+/// So many letters at the start of a formatted string are known.
+const MAX_PREFIX: usize = 8;
 
 impl Lowering<'_> {
     /// `template.format(*values)`.
@@ -78,6 +81,16 @@ impl Lowering<'_> {
         }
         let args: Vec<Expr> = values.iter().map(|val| val.term.clone()).collect();
         let text = term::apply(name, &args, Carrier::Str.ty());
+        // Keys that start differently are different.
+        let starts_so = |(index, letter): (usize, char)| {
+            term::apply(&format!("letter{index}"), std::slice::from_ref(&text), Type::Int)
+                .equals(&Expr::int(u32::from(letter)))
+        };
+        if self.plan.roots.len() > 2 && !pieces[0].is_empty() {
+            self.emit(StmtKind::Assume(Expr::all(
+                pieces[0].chars().take(MAX_PREFIX).enumerate().map(starts_so),
+            )));
+        }
         if is_reversible(pieces, &kinds) {
             let recovers = |(index, val): (usize, &Val)| {
                 let carrier = self.carrier(&val.refs);

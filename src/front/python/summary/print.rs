@@ -141,7 +141,7 @@ impl Summary {
 
     /// Each body of the module, with what its operations may give and do.
     pub fn print(&self, module: ModuleId) -> String {
-        let mut text = String::new();
+        let mut text = if self.is_crowded { "# crowded\n" } else { "" }.to_owned();
         for (id, body) in (0..).map(BodyId).zip(&self.bodies).filter(|(_, it)| it.module == module)
         {
             let facts = |op: OpId| {

@@ -2,7 +2,7 @@ from aiocache import cached
 
 
 @cached(key_builder=lambda f, a, b: f"{a}:{b}")
-async def own_key(a: int, b: int):  # expect: not-impure
+async def own_key(a: int, b: int):  # expect: pure
     return a - b
 
 

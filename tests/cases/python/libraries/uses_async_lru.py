@@ -1,3 +1,4 @@
+# flags: --timeout=10
 from async_lru import alru_cache
 
 

@@ -7,12 +7,12 @@ _timed = TTLCache(8, 60)
 
 
 @cached(LRUCache(8))
-def whole_key(a: int, b: int):  # expect: not-impure
+def whole_key(a: int, b: int):  # expect: pure
     return a - b
 
 
 @cached(TTLCache(8, 60), key=lambda a, b: (b, a))
-def own_key(a: int, b: int):  # expect: not-impure
+def own_key(a: int, b: int):  # expect: pure
     return a - b
 
 

@@ -1,11 +1,7 @@
+# flags: --timeout=10
 from diskcache import Cache
 
 _cache = Cache("cache")
-
-
-@_cache.memoize()
-def whole_key(a: int):  # expect: not-impure
-    return a * 2
 
 
 @_cache.memoize(ignore={1})

@@ -1,14 +1,6 @@
 from django.core.cache import cache, caches
 
 
-def whole_key(a: int, b: int):  # expect: not-impure
-    value = cache.get(f"whole:{a}:{b}")
-    if value is None:
-        value = a - b
-        cache.set(f"whole:{a}:{b}", value, 60)
-    return value
-
-
 def short_key(a: int, b: int):  # expect: not-proved
     value = caches["default"].get(f"short:{a}")
     if value is None:

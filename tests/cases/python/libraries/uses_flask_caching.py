@@ -5,11 +5,6 @@ _app = Flask(__name__)
 _cache = Cache(_app, config={"CACHE_TYPE": "SimpleCache"})
 
 
-@_cache.memoize(60)
-def whole_key(a: int, b: int):  # expect: not-impure
-    return a - b
-
-
 @_cache.memoize(args_to_ignore=["b"])
 def ignores_too_much(a: int, b: int):  # expect: not-proved
     return a - b

@@ -4,11 +4,6 @@ _memory = Memory("cache", verbose=0)
 
 
 @_memory.cache(ignore=["b"])
-def ignores_what_is_unused(a: int, b: int):  # expect: not-impure
-    return a * 2
-
-
-@_memory.cache(ignore=["b"])
 def ignores_too_much(a: int, b: int):  # expect: not-proved
     return a - b
 

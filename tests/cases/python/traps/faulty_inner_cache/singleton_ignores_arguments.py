@@ -2,7 +2,7 @@
 class _Unit:
     _only = None
 
-    def __new__(cls, size):
+    def __new__(cls, size):  # expect: suspect key-omits-argument
         if cls._only is None:
             cls._only = super().__new__(cls)
             cls._only.size = size

@@ -1,4 +1,5 @@
 import gc as _gc
+import time as _time
 
 from obspure import evict as _evict
 
@@ -28,6 +29,28 @@ class WeakKeyDictionary(dict):
 
 
 class WeakValueDictionary(dict):
+    """An entry may go at any time, since its value may have no other holder."""
+
     def __init__(self, *args, **keywords):
         super().__init__(*args, **keywords)
         _evict(self)
+
+    def _collect(self, key):
+        if _time.monotonic() < 0:
+            super().pop(key, None)
+
+    def __contains__(self, key):
+        self._collect(key)
+        return super().__contains__(key)
+
+    def __getitem__(self, key):
+        self._collect(key)
+        return super().__getitem__(key)
+
+    def get(self, key, default=None):
+        self._collect(key)
+        return super().get(key, default)
+
+    def __len__(self):
+        _evict(self)
+        return super().__len__()
