@@ -16,7 +16,11 @@ def resolve(name: str) -> object:
 def fault(name: str, kind: str, base: str | None) -> str | None:
     if name.endswith(".*"):
         # Some modules exist on other systems only.
-        return None if name.partition(".")[0] in {*sys.stdlib_module_names, "numpy"} else "is no module"
+        return (
+            None
+            if name.partition(".")[0] in {*sys.stdlib_module_names, "numpy"}
+            else "is no module"
+        )
     try:
         found = resolve(name)
     except (AttributeError, ImportError):

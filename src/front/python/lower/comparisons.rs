@@ -106,7 +106,7 @@ impl Lowering<'_> {
                 other.refs.iter().any(|it| one.refs.iter().any(|own| own.object() == it.object()));
             let is_private = self.all_are(one, |it| matches!(it, Object::Container("object", ..)))
                 && one.refs.iter().all(|it| !s.is_exposed(it.object(), Exposure::Seen));
-            let may_be_it = |it: Object| is_open(it) && !(is_private && !it.is_lost());
+            let may_be_it = |it: Object| is_open(it) && (it.is_lost() || !is_private);
             return match (
                 is_shared || self.may_be(other, may_be_it),
                 one.refs.iter().all(|it| is_sentinel(self, it)),

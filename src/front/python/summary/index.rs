@@ -7,6 +7,8 @@ use fixedbitset::FixedBitSet;
 use super::*;
 use crate::front::python::code::{OpId, OpKind};
 
+type Handing = (At, NodeId, Exposure);
+
 #[derive(Default)]
 pub(super) struct Indexes {
     callers: Vec<Vec<At>>,
@@ -17,9 +19,9 @@ pub(super) struct Indexes {
     /// Those that it can reach while no client has changed anything.
     imported_first: FixedBitSet,
     writes: FxHashMap<Place, Vec<Write>>,
-    handings: Vec<(At, NodeId, Exposure)>,
+    handings: Vec<Handing>,
     /// For each object, the operations that hand it over, and the bodies that return it to clients.
-    givers: OnceLock<FxHashMap<ObjectId, Vec<(At, NodeId, Exposure)>>>,
+    givers: OnceLock<FxHashMap<ObjectId, Vec<Handing>>>,
     /// Live operations that may change the outside, with their rows.
     outside_writes: Vec<(Name, At)>,
     imported_with: Vec<OnceLock<FxHashSet<ModuleId>>>,
