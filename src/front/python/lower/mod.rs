@@ -51,12 +51,14 @@ use self::variables::{Frame, State};
 use super::cause::Cause;
 use super::plan::{Concerns, Plan, SlotSet};
 use super::summary::{At, BodyId, ObjectId, Summary};
-use crate::ir::{Expr, ProcId, Procedure, Program, Stmt, StmtKind, Type, Var};
+use crate::ir::{Expr, ProcId, Procedure, Program, Stmt, StmtKind, Type, Var, walk};
 use crate::verdict::Reason;
 
 pub const TARGET: ProcId = ProcId(0);
 /// How many operations one pass may lower.
 const FUEL: usize = 40_000;
+/// The prover's work on a loop grows much faster than the loop, and nothing interrupts it.
+const MAX_LOOPED_STATEMENTS: usize = 3000;
 
 pub struct Lowered {
     pub program: Result<Program, Reason>,
@@ -216,6 +218,17 @@ impl<'a> Lowering<'a> {
                 ))
             }
         };
+        let program =
+            program.and_then(|program| match looped_statements(&program) > MAX_LOOPED_STATEMENTS {
+                true => {
+                    let message = format!(
+                        "too many loops touch the state of `{}`",
+                        self.plan.definition.name
+                    );
+                    Err(Cause::TooLarge.because(message, &self.plan.span))
+                }
+                false => Ok(program),
+            });
         self.concerns.conditions.extend(self.plan.stray_condition());
         self.concerns.assumptions.sort_by_key(|assumption| assumption.code);
         Lowered { program, concerns: self.concerns, notes: self.notes }
@@ -234,4 +247,15 @@ fn rule_out_proof(procedure: &mut Procedure, doubt: &Reason) {
     let test = StmtKind::If { condition: flag.expr(), then, otherwise: Vec::new() };
     procedure.body.insert(0, Stmt::new(test, &doubt.span));
     procedure.parameters.push(flag);
+}
+
+/// One in a nested loop counts once for each loop around it.
+fn looped_statements(program: &Program) -> usize {
+    let statements = program.procedures.iter().flat_map(|procedure| walk(&procedure.body));
+    statements
+        .map(|stmt| match &stmt.kind {
+            StmtKind::Loop { body, .. } => walk(body).count(),
+            _ => 0,
+        })
+        .sum()
 }
