@@ -1,3 +1,4 @@
+# flags: --timeout=10
 from flask import Flask, request
 from flask_caching import Cache
 

@@ -1,3 +1,4 @@
+# flags: --timeout=10
 from joblib import Memory
 
 _memory = Memory("cache", verbose=0)
