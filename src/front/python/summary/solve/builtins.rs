@@ -306,6 +306,13 @@ impl Solver<'_> {
                 named.into_iter().for_each(|it| self.watch(it, at, Rule::Entries(keys, values)));
                 self.add(to, tuple);
             }
+            ("numpy.array", Some(source))
+                if given.keyword("copy").is_some() || !given.is_closed() =>
+            {
+                // It may be its argument, or what its row makes.
+                self.flow(source, to);
+                return false;
+            }
             ("copy.copy", Some(value)) => self.watch(value, at, Rule::Copy(to)),
             ("copy.deepcopy", Some(value)) => {
                 let work = self.helper(at, Work::Later(at)).0;

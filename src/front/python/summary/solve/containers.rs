@@ -40,6 +40,13 @@ impl Solver<'_> {
             };
             let source = self.shared(source).0;
             self.flow(source, to);
+        } else if class == "numpy.ndarray"
+            && known::member(class, name).is_none()
+            && let Then::Give(to) = then
+        {
+            // It may be a view, as `T` is, or a method that edits the array.
+            self.add(to, object);
+            self.deliver_method(at, name, object, then);
         } else if class == "logging.Logger"
             && matches!(then, Then::Give(_))
             && known::member(class, name).is_none()

@@ -51,6 +51,10 @@ class WeakValueDictionary(dict):
         self._collect(key)
         return super().get(key, default)
 
+    def pop(self, key, *default):
+        self._collect(key)
+        return super().pop(key, *default)
+
     def __len__(self):
         _evict(self)
         return super().__len__()
