@@ -10,7 +10,8 @@ use super::explain::{Keys, Python};
 use super::lower::{self, Lowered, Notes};
 use super::plan::{Concerns, Plan};
 use super::program::Module;
-use super::summary::{ModuleId, Summary};
+use super::summaries::Summaries;
+use super::summary::{ModuleId, Stop, Summary};
 use super::syntax::Definition;
 use crate::effects::Library;
 use crate::front::{Model, Selection, Target};
@@ -18,7 +19,7 @@ use crate::source::Span;
 use crate::verdict::{Cache, Reason};
 
 pub struct Subject<'a> {
-    pub module: &'a Arc<Module>,
+    pub summaries: &'a Summaries, pub module: &'a Arc<Module>,
     /// These are indexes into the module's definitions.
     pub index: usize,
     pub caches: BTreeSet<usize>,
@@ -36,7 +37,18 @@ impl<'a> Subject<'a> {
         self.module.span(self.definition().range)
     }
 
-    fn plan(&self, summary: &'a Summary, deadline: Instant) -> Result<Plan<'a>, Reason> {
+    /// The callers that a slice traces may blur more than they show. It is then made without them.
+fn summary(&self) -> Result<Arc<Summary>, Reason> {
+let make = |traces| self.summaries.for_checking(self.module, self.index, self.selection, traces);
+let is_blurred = |summary: &Summary| summary.is_slice && self.plan(summary, self.summaries.deadline()).is_ok_and(|it| it.is_blurred_by_size());
+let made = match make(true) { Err(Stop::TooLarge) => make(false), Ok(summary) if is_blurred(&summary) => make(false), other => other };
+made.map_err(|stop| match stop {
+            Stop::Late => Cause::Timeout.because("time ran out while reading this function's package", &self.span()),
+            Stop::TooLarge => Cause::TooLarge.because(format!("too much code bears on `{}`", self.definition().name), &self.span()),
+        })
+    }
+
+    fn plan<'s>(&'s self, summary: &'s Summary, deadline: Instant) -> Result<Plan<'s>, Reason> {
         let driver =
             summary.module_id(&self.module.file).and_then(|id| summary.driver_of(id, self.index));
         let plan_of =
@@ -56,31 +68,21 @@ impl<'a> Subject<'a> {
         })
     }
 
-    fn lower(
-        &self,
-        summary: Option<&'a Summary>,
-        deadline: Instant,
-    ) -> Result<(Lowered, Option<String>, Vec<Target>), Reason> {
-        let late = || {
-            Cause::Timeout
-                .because("time ran out while reading this function's package", &self.span())
-        };
-        let summary = summary.ok_or_else(late)?;
+    fn lower(&self) -> Result<(Lowered, Option<String>, Vec<Target>), Reason> { let (summary, deadline) = (&*self.summary()?, self.summaries.deadline());
         let plan = self.plan(summary, deadline)?;
         let sharer = plan.concerns.shared.as_ref().map(|shared| summary.body_name(shared.through));
         let other = |&(module, index): &(ModuleId, usize)| {
             let (module, caches) = (summary.source(module), BTreeSet::new());
             Subject { module, index, caches, is_premise: true, ..*self }
-                .target(Some(summary), deadline)
+                .target()
         };
         let others = plan.other_caches.iter().filter(|_| !self.is_premise).map(other).collect();
         Ok((lower::lower(&plan, deadline), sharer, others))
     }
 
-    /// `summary` is absent if time ran out for it.
-    pub fn target(self, summary: Option<&'a Summary>, deadline: Instant) -> Target {
+    pub fn target(self) -> Target {
         let (definition, span) = (self.definition(), self.span());
-        let lowered = catch_unwind(AssertUnwindSafe(|| self.lower(summary, deadline)))
+        let lowered = catch_unwind(AssertUnwindSafe(|| self.lower()))
             .unwrap_or_else(|panic| {
                 Err(Reason::new("internal-error", crate::check::describe_panic(&*panic), &span))
             });
@@ -138,13 +140,16 @@ impl<'a> Subject<'a> {
         }
     }
 
-    pub fn layers(self, summary: &'a Summary, deadline: Instant) -> String {
-        let model = |plan: &Plan| {
-            lower::lower(plan, deadline).program.map_or_else(|it| it.message, |it| it.to_string())
+    /// The summary of its module, and its plan and model.
+    pub fn layers(self) -> (String, String) {
+        let (summary, deadline) = match self.summary() {
+            Ok(summary) => (summary, self.summaries.deadline()),
+            Err(reason) => return (String::new(), reason.message + "\n"),
         };
-        self.plan(summary, deadline).map_or_else(
-            |reason| reason.message + "\n",
-            |plan| format!("\n{plan}\n{}\n", model(&plan)),
-        )
+        let model = |plan: &Plan| lower::lower(plan, deadline).program.map_or_else(|it| it.message, |it| it.to_string());
+        let plan = self.plan(&summary, deadline).map_or_else(|reason| reason.message + "\n", |plan| format!("\n{plan}\n{}\n", model(&plan)));
+        let modules = (0..summary.modules.len() as u32).map(ModuleId);
+        let shown = modules.filter(|&id| summary[id].source.as_ref().is_some_and(|it| Arc::ptr_eq(it, self.module) || summary.is_slice));
+        (shown.map(|id| summary.print(id)).collect(), plan)
     }
 }

@@ -209,6 +209,11 @@ impl Code {
         self[id].guard.is_none() && self[id].loops.is_none() && !self.is_tried(id)
     }
 
+    /// An import that fails by itself fails for a client too.
+    pub fn is_certain_import(&self, id: OpId) -> bool {
+        self[id].guard.is_none() && self.attempts_around(id).all(|tried| tried[0] == id)
+    }
+
     pub fn is_tried(&self, id: OpId) -> bool {
         self.attempts_around(id).next().is_some()
     }

@@ -229,6 +229,11 @@ pub fn is_editing_method(name: &str) -> bool {
     EDITABLE_TYPES.iter().any(edits)
 }
 
+/// Whether strings, lists or dicts have a method of this name.
+pub fn is_builtin_method(name: &str) -> bool {
+    ["str", "list", "dict"].iter().any(|class| member(class, name).is_some())
+}
+
 pub fn is_complete(class: &str) -> bool {
     COMPLETE_TYPES.contains(&class)
 }
@@ -290,6 +295,16 @@ impl Known {
 }
 
 impl Effect {
+    /// The names by which a library can change what this reads.
+    pub fn changed_through(self) -> &'static [&'static str] { match self { Effect::ReadsOutside(Outside::Environment) => &["environ", "putenv", "unsetenv"],
+            Effect::ReadsOutside(Outside::Decimal) => &["getcontext", "setcontext"],
+            Effect::ReadsOutside(Outside::Locale) => &["setlocale"],
+            Effect::ReadsOutside(Outside::TimeZone) => &["tzset"],
+            Effect::ReadsOutside(Outside::Files | Outside::Process) => &["chdir"],
+            _ => &[],
+        }
+    }
+
     pub fn reads_outside(self) -> bool {
         matches!(self, Effect::ReadsOutside(_))
     }

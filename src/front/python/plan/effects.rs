@@ -61,13 +61,8 @@ impl Plan<'_> {
             Root::Driver(body) | Root::Body(body) | Root::Speculative(body) => Some(body),
             Root::Meddling(..) => None,
         });
-        let started = |body: BodyId| {
-            s[body].facts.iter().filter_map(|it| match it.1 {
-                Fact::Calls(callee) | Fact::Starts(callee) => Some(callee),
-                _ => None,
-            })
-        };
-        let bodies = s.closure(entries.chain(self.bodies()), started);
+        
+        let bodies = s.closure(entries.chain(self.bodies()), |it| s.started_by(it));
         let mut pending: Vec<BodyId> = bodies.ones().map(|it| BodyId(it as u32)).collect();
         for &body in &pending {
             let mut own =
@@ -148,7 +143,7 @@ impl Plan<'_> {
                 Fact::Outside(_) | Fact::Foreign(_) | Fact::Trusts(_) => {
                     effects.is_unsteady |= !self.footprint.granted.contains(&fact)
                 }
-                Fact::Stray | Fact::Unresolved | Fact::Reflects(_) | Fact::Unsupported(_) => {
+                Fact::Stray | Fact::Unseen | Fact::Unresolved | Fact::Reflects(_) | Fact::Unsupported(_) => {
                     effects.is_far = true;
                     effects.is_unsteady |= !self.footprint.bodies.contains(&at.0)
                 }

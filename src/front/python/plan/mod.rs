@@ -20,6 +20,7 @@ mod slots;
 mod standing;
 mod start;
 mod strays;
+mod unresolved;
 
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
@@ -42,7 +43,7 @@ use super::syntax::{Definition, Name};
 use crate::source::Span;
 
 const MAX_DOUBTFUL_READS: usize = 400;
-const MAX_CROWDED_READS: usize = 40;
+const MAX_SLICED_READS: usize = 40;
 const MAX_DOUBTFUL_ROOTS: usize = 8;
 
 type Set<T> = IndexSet<T, FxBuildHasher>;
@@ -125,18 +126,18 @@ impl<'a> Plan<'a> {
     fn complete(&mut self) -> Option<()> {
         self.explore(self.driver);
         let compared = self.explore_outcome();
-        if self.s.is_crowded && self.footprint.reads.len() > MAX_DOUBTFUL_READS {
+        if self.s.is_slice && self.footprint.reads.len() > MAX_DOUBTFUL_READS {
             let message = format!("obspure cannot tell what `{}` reads", self.definition.name);
             self.doubt(Cause::Unresolved, At(self.driver, OpId(0)), message);
         }
-        let is_large = self.s.is_crowded || self.footprint.bodies.len() >= MAX_UNRESOLVED_BODIES;
+        let is_large = self.s.is_slice || self.footprint.bodies.len() >= MAX_UNRESOLVED_BODIES;
         (!self.is_unresolved() || !is_large).then_some(())?;
         self.check_that_it_runs();
         self.check_patches();
         self.check_blurred_places();
         self.check_sharing()?;
         // With no proof to be had, a large model is not worth searching for a fault.
-        let most = if self.s.is_crowded { MAX_CROWDED_READS } else { MAX_DOUBTFUL_READS };
+        let most = if self.s.is_slice { MAX_SLICED_READS } else { MAX_DOUBTFUL_READS };
         (self.concerns.doubt.is_none() || self.footprint.reads.len() <= most).then_some(())?;
         self.find_slots()?;
         self.find_memo_slots();
@@ -147,10 +148,10 @@ impl<'a> Plan<'a> {
         self.find_roots(late_editors);
         // With so many ways to change the state, most are guesses, and so would a fault be.
         (self.concerns.doubt.is_none()
-            || !self.s.is_crowded
+            || !self.s.is_slice
             || self.roots.len() <= MAX_DOUBTFUL_ROOTS)
             .then_some(())?;
-        self.find_effects();
+        self.check_calls_of_writers()?; self.find_effects();
         self.outcome = self.effects_of_facts(compared);
         self.list_assumptions();
         Some(())
@@ -159,6 +160,8 @@ impl<'a> Plan<'a> {
     fn is_unresolved(&self) -> bool {
         matches!(self.concerns.doubt, Some((Cause::Unresolved, _)))
     }
+
+    pub fn is_blurred_by_size(&self) -> bool { matches!(self.concerns.doubt, Some((Cause::Unresolved | Cause::TooLarge, _))) }
 
     fn has_time(&mut self) -> Option<()> {
         let is_late = Instant::now() > self.deadline;

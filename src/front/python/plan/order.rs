@@ -55,7 +55,7 @@ impl Plan<'_> {
             };
             // Beside a lost value, the object is no more than a guess.
             let has_it =
-                |refs: &[Ref]| refs.iter().any(holds) && !(s.is_crowded && self.are_stray(refs));
+                |refs: &[Ref]| refs.iter().any(holds) && !(s.is_slice && self.are_stray(refs));
             // A call edits an object of its caller's only if it is given it.
             let passes_it = |at: &&At| s[at.0].code.is_none() || has_it(&s.operands(**at));
             let callers = |body: BodyId| {

@@ -3,8 +3,8 @@
 use super::*;
 use crate::front::python::syntax::is_public;
 
-/// In a crowded summary, a result that may hold more objects holds most of them by mistake.
-const MAX_CROWDED_OUTCOME: usize = 300;
+/// In a slice, a result that may hold more objects holds most of them by mistake.
+const MAX_SLICED_OUTCOME: usize = 300;
 
 impl Plan<'_> {
     pub fn results(&self, driver: BodyId) -> Vec<Ref> {
@@ -40,11 +40,11 @@ impl Plan<'_> {
         let mut facts = Vec::new();
         let results = self.results(self.driver);
         let reached = self.reach(&results, is_value);
-        if s.is_crowded {
+        if s.is_slice {
             if reached.contains(&s.common(Object::LOST)) {
                 self.take_in(at, Fact::Unresolved);
             }
-            if reached.len() > MAX_CROWDED_OUTCOME {
+            if reached.len() > MAX_SLICED_OUTCOME {
                 let message = format!(
                     "obspure cannot tell what the result of `{}` holds",
                     self.definition.name

@@ -37,7 +37,7 @@ impl<'a> Plan<'a> {
         }
         while let Some((at, phase)) = slice.pending.pop() {
             self.has_time()?;
-            if self.s.is_crowded && self.concerns.doubt.is_some() {
+            if self.s.is_slice && self.concerns.doubt.is_some() {
                 return (!self.is_unresolved()).then_some(());
             }
             if slice.ops.insert((at, phase)) {
@@ -111,7 +111,7 @@ impl<'a> Plan<'a> {
         };
         for write in self.constructing_writes(place) {
             if write.is_imported || phase == Phase::Constructor || !s.is_live(write.at.0) {
-                let at = self.member_op(write.at, place).unwrap_or(write.at);
+                let at = s.member_op(write.at, place).unwrap_or(write.at);
                 slice.pending.push((self.as_focused(at, phase), phase));
             }
         }
@@ -191,7 +191,7 @@ impl<'a> Plan<'a> {
                 let here = self
                     .early_writes(object)
                     .filter(|write| write.at.0 == body || s.class_of(object).is_none())
-                    .filter(|write| !self.is_unresolved_store(write, Place(object, Field::Items)))
+                    
                     .filter(|write| write.is_imported || phase == Phase::Constructor);
                 slice.pending.extend(here.map(|write| (write.at, phase)));
             }
@@ -223,7 +223,7 @@ impl<'a> Plan<'a> {
             Fact::Calls(callee) | Fact::Starts(callee) => {
                 let mut pending = vec![callee];
                 while let Some(body) =
-                    pending.pop().filter(|_| !s.is_crowded || self.concerns.doubt.is_none())
+                    pending.pop().filter(|_| !s.is_slice || self.concerns.doubt.is_none())
                 {
                     if !slice.bodies.insert((body, phase)) {
                         continue;

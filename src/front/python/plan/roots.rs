@@ -84,7 +84,7 @@ impl Plan<'_> {
                 let root = |&it: &BodyId| {
                     s.driver(it)
                         .map(|_| Root::Driver(it))
-                        .or((!is_covered).then_some(Root::Body(body)))
+                        .or((!is_covered).then_some(match s.rest == Some(it) { true => Root::Speculative(body), false => Root::Body(body) }))
                 };
                 roots.extend(entries.iter().filter_map(root));
                 let is_crowded =

@@ -14,7 +14,7 @@ impl Plan<'_> {
 
         for (place, at) in self.footprint.reads.clone() {
             self.has_time()?;
-            let is_large = s.is_crowded || self.footprint.reads.len() > MAX_DOUBTFUL_READS;
+            let is_large = s.is_slice || self.footprint.reads.len() > MAX_DOUBTFUL_READS;
             let is_news = self.concerns.shared.is_none() && results.contains(&place.0);
             if self.concerns.doubt.is_some() && is_large && !is_news {
                 continue;
@@ -55,34 +55,7 @@ impl Plan<'_> {
         Some(())
     }
 
-    fn check_unresolved_stores(&mut self, place: Place, read: At) {
-        let s = self.s;
-        let is_lost = s.is_exposed(place.0, Exposure::Lost)
-            && !s[place.0].is_untyped()
-            && s.can_be_edited(place.0)
-            && place.1 == Field::Items;
-        let store = self.changes(place).unresolved.or(self.store_by_lost_name(place));
-        if !s.is_crowded && (is_lost || store.is_some()) {
-            let message = format!("obspure has lost track of who holds `{}`", self.name(place));
-            self.doubt(Cause::Unresolved, store.unwrap_or(read), message);
-        } else if is_lost || store.is_some() {
-            let name = s.object_name(place.0);
-            let example =
-                store.map(|at| format!(", such as `{}`,", self.excerpt(at))).unwrap_or_default();
-            let message =
-                format!("no store whose receiver obspure cannot resolve{example} writes `{name}`");
-            self.condition(ConditionKind::NotWritten, name, message, store.unwrap_or(read));
-        }
-    }
 
-    /// One whose receiver and name are both unresolved.
-    fn store_by_lost_name(&self, place: Place) -> Option<At> {
-        let s = self.s;
-        let may_be_meant =
-            s.is_exposed(place.0, Exposure::Lost) && matches!(place.1, Field::Attribute(_));
-        let stores = s.writes(Place(s.common(Object::LOST).object(), Field::Computed("")));
-        stores.iter().find(|write| may_be_meant && s.is_live(write.at.0)).map(|write| write.at)
-    }
 
     /// A client can edit a cached list in a public field of a result, whichever function gives it.
     fn check_public_holders(&mut self, object: ObjectId, at: At) {
@@ -143,7 +116,7 @@ impl Plan<'_> {
         let is_late = |write: &&Write| {
             write.age != Age::New
                 && s.is_live(write.at.0)
-                && !self.is_unresolved_store(write, place)
+                
         };
         let own = s.writes(place).iter().filter(|_| matches!(place.1, Field::Computed(_)));
         let found = s.computed_writes(place).chain(own).find(is_late).copied();

@@ -12,9 +12,8 @@ pub struct Changes {
     pub late_imports: Vec<At>,
     /// By imports that always come before, each with the operation of the import that leads to it.
     pub early: Vec<(Write, At)>,
-    /// A store that may reach it only because its receiver is unresolved. It is none of the above.
-    pub unresolved: Option<At>,
-    /// Clients assign or edit it.
+    
+    /// Clients assign or edit it, or code that the summary leaves out may.
     pub is_open: bool,
 }
 
@@ -30,14 +29,11 @@ impl<'a> Plan<'a> {
             return Rc::clone(known);
         }
         let s = self.s;
-        let mut changes = Changes { is_open: self.is_open(place), ..Changes::default() };
+        let mut changes = Changes { is_open: self.is_open(place) || s.is_unsettled(place), ..Changes::default() };
         for write in
             s.writes(place).iter().chain(s.computed_writes(place)).filter(|it| it.age != Age::New)
         {
-            if self.is_unresolved_store(write, place) {
-                changes.unresolved.get_or_insert(write.at);
-                continue;
-            }
+            
             let is_live = s.is_live(write.at.0) || self.footprint.bodies.contains(&write.at.0);
             changes.writes.extend(is_live.then_some(*write));
             if is_live && !write.is_imported {
@@ -65,29 +61,6 @@ impl<'a> Plan<'a> {
         Rc::clone(self.import_roots.borrow_mut().entry(at.0).or_insert_with(find))
     }
 
-    /// Whether nothing ties the store to the place: neither its receiver, nor a name.
-    pub(super) fn is_unresolved_store(&self, write: &Write, place: Place) -> bool {
-        let (s, At(body, op)) = (self.s, write.at);
-        let has = |fact: Fact| s[body].facts.binary_search(&(op, fact)).is_ok();
-        let names_it = matches!(place.1, Field::Attribute(_))
-            && s.writes(place).iter().any(|it| it.at == write.at)
-            && s.op(write.at).map_or(s.class_of(place.0).is_some(), |op| {
-                matches!(
-                    op.kind,
-                    OpKind::SetAttribute(_) | OpKind::StoreGlobal(_) | OpKind::StoreCell(_)
-                )
-            });
-        let is_keeper =
-            s[body].code.as_ref().is_some_and(|it| s.source(s[body].module).has_cache(it.scope))
-                && s[self.driver].focus.and_then(|it| s.twin(body, it)).is_some();
-        s.is_crowded
-            && !names_it
-            && !is_keeper
-            && !self.footprint.bodies.contains(&body)
-            && (has(Fact::Unresolved)
-                || matches!(s[body].role, Role::Client | Role::Helper)
-                    && s.is_exposed(place.0, Exposure::Lost))
-    }
 
     pub fn is_changing(&self, place: Place) -> bool {
         !self.changes(place).are_none()

@@ -66,7 +66,7 @@ impl Plan<'_> {
             .iter()
             .chain(s.computed_writes(place))
             .filter(|write| write.age == Age::New);
-        let new = new.filter(|write| !self.is_unresolved_store(write, place));
+        
         new.filter(|write| !is_modelled(write) || is_surely_constructing(write)).copied().collect()
     }
 
@@ -102,17 +102,6 @@ impl Plan<'_> {
         false
     }
 
-    /// The operation that gives a member of a class, if `at` makes the class.
-    pub(super) fn member_op(&self, at: At, place: Place) -> Option<At> {
-        let op = self.s.op(at)?;
-        let (OpKind::Class(class), Field::Attribute(name)) = (&op.kind, place.1) else {
-            return None;
-        };
-        Some(At(
-            at.0,
-            op.args[class.heading.len() + class.members.iter().position(|it| it.0 == name)?],
-        ))
-    }
 
     pub(super) fn stored_operand(&self, write: &Write) -> Option<OpId> {
         let mut operands = self.s.op(write.at)?.args.iter().rev().copied();
@@ -126,7 +115,7 @@ impl Plan<'_> {
             return s.field_default(write.at.0);
         };
         let value = match &op.kind {
-            OpKind::Class(_) => self.member_op(write.at, place)?.1,
+            OpKind::Class(_) => s.member_op(write.at, place)?.1,
             _ => self.stored_operand(write)?,
         };
         // An enumeration's member is not the value that is written for it.

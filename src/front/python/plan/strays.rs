@@ -31,7 +31,7 @@ impl<'a> Plan<'a> {
         let is_stray = |it: &Ref| {
             self.s[*it] == Object::STRAY || self.is_focused() && self.s[*it] == Object::LOST
         };
-        let are_stray = self.s.is_crowded && refs.iter().any(is_stray);
+        let are_stray = self.s.is_slice && refs.iter().any(is_stray);
         self.has_strays.set(self.has_strays.get() || are_stray);
         are_stray
     }
@@ -42,7 +42,7 @@ impl<'a> Plan<'a> {
 
     /// In a summary that is not crowded, the source itself mixes so many objects.
     pub(super) fn note_stray(&mut self, at: At) {
-        if !self.s.is_crowded {
+        if !self.s.is_slice {
             return self.grant(at, Fact::Unresolved);
         }
         self.has_strays.set(true);
@@ -147,7 +147,7 @@ impl<'a> Plan<'a> {
                 Object::Text(_) | Object::Prefixed(_) => own.contains(&s.common(Object::STR)),
                 _ => own.iter().any(|it| it.object() == item.object()),
             };
-            index < receivers || all.iter().all(is_seen) || s.is_crowded && self.are_stray(all)
+            index < receivers || all.iter().all(is_seen) || s.is_slice && self.are_stray(all)
         };
         (0..scope.parameters.len()).all(is_covered).then_some(twin)
     }

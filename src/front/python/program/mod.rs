@@ -8,6 +8,7 @@ mod interpreter;
 mod layout;
 mod models;
 mod modules;
+pub mod uses;
 
 pub use annotations::Type;
 pub use imports::Location;

@@ -8,10 +8,11 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use rustc_hash::FxHashMap;
 
 use super::interpreter::Installation;
+use super::Location;
 use super::layout::{Layout, Position};
 use crate::front::python::code::{self, Captures, Cell, Code, OpId, OpKind};
 use crate::front::python::declarations::Declarations;
-use crate::front::python::syntax::{self, Definition, Name, TextRange, Tree};
+use crate::front::python::syntax::{self, Definition, Import, Name, TextRange, Tree};
 use crate::input::{self, MAX_NESTING};
 use crate::source::{Source, Span};
 use crate::verdict::InputError;
@@ -21,6 +22,9 @@ pub struct Modules {
     parsed: Once<PathBuf, Result<Arc<Module>, InputError>>,
     pub(super) models: Once<Name, Option<Arc<Module>>>,
     pub(super) layout: Layout,
+/// What each import statement of a folder refers to, and the modules within each package.
+imported: Once<(PathBuf, u32, Name, Option<Name>), Arc<[Location]>>,
+submodules: Once<(Location, Name), Option<Location>>,
     pub(super) installation: OnceLock<Installation>,
     /// The name under which each file of the run is reported.
     spellings: FxHashMap<PathBuf, PathBuf>,
@@ -82,6 +86,23 @@ impl Modules {
                 .unwrap_or_else(|| self.layout.position(&file, source.text()));
             Module::parse(source, file.clone(), position).map(Arc::new)
         })
+    }
+
+    /// The module after its packages, and then the member if that is a module too.
+    pub fn imported(&self, from: &Module, import: &Import, member: Option<Name>) -> Arc<[Location]> {
+        let folder = from.file.parent().unwrap_or(&from.file).to_owned();
+        self.imported.get((folder, import.level, import.module, member), || match member {
+            None => self.locate(from, import).into(),
+            Some(name) => {
+                let chain = self.imported(from, import, None);
+                let package = chain.last().filter(|it| !matches!(it, Location::Described(_)));
+                chain.iter().cloned().chain(package.and_then(|it| self.inside(it, name))).collect()
+            }
+        })
+    }
+
+    pub fn inside(&self, package: &Location, name: Name) -> Option<Location> {
+        self.submodules.get((package.clone(), name), || self.submodule(package, name))
     }
 }
 
@@ -196,6 +217,12 @@ impl Module {
 
     pub fn captures(&self) -> &Captures {
         self.captures.get_or_init(|| Captures::of(&self.tree))
+    }
+
+    /// All its code, that of the module's body first.
+    pub fn codes(&self) -> impl Iterator<Item = &Arc<Code>> {
+        let scopes = (0..self.tree.scopes.len()).filter(|&it| !self.captures().is_inline(&self.tree, it));
+        scopes.map(|scope| self.code(scope))
     }
 
     /// The code of the module's body, of a function, or of a generator expression.

@@ -101,7 +101,7 @@ fn stores_on_instance(s: &Summary, getter: ObjectId) -> bool {
 
 impl Summary {
     /// Whether the object's `__get__` keeps a cache.
-    pub(super) fn is_caching_descriptor(&self, object: ObjectId) -> bool {
+    pub fn is_caching_descriptor(&self, object: ObjectId) -> bool {
         let Some(class) = self.class_of(object) else { return false };
         let getter = |base: ClassId| {
             let source = self.source(self[base].module);

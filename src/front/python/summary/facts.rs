@@ -87,7 +87,8 @@ pub enum Fact {
     Unresolved,
     /// It uses what an unresolved call or store may have passed.
     Stray,
-    Reflects(Name),
+/// It calls a function that the slice leaves out.
+Unseen, Reflects(Name),
     Unsupported(Name),
 }
 

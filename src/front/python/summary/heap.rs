@@ -45,9 +45,7 @@ impl Summary {
             Object::Class(class) if self[class].is_single => Vec::new(),
             _ => {
                 let parts = self.parts(item.object()).iter();
-                let whole = parts.filter(|it| {
-                    !matches!(it, Field::Index(_) | Field::Keyword(_) | Field::Anywhere)
-                });
+                let whole = parts.filter(|it| it.is_whole());
                 let held = whole.flat_map(|&field| held(Place(item.object(), field))).copied();
                 let keeps_age = matches!(self[item], Object::Class(_));
                 held.map(|inner| if keeps_age { inner } else { as_old_as(inner) }).collect()
@@ -86,10 +84,8 @@ impl Summary {
     pub fn holders(&self, object: ObjectId) -> &[Place] {
         let all = self.indexes.holders.get_or_init(|| {
             let mut holders: FxHashMap<ObjectId, Vec<Place>> = FxHashMap::default();
-            let is_whole = |place: &Place| {
-                !matches!(place.1, Field::Index(_) | Field::Keyword(_) | Field::Anywhere)
-            };
-            for (&place, &node) in self.fields.iter().filter(|(place, _)| is_whole(place)) {
+            
+            for (&place, &node) in self.fields.iter().filter(|(place, _)| place.1.is_whole()) {
                 for item in self[node].iter().filter(|&&item| self[item].has_age()) {
                     holders.entry(item.object()).or_default().push(place);
                 }

@@ -7,6 +7,9 @@ use fixedbitset::FixedBitSet;
 use super::*;
 use crate::front::python::code::{OpId, OpKind};
 
+use crate::front::python::program::Location;
+use crate::source::Span;
+
 type Handing = (At, NodeId, Exposure);
 
 #[derive(Default)]
@@ -59,8 +62,7 @@ impl Indexes {
             }
             for &(op, fact) in &body.facts {
                 let at = At(id, op);
-                let mut write = |place, age, value| {
-                    let is_imported = summary.import_facts(id).binary_search(&(op, fact)).is_ok();
+                let mut write = |place, age, value| { let is_imported = summary.import_facts(id).binary_search(&(op, fact)).is_ok();
                     indexes.writes.entry(place).or_default().push(Write {
                         at,
                         age,
@@ -131,6 +133,14 @@ impl Summary {
     pub fn callees(&self, body: BodyId) -> impl Iterator<Item = BodyId> {
         self[body].facts.iter().filter_map(|fact| match fact.1 {
             Fact::Calls(callee) => Some(callee),
+            _ => None,
+        })
+    }
+
+    /// Its callees, and the generators and coroutines that it makes.
+    pub fn started_by(&self, body: BodyId) -> impl Iterator<Item = BodyId> {
+        self[body].facts.iter().filter_map(|fact| match fact.1 {
+            Fact::Calls(callee) | Fact::Starts(callee) => Some(callee),
             _ => None,
         })
     }
@@ -211,7 +221,8 @@ impl Summary {
         let folders = self[module].source.iter().flat_map(|source| {
             source.file.ancestors().skip(1).take_while(|folder| *folder != source.root)
         });
-        folders.filter_map(|folder| self.module_id(&folder.join("__init__.py")))
+        let files = folders.map(|folder| Location::Source(folder.join("__init__.py")));
+files.filter_map(|file| Some(ModuleId(self.modules.get_index_of(&file)? as u32)))
     }
 
     /// Whether its top package imports it, so that no client has a say in when it runs.
@@ -253,6 +264,17 @@ impl Summary {
 
     pub fn outside_writes(&self) -> &[(Name, At)] {
         &self.indexes.outside_writes
+    }
+
+    /// Whether code that the summary leaves out may change the place.
+    pub fn is_unsettled(&self, place: Place) -> bool {
+        self.is_slice && !self[place.0].is_untyped() && !self.settled.contains(&place)
+    }
+
+    pub fn is_passed_around(&self, module: ObjectId) -> bool { self.passed_around.contains(&module) }
+
+    pub fn loose_store(&self, place: Place) -> Option<&Span> {
+        self.loose_stores.get(&place)
     }
 
     /// The functions whose code or defaults are replaced, the classes that gain a special method,

@@ -1,7 +1,8 @@
 //! What every function of a library may read, write, call, keep and return.
 //!
-//! The summary is made once for a library, and never changes. It is conservative: where it does not
-//! know, it widens. It has no limit on syntax or size, and knows nothing of targets or solvers.
+//! A summary never changes once it is made. It is conservative: where it does not know, it widens.
+//! It has no limit on syntax, and knows nothing of solvers. A small library has one summary. In a
+//! large one, each definition has that of its slice.
 
 mod caches;
 mod facts;
@@ -28,8 +29,10 @@ use self::graph::Node;
 use self::index::Indexes;
 pub use self::index::Write;
 pub use self::objects::*;
+use super::program::uses::Uses;
 use super::program::{Location, Module, Modules};
 use super::syntax::{Definition, Name};
+use crate::source::Span;
 
 /// What a summary is of.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -41,16 +44,38 @@ pub struct Request {
     pub public_fields: bool,
 }
 
-#[derive(Default)]
-pub struct Summary {
+/// How much of the library is analysed.
+#[derive(Clone, Copy)]
+pub enum Extent<'a> {
+    Whole,
+    /// What its decorators make of the definitions.
+    Decorators(&'a Uses),
+    /// What bears on this definition of a module.
+    Around { uses: &'a Uses, module: &'a Module, index: usize,
+/// If not, what the library passes to a function is stray.
+traces_callers: bool },
+}
+
+/// Why there is no summary.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Stop { Late, TooLarge }
+
+#[derive(Default)] pub struct Summary {
     pub modules: IndexMap<Location, Loaded, FxBuildHasher>,
     pub bodies: Vec<Body>,
     pub classes: Vec<Class>,
     /// Files of the library that are not valid Python.
     pub unreadable: Vec<PathBuf>,
     pub public_fields: bool,
-    /// The library is so large that sets have been given less room.
-    pub is_crowded: bool,
+    pub is_slice: bool,
+/// In a slice, the body that stands for the code that is left out.
+pub rest: Option<BodyId>,
+/// The places of which a slice has all that may change them.
+settled: FxHashSet<Place>,
+/// The modules that the rest may have as values.
+passed_around: FxHashSet<ObjectId>,
+/// A store by a computed name that is left out, and may reach the place.
+loose_stores: FxHashMap<Place, Span>,
     objects: IndexSet<Object, FxBuildHasher>,
     /// For each object, a bit for each `Exposure`.
     exposures: Vec<u8>,
@@ -111,16 +136,19 @@ pub enum Context {
 }
 
 impl Summary {
-    /// `None` if time ran out.
-    pub fn of(modules: &Modules, request: &Request, deadline: Instant) -> Option<Summary> {
-        let mut summary = solve::solve(modules, request, deadline)?;
+    pub fn of(modules: &Modules, request: &Request, extent: Extent, deadline: Instant) -> Result<Summary, Stop> {
+        let mut summary = solve::solve(modules, request, extent, deadline)?;
         summary.public_fields = request.public_fields;
-        for body in &mut summary.bodies {
+        summary.build_indexes();
+        Ok(summary)
+    }
+
+    fn build_indexes(&mut self) {
+        for body in &mut self.bodies {
             body.facts.sort_unstable();
             body.facts.dedup();
         }
-        summary.indexes = Indexes::of(&summary);
-        Some(summary)
+        self.indexes = Indexes::of(self);
     }
 }
 

@@ -2,6 +2,7 @@
 
 use crate::front::python::code::OpId;
 use crate::front::python::known;
+pub use crate::front::python::syntax::DESCRIPTIONS;
 use crate::front::python::syntax::Name;
 
 macro_rules! ids {
@@ -181,6 +182,11 @@ pub enum Field {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Place(pub ObjectId, pub Field);
 
+impl Field {
+    /// If not, what it holds is in `Items` too.
+    pub fn is_whole(self) -> bool { !matches!(self, Field::Index(_) | Field::Keyword(_) | Field::Anywhere) }
+}
+
 impl Ref {
     /// It is the second of the common objects.
     pub const STRAY: Ref = Ref(1 << 2);
@@ -260,6 +266,7 @@ impl Object {
         matches!(self, Object::Lost(_))
     }
 
+
     /// Whether nothing is known of its type.
     pub fn is_untyped(self) -> bool {
         use Object::*;
@@ -267,6 +274,4 @@ impl Object {
     }
 }
 
-/// Special attributes of a class that no operation on its instances uses.
-pub const DESCRIPTIONS: [Name; 6] =
-    ["__doc__", "__module__", "__name__", "__qualname__", "__annotations__", "__signature__"];
+

@@ -57,11 +57,7 @@ impl Summary {
                 self[class].name.to_owned()
             }
             Object::Instance(class, Birth::Single(_)) => by_holder(self[class].name),
-            Object::Module(module) => match (self.module_entry(module).0, &self[module].source) {
-                (_, Some(source)) => source.name.to_owned(),
-                (Location::Described(name) | Location::NoSource(name), None) => (*name).to_owned(),
-                (Location::Source(_) | Location::Folders(_), None) => "a module".to_owned(),
-            },
+            Object::Module(module) => self.module_name(module).to_owned(),
             Object::Wrapper(..) => match self.held(Place(object, Field::Callee)) {
                 [inner] if matches!(self[*inner], Object::Function(..)) => {
                     self.object_name(inner.object())
@@ -141,8 +137,8 @@ impl Summary {
 
     /// Each body of the module, with what its operations may give and do.
     pub fn print(&self, module: ModuleId) -> String {
-        let mut text = if self.is_crowded { "# crowded\n" } else { "" }.to_owned();
-        for (id, body) in (0..).map(BodyId).zip(&self.bodies).filter(|(_, it)| it.module == module)
+        let mut text = String::new();
+        for (id, body) in (0..).map(BodyId).zip(&self.bodies).filter(|(_, it)| it.module == module && !(self.is_slice && it.facts.is_empty()))
         {
             let facts = |op: OpId| {
                 self.facts(At(id, op))

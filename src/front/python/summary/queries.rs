@@ -19,10 +19,17 @@ impl Summary {
         self.modules.get_index(id.index()).expect("modules are never removed")
     }
 
+    pub fn module_name(&self, id: ModuleId) -> Name {
+        match (self.module_entry(id).0, &self[id].source) {
+            (_, Some(source)) => source.name,
+            (Location::Described(name) | Location::NoSource(name), None) => name,
+            (Location::Source(_) | Location::Folders(_), None) => "a module",
+        }
+    }
+
     pub fn module_id(&self, file: &Path) -> Option<ModuleId> {
         let index = self.modules.get_index_of(&Location::Source(file.to_owned()))?;
-        Some(ModuleId(index as u32))
-    }
+        Some(ModuleId(index as u32)).filter(|&id| self[id].source.is_some()) }
 
     pub(super) fn is_project_file(&self, id: ModuleId) -> bool {
         matches!(self.module_entry(id).0, Location::Source(file) if !crate::front::python::program::is_installed(file))
@@ -48,6 +55,14 @@ impl Summary {
 
     pub fn op(&self, At(body, op): At) -> Option<&Op> {
         self[body].code.as_ref()?.ops.get(op.0 as usize)
+    }
+
+    /// The operation that gives a member of a class, if `at` makes the class.
+    pub fn member_op(&self, at: At, place: Place) -> Option<At> {
+        let op = self.op(at)?;
+        let (OpKind::Class(class), Field::Attribute(name)) = (&op.kind, place.1) else { return None };
+        let position = class.members.iter().position(|it| it.0 == name)?;
+        Some(At(at.0, op.args[class.heading.len() + position]))
     }
 
     /// Whether the operation runs at most once in a process.

@@ -1,17 +1,10 @@
 //! When a set takes one wider object in place of more.
-//!
-//! The limits shrink as the work on a library grows, so that the summary of any library ends.
-//! Work is counted in steps, and so the result is the same on every machine.
 
 use super::objects::{Loss, Object};
 
-/// After so many steps, a set takes this many objects, strings and plain values.
-const STAGES: [(usize, Counts); 4] = [
-    (0, Counts { objects: 48, texts: 12, plains: 6 }),
-    (300_000, Counts { objects: 16, texts: 6, plains: 2 }),
-    (4_000_000, Counts { objects: 8, texts: 3, plains: 1 }),
-    (16_000_000, Counts { objects: 3, texts: 1, plains: 0 }),
-];
+/// A set takes this many objects, strings and plain values.
+const USUAL: Counts = Counts { objects: MAX_OBJECTS, texts: 12, plains: 6 };
+pub const MAX_OBJECTS: u8 = 48;
 
 #[derive(Clone, Copy, Default)]
 pub struct Room {
@@ -33,8 +26,8 @@ pub enum Width {
 }
 
 #[derive(Clone, Copy, Default)]
-pub struct Counts {
-    pub objects: u8,
+struct Counts {
+    objects: u8,
     texts: u8,
     plains: u8,
 }
@@ -48,36 +41,28 @@ pub enum Admission {
     Lost(Loss),
 }
 
-impl Counts {
-    pub const MOST: Counts = STAGES[0].1;
-
-    pub fn allowed_after(steps: usize) -> Counts {
-        STAGES.iter().rfind(|stage| stage.0 <= steps).map_or(Counts::MOST, |stage| stage.1)
-    }
-}
-
 impl Room {
     pub fn of(width: Width) -> Room {
         Room { width, ..Room::default() }
     }
 
-    fn limits(&self, usual: Counts) -> Counts {
+    fn limits(&self) -> Counts {
         match self.width {
-            Width::Unlimited | Width::Usual => usual,
-            Width::Stray => Counts { objects: usual.objects / 24 * 3, ..usual },
+            Width::Unlimited | Width::Usual => USUAL,
+            Width::Stray => Counts { objects: 6, ..USUAL },
             Width::Shut => Counts::default(),
         }
     }
 
     /// What stands for any more objects, if there is no room for them.
-    pub fn loss(&self, usual: Counts) -> Option<Loss> {
-        let is_full = self.taken.objects >= self.limits(usual).objects;
+    pub fn loss(&self) -> Option<Loss> {
+        let is_full = self.taken.objects >= self.limits().objects;
         let loss = if self.width == Width::Stray { Loss::Stray } else { Loss::Unresolved };
         (is_full && self.width != Width::Unlimited).then_some(loss)
     }
 
-    pub fn admit(&mut self, object: Object, usual: Counts) -> Admission {
-        let limits = self.limits(usual);
+    pub fn admit(&mut self, object: Object) -> Admission {
+        let limits = self.limits();
         let take = |taken: &mut u8, limit: u8, wider: Object| match *taken < limit {
             true => {
                 *taken += 1;
@@ -103,7 +88,7 @@ impl Room {
                 take(&mut self.taken.texts, limits.texts, Object::STR)
             }
             (Object::Plain(_), _) => take(&mut self.taken.plains, limits.plains, Object::PLAIN),
-            _ if let Some(loss) = self.loss(usual) => Admission::Lost(loss),
+            _ if let Some(loss) = self.loss() => Admission::Lost(loss),
             _ => take(&mut self.taken.objects, limits.objects, Object::LOST),
         }
     }

@@ -139,3 +139,8 @@ pub fn is_hook(name: &str) -> bool {
             | "__delattr__"
     )
 }
+
+/// Special methods that set a new object up.
+pub fn is_constructor(name: &str) -> bool {
+    matches!(name, "__init__" | "__new__" | "__post_init__" | "__set_name__")
+}

@@ -21,10 +21,13 @@ pub use ruff_text_size::TextRange;
 use rustc_hash::FxHashMap;
 
 pub use convert::{annotation, convert};
-pub use definitions::{Definition, is_hook};
+pub use definitions::{Definition, is_constructor, is_hook};
 pub use scopes::{Form, Mention, Usage};
 
 pub type Name = &'static str;
+
+/// Special attributes of a class that no operation on its instances uses.
+pub const DESCRIPTIONS: [Name; 6] = ["__doc__", "__module__", "__name__", "__qualname__", "__annotations__", "__signature__"];
 
 pub fn intern(text: &str) -> Name {
     Intern::<str>::from(text).as_ref()
@@ -322,6 +325,10 @@ impl Expr {
             _ => None,
         }
     }
+}
+
+impl Parameter {
+    pub fn is_positional(&self) -> bool { matches!(self.passing, Passing::Position | Passing::Either) }
 }
 
 impl Scope {

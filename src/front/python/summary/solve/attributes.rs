@@ -62,7 +62,7 @@ impl Solver<'_> {
             Then::Give(to) if to == self.discarded() => {}
             // There is no use in making an object that would be lost at once.
             Then::Give(to)
-                if let Some(loss) = self.s.nodes[to.index()].room.loss(self.limits_of(to)) =>
+                if let Some(loss) = self.s.nodes[to.index()].room.loss() =>
             {
                 let (args, results) = (self.stray_arguments(), self.sinks[Exposure::Lost as usize]);
                 self.expose(receiver, Exposure::Lost);

@@ -59,7 +59,7 @@ impl Solver<'_> {
         }
         let is_single = matches!(self.s[receiver], Object::Instance(_, Birth::Single(_)))
             && matches!(self.s[callee], Object::Function(..))
-            && self.may_get_own_body(callee.object(), receiver.object());
+            ;
         let (receivers, is_new) = match is_single {
             true => (self.only(receiver), true),
             false => self.shared(Shared::Receivers(at, callee, args, to)),
@@ -74,13 +74,6 @@ impl Solver<'_> {
         }
     }
 
-    fn may_get_own_body(&self, function: ObjectId, receiver: ObjectId) -> bool {
-        let Object::Function(scope, definer) = self.s[function] else { return false };
-        !self.is_crowded()
-            || self.focus.current.is_some()
-            || self.s.contexts.contains_key(&(function, Context::Receiver(receiver)))
-            || is_protocol(self.s.source(self.s[definer].module).tree.scopes[scope].name)
-    }
 
     fn call_for(
         &mut self,
@@ -93,8 +86,8 @@ impl Solver<'_> {
         if !self.calls.linked.insert((at, callee, args, to)) {
             return;
         }
-        match self.s[callee] {
-            Object::Function(..) => self.call_function(at, callee, single, args, to),
+        let object = self.s[callee]; match object { Object::Function(..) if self.defer(at, callee, single, args, to) => {}
+Object::Function(..) => self.enter_function(at, callee, single, args, to),
             Object::Class(class) => self.instantiate(at, class, args, to),
             Object::Bound(inner, receiver) => {
                 let (inner, receiver) =
@@ -128,7 +121,7 @@ impl Solver<'_> {
         }
     }
 
-    fn call_function(
+    pub(super) fn enter_function(
         &mut self,
         at: At,
         callee: Ref,
@@ -223,8 +216,8 @@ impl Solver<'_> {
         let is_known = self.s.contexts.contains_key(&(function, context));
         let is_too_deep =
             matches!(context, Context::Site(_)) && self.s[at.0].once >= Some(MAX_COPY_DEPTH);
-        let is_too_late = matches!(context, Context::Site(_)) && self.is_crowded();
-        if !is_known && (!is_affordable || is_suspended || is_too_deep || is_too_late) {
+        
+        if !is_known && (!is_affordable || is_suspended || is_too_deep ) {
             Context::Shared
         } else {
             context
@@ -250,7 +243,7 @@ impl Solver<'_> {
             self.s.bodies[body.index()].once = self.s[at.0].once.map(|depth| depth + 1);
         }
         self.attach_code(body, Arc::clone(source.code(index)));
-        self.waiting.push(body);
+        self.waiting.push(body); self.slice.spent += source.code(index).ops.len();
         self.collect_extras(body);
         let closure = self.shared(Shared::Closure(body)).0;
         self.watch(closure, At(body, OpId(0)), Rule::Enter(body));

@@ -13,34 +13,22 @@ use crate::front::python::summary::Context;
 use crate::front::python::summary::facts::{Args, Driver, Fact, Role};
 use crate::front::python::summary::graph::{Edge, Owner};
 use crate::front::python::summary::objects::*;
-use crate::front::python::summary::widening::Counts;
+
 
 /// How many operations the bodies of one focused driver may have.
 const BUDGET: usize = 4000;
 /// Of how many classes it makes an instance.
 const MAX_CONSTRUCTED: usize = 6;
-/// A place with more objects than these, or with any beside a stray one, is blurred.
-const MAX_CLEAR: usize = 6;
-
-/// Focused bodies may take so many times the steps of the others before their sets narrow.
-const STEP_SHARE: usize = 4;
 
 #[derive(Default)]
 pub struct Focus {
     pub has_begun: bool,
     has_constructors: bool,
-    pub steps: usize,
     spent: FxHashMap<BodyId, usize>,
     /// The focused driver that the rule which is firing is about.
     pub current: Option<BodyId>,
     /// For each object, the focused driver whose bodies make it.
     pub births: Vec<Option<BodyId>>,
-}
-
-impl Focus {
-    pub fn limits(&self) -> Counts {
-        Counts::allowed_after(self.steps / STEP_SHARE)
-    }
 }
 
 impl Solver<'_> {
@@ -49,7 +37,7 @@ impl Solver<'_> {
         if std::mem::replace(&mut self.focus.has_begun, true) {
             return false;
         }
-        self.mark_blurred_places();
+        self.steps = 0; self.blur_lost_places();
         let unclear = self.unclear_bodies();
         let has_unclear_constructor = |body: BodyId| {
             let receivers = self.s.driver(body).map_or(&[][..], |it| &self.s[it.receivers]);
@@ -109,21 +97,8 @@ impl Solver<'_> {
         true
     }
 
-    /// In a crowded summary, a place with many things has most of them by mistake.
-    fn mark_blurred_places(&mut self) {
-        let is_crowded = self.is_crowded();
-        for node in self.s.fields.values().copied().collect::<Vec<_>>() {
-            let held = &self.s[node];
-            let is_object = |it: &&Ref| {
-                self.s[**it].scalar_type().is_none() && !matches!(self.s[**it], Object::Plain(_))
-            };
-            let most = if held.contains(&Ref::STRAY) { 0 } else { MAX_CLEAR };
-            self.s.nodes[node.index()].is_blurred = held.contains(&self.s.common(Object::LOST))
-                || is_crowded && held.iter().filter(is_object).count() > most;
-        }
-    }
 
-    /// Those that were lost only while the focused bodies were at work.
+    
     pub(super) fn blur_lost_places(&mut self) {
         let lost = self.s.common(Object::LOST);
         for node in self.s.fields.values() {
@@ -161,8 +136,7 @@ impl Solver<'_> {
                 == usize::from(s.is_method(s[body].module, scope))
         });
         let is_named = self.request.names(&source.file, definition);
-        self.request.has(&source.file)
-            && (driver.is_public || takes_nothing)
+        if s.is_slice { return self.is_centre(s[body].module, driver.definition); } self.request.has(&source.file) && (driver.is_public || takes_nothing)
             && (is_named
                 || s.keeps_cache(s[body].module, driver.definition)
                 || source.is_front(driver.definition))

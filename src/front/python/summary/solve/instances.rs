@@ -103,7 +103,7 @@ impl Solver<'_> {
     fn may_single_out(&mut self, class: ClassId, at: At) -> bool {
         let sites = self.classes.singles.entry(class).or_default();
         let is_code = ["__get__", "__call__"].into_iter().any(|hook| self.s.defines(class, hook));
-        if !sites.contains(&at) && (sites.len() < MAX_SINGLES || is_code && !self.has_clients) {
+        if !sites.contains(&at) && (sites.len() < MAX_SINGLES || is_code && (!self.has_clients || self.s.is_slice)) {
             sites.push(at);
         }
         sites.contains(&at)

@@ -20,6 +20,7 @@ mod protocols;
 mod reflection;
 mod rows;
 mod rules;
+mod slice;
 mod supplies;
 mod unknowns;
 
@@ -33,11 +34,12 @@ use self::rules::Rule;
 use super::facts::{Args, Body, Exposure, Fact, Role};
 use super::graph::{Edge, Node, Owner};
 use super::objects::*;
-use super::widening::{Admission, Counts, Room, Width};
-use super::{Request, Summary};
+use super::widening::{Admission, MAX_OBJECTS, Room, Width};
+use super::{Extent, Request, Stop, Summary};
 use crate::front::python::code::OpId;
 use crate::front::python::known;
 use crate::front::python::program::Modules;
+use crate::front::python::program::uses::Uses;
 use crate::front::python::syntax::Name;
 
 /// The positions of a tuple that are told apart.
@@ -45,6 +47,9 @@ pub const MAX_INDEX: usize = 8;
 const ROUNDS_BETWEEN_CLOCK_READS: usize = 1 << 10;
 /// Facts are repeated often, so a long list is put in order before it grows.
 const LONG_FACTS: usize = 512;
+/// Past so many steps, the sets of a whole library are mostly guesses. Steps are counted, and not
+/// time, so that the result is the same on every machine.
+const MAX_STEPS: usize = 400_000;
 
 /// The body that stands for clients.
 const CLIENT: At = At(BodyId(0), OpId(0));
@@ -54,7 +59,8 @@ const DISCARDED: NodeId = NodeId(0);
 pub(super) struct Solver<'a> {
     modules: &'a Modules,
     request: &'a Request,
-    s: Summary,
+/// The library's index, if only a slice is analysed.
+uses: Option<&'a Uses>, slice: slice::Slice, s: Summary,
     rules: IndexSet<(At, Rule), FxBuildHasher>,
     watched: FxHashSet<(NodeId, Edge)>,
     changed: VecDeque<NodeId>,
@@ -74,9 +80,8 @@ pub(super) struct Solver<'a> {
     numbers: FxHashMap<NodeId, i64>,
     /// The object and the name of each attribute that has no value yet.
     unnamed: FxHashMap<NodeId, (ObjectId, Name)>,
-    /// How many references have been shown to edges, and what that leaves a set room for.
-    steps: usize,
-    limits: Counts,
+    /// How many references have been shown to edges.
+steps: usize,
     has_clients: bool,
 }
 
@@ -124,11 +129,10 @@ enum Shared {
     Scratch(At, NodeId, u8),
 }
 
-/// `None` if time ran out.
-pub(super) fn solve(modules: &Modules, request: &Request, deadline: Instant) -> Option<Summary> {
-    let mut solver = Solver {
-        modules,
-        request,
+pub(super) fn solve(modules: &Modules, request: &Request, extent: Extent, deadline: Instant) -> Result<Summary, Stop> {
+let uses = match extent { Extent::Whole => None, Extent::Decorators(uses) | Extent::Around { uses, .. } => Some(uses) };
+let max_steps = if matches!(extent, Extent::Decorators(_)) { usize::MAX } else { MAX_STEPS };
+let mut solver = Solver { modules, request, uses, slice: slice::Slice::default(),
         s: Summary::default(),
         rules: IndexSet::default(),
         watched: FxHashSet::default(),
@@ -145,29 +149,19 @@ pub(super) fn solve(modules: &Modules, request: &Request, deadline: Instant) -> 
         numbers: FxHashMap::default(),
         unnamed: FxHashMap::default(),
         steps: 0,
-        limits: Counts::MOST,
+        
         has_clients: false,
     };
-    solver.start();
-    loop {
-        solver.propagate(deadline)?;
-        if !solver.finish_some_classes()
-            && !solver.admit_clients()
-            && !solver.drive_private_definitions()
-            && !solver.add_focused_drivers()
-            && !solver.add_focused_constructors()
-        {
-            break;
-        }
-    }
-    solver.s.is_crowded = solver.is_crowded();
-    solver.blur_lost_places();
+    solver.start(extent); loop { solver.propagate(max_steps, deadline)?;
+let goes_on = solver.finish_some_classes() || !matches!(extent, Extent::Decorators(_)) && (solver.admit_clients() || solver.drive_private_definitions() || solver.grow_slice()? || solver.add_focused_drivers() || solver.add_focused_constructors());
+if !goes_on { break; } }
+    solver.note_unseen_calls(); solver.blur_lost_places();
     solver.s.nodes.iter_mut().for_each(Node::settle);
-    Some(solver.s)
+    Ok(solver.s)
 }
 
 impl Solver<'_> {
-    fn start(&mut self) {
+    fn start(&mut self, extent: Extent) {
         self.s.args.extend([Args::default(), Args { is_open: true, ..Args::default() }]);
         self.unlimited();
         self.new_body(Role::Client, ModuleId(0));
@@ -178,9 +172,7 @@ impl Solver<'_> {
         }
         let raised = self.shared(Shared::Raised).0;
         self.hand(CLIENT, raised, Exposure::Handed);
-        for file in self.request.files.iter() {
-            self.join_library(file);
-        }
+        match self.uses { Some(uses) => self.start_slice(uses, extent), None => self.request.files.iter().for_each(|file| self.join_library(file)) }
     }
 
     /// Imports come first, so that what they build is told apart before any set has widened.
@@ -191,8 +183,9 @@ impl Solver<'_> {
         }
         self.steps = 0;
         for body in &mut self.s.bodies[1..] {
-            // The statements of an installed module are read when they are needed.
-            if !matches!(body.role, Role::Import) || self.s.modules[body.module.index()].is_member {
+            // The statements of an installed module, and those of a slice, are read when they are needed.
+let is_read = !matches!(body.role, Role::Import) || self.s.modules[body.module.index()].is_member;
+if is_read && !self.s.is_slice {
                 body.facts.sort_unstable();
                 body.facts.dedup();
                 body.import_facts = Some(body.facts.clone());
@@ -207,17 +200,9 @@ impl Solver<'_> {
         true
     }
 
-    /// Whether sets have begun to widen, so that more copies of a function would gain little.
-    fn is_crowded(&self) -> bool {
-        self.has_clients && self.limits.objects < Counts::MOST.objects
-    }
 
-    fn propagate(&mut self, deadline: Instant) -> Option<()> {
-        for round in 0.. {
-            self.limits = Counts::allowed_after(self.steps);
-            if round % ROUNDS_BETWEEN_CLOCK_READS == 0 && Instant::now() > deadline {
-                return None;
-            } else if let Some(body) = self.waiting.pop() {
+    fn propagate(&mut self, max_steps: usize, deadline: Instant) -> Result<(), Stop> { for round in 0.. { if round % ROUNDS_BETWEEN_CLOCK_READS == 0 && Instant::now() > deadline { return Err(Stop::Late); } else if self.steps > max_steps { if std::env::var_os("DBG").is_some() { let mut c: FxHashMap<String, usize> = Default::default(); for (i, b) in self.s.bodies.iter().enumerate() { *c.entry(self.s.body_name(BodyId(i as u32))).or_default() += b.facts.len(); } let mut c: Vec<_> = c.into_iter().collect(); c.sort_by_key(|it| std::cmp::Reverse(it.1)); c.truncate(12); eprintln!("steps out; spent {} {c:?}", self.slice.spent); } //DBG
+return Err(Stop::TooLarge); } else if let Some(body) = self.waiting.pop() {
                 self.focus.current = self.s[body].focus;
                 self.analyse_body(body);
             } else if let Some((node, edge, count)) = self.behind.pop() {
@@ -233,18 +218,16 @@ impl Solver<'_> {
             } else {
                 break;
             }
-        }
-        Some(())
-    }
+        } Ok(()) }
 
     fn show(&mut self, edge: Edge, node: NodeId, index: u32) {
         let item = self.s.nodes[node.index()].refs[index as usize];
         let Some(item) =
-            self.as_seen(node, edge, item).filter(|_| !self.is_too_late(node, edge, item))
+            self.as_seen(node, edge, item).filter(|_| !self.is_too_late(edge, item))
         else {
             return;
         };
-        *if self.focus.has_begun { &mut self.focus.steps } else { &mut self.steps } += 1;
+        self.steps += 1;
         match edge {
             Edge::Copy(to) => self.add(to, item),
             Edge::Age(to) => self.add(to, item.aged()),
@@ -253,14 +236,10 @@ impl Solver<'_> {
         }
     }
 
-    /// An import runs once. It gets nothing from an unresolved call of later days, and in a crowded
-    /// summary nothing more from a function that it shares with clients.
-    fn is_too_late(&self, from: NodeId, edge: Edge, item: Ref) -> bool {
+    /// An import runs once. It gets nothing from an unresolved call of later days.
+    fn is_too_late(&self, edge: Edge, item: Ref) -> bool {
         let (Edge::Copy(to) | Edge::Age(to)) = edge else { return false };
-        self.has_clients
-            && self.s.nodes[to.index()].owner == Owner::Import
-            && (item == Ref::STRAY
-                || self.is_crowded() && self.s.nodes[from.index()].owner == Owner::Ordinary)
+        item == Ref::STRAY && self.s.nodes[to.index()].owner == Owner::Import
     }
 
     fn node(&mut self) -> NodeId {
@@ -345,15 +324,9 @@ impl Solver<'_> {
         self.add(to, item);
     }
 
-    fn limits_of(&self, node: NodeId) -> Counts {
-        match self.s.nodes[node.index()].owner {
-            Owner::Focus(_) => self.focus.limits(),
-            Owner::Ordinary | Owner::State | Owner::Import => self.limits,
-        }
-    }
 
     fn add(&mut self, to: NodeId, item: Ref) {
-        let (limits, node) = (self.limits_of(to), &mut self.s.nodes[to.index()]);
+        let node = &mut self.s.nodes[to.index()];
         if to == DISCARDED || node.has(item) {
             return;
         }
@@ -361,7 +334,7 @@ impl Solver<'_> {
         let is_guest =
             node.owner == Owner::State && self.focus.births[item.object().index()].is_some();
 
-        match if is_guest { Admission::Kept } else { node.room.admit(object, limits) } {
+        match if is_guest { Admission::Kept } else { node.room.admit(object) } {
             Admission::Kept => {}
             Admission::Covered => return,
             Admission::Replaced(wider) => return self.give(to, wider),
@@ -489,9 +462,8 @@ impl Solver<'_> {
             facts.dedup();
             facts.reserve(facts.len());
         }
-        if facts.last() != Some(&(op, fact)) {
-            facts.push((op, fact));
-        }
+        if facts.last() != Some(&(op, fact)) { facts.push((op, fact)); }
+if let Fact::Calls(callee) | Fact::Starts(callee) = fact { self.pass_on_eagerness(body, callee); }
     }
 
     fn note_read(&mut self, at: At, holder: Ref, field: Field) {

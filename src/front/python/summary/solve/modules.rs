@@ -1,7 +1,7 @@
 //! Imports and module variables.
 //!
-//! The library's own modules are analysed whole. Of an installed module, only the statements that
-//! bear on a variable in use are.
+//! A small library's own modules are analysed whole. In a slice, and of an installed module, only
+//! the statements that bear on a variable in use are.
 
 use std::ops::Range;
 use std::path::Path;
@@ -26,7 +26,7 @@ pub struct Loading {
     awake: FxHashSet<(ModuleId, usize)>,
     considered: FxHashSet<ModuleId>,
     writers: FxHashSet<(ModuleId, usize)>,
-    located: FxHashMap<(ModuleId, u32, Name), Vec<ModuleId>>,
+    
     stars: FxHashMap<ModuleId, Vec<ModuleId>>,
 }
 
@@ -71,14 +71,14 @@ impl Solver<'_> {
             Err(file) if self.request.files.contains(&file) => return self.s.unreadable.push(file),
             Err(_) => return,
         };
-        let is_member = source.origin == Origin::Project || self.request.has(&source.file);
+        let is_member = match self.uses { Some(_) => self.s[id].is_member, None => source.origin == Origin::Project || self.request.has(&source.file) };
         let (body, code) = (self.new_body(Role::Import, id), Arc::clone(source.code(0)));
         self.s.bodies[body.index()].once = Some(0);
         let loaded = Loaded { source: Some(Arc::clone(&source)), body, is_member, is_tried: true };
         self.s.modules[id.index()] = loaded;
         self.attach_code(body, Arc::clone(&code));
         let stars = code.ops.iter().filter_map(|op| match &op.kind {
-            OpKind::ImportAll(import) => self.locate(id, import).pop(),
+            OpKind::ImportAll(import) => self.locate(id, import, None).pop(),
             _ => None,
         });
         let stars = stars.collect();
@@ -89,9 +89,7 @@ impl Solver<'_> {
         } else if !is_member {
             return self.put_to_sleep(id, body);
         }
-        self.waiting.push(body);
-        let object = self.make(Object::Module(id));
-        self.expose(object, Exposure::Seen);
+        let object = self.make(Object::Module(id)); self.expose(object, Exposure::Seen); if self.s.is_slice { return self.put_to_sleep(id, body); } self.waiting.push(body);
         if !self.request.has(&source.file)
             && source.package.is_some()
             && self.s.packages.insert(source.package.clone())
@@ -106,7 +104,8 @@ impl Solver<'_> {
         for statement in &code.statements {
             let ops = &code.ops[statement.clone()];
             let last = ops.last().map(|op| &op.kind);
-            let only_binds = matches!(last, Some(OpKind::StoreGlobal(_)));
+            // The index has the library's other uses of a variable.
+let only_binds = self.s[module].is_member || matches!(last, Some(OpKind::StoreGlobal(_)));
             for op in ops {
                 let name = match op.kind {
                     OpKind::StoreGlobal(name) => name,
@@ -130,8 +129,8 @@ impl Solver<'_> {
             .flatten()
             .for_each(|statement| self.wake_statement(module, statement));
 
-        let source = Arc::clone(self.s.source(module));
-        let tree = &source.tree;
+        if self.s[module].is_member { return; }
+let source = Arc::clone(self.s.source(module)); let tree = &source.tree;
         let is_code = tree.scopes.iter().any(|scope| scope.parent == Some(0) && scope.name == name);
         let may_edit = !is_code && self.holds_container(module, name);
         for mention in tree.mentions(name).iter().filter(|it| it.form == Form::Variable) {
@@ -164,7 +163,7 @@ impl Solver<'_> {
         if !self.loading.writers.insert((module, scope)) {
             return;
         }
-        let (function, ignored) =
+        self.slice.woken.insert((module, scope)); let (function, ignored) =
             (self.make(Object::Function(scope, body)).aged(), self.discarded());
         self.call(CLIENT, function, Args::CLIENT, ignored);
         let name = source.tree.scopes[scope].name;
@@ -180,47 +179,34 @@ impl Solver<'_> {
         }
     }
 
-    fn wake_statement(&mut self, module: ModuleId, statement: Range<usize>) {
+    pub(super) fn is_statement_awake(&self, module: ModuleId, start: usize) -> bool { self.loading.awake.contains(&(module, start)) }
+
+pub(super) fn wake_statement(&mut self, module: ModuleId, statement: Range<usize>) {
         let body = self.s[module].body;
         if let Some(code) = self.s[body].code.clone()
             && self.loading.awake.insert((module, statement.start))
         {
-            statement.for_each(|op| self.analyse(At(body, OpId(op as u32)), &code));
+            let outer = self.focus.current.take(); self.slice.spent += statement.len(); statement.for_each(|op| self.analyse(At(body, OpId(op as u32)), &code)); self.focus.current = outer;
         }
     }
 
-    fn locate(&mut self, from: ModuleId, import: &Import) -> Vec<ModuleId> {
-        let key = (from, import.level, import.module);
-        if let Some(chain) = self.loading.located.get(&key) {
-            return chain.clone();
-        }
-        let chain = self.modules.locate(self.s.source(from), import);
-        let chain: Vec<ModuleId> = chain.into_iter().map(|it| self.module(it)).collect();
-        self.loading.located.insert(key, chain.clone());
-        chain
+    fn locate(&mut self, from: ModuleId, import: &Import, member: Option<Name>) -> Vec<ModuleId> {
+        let chain = self.modules.imported(self.s.source(from), import, member);
+        chain.iter().map(|it| self.module(it.clone())).collect()
     }
 
     pub(super) fn import(&mut self, at: At, import: &Import, member: Option<Name>, to: NodeId) {
         let from = self.s[at.0].module;
-        let mut chain = self.locate(from, import);
-        let Some(&last) = chain.last() else { return };
-        let inner = member.and_then(|name| match self.s.module_entry(last).0 {
-            Location::Described(_) => None,
-            package => self.modules.submodule(package, name),
-        });
-        chain.extend(inner.map(|inner| self.module(inner)));
-        // An import that fails by itself fails for a client too.
-        let is_certain = |code: &Arc<Code>| {
-            code[at.1].guard.is_none() && code.attempts_around(at.1).all(|tried| tried[0] == at.1)
-        };
+let Some(last) = self.locate(from, import, None).pop() else { return };
+let chain = self.locate(from, import, member);
+let is_certain = |code: &Arc<Code>| code.is_certain_import(at.1);
         if matches!(self.s[at.0].role, Role::Import)
             && self.s[at.0].code.as_ref().is_some_and(is_certain)
         {
             self.s.imports.entry(from).or_default().extend(&chain);
         }
         for &module in &chain {
-            if !self.s[module].is_tried
-                && self.loading.considered.insert(module)
+            if !self.s.is_slice && !self.s[module].is_tried && self.loading.considered.insert(module)
                 && self.s.is_project_file(module)
             {
                 self.load(module);
@@ -244,8 +230,7 @@ impl Solver<'_> {
             }
             _ => {
                 self.note(at, Fact::Reflects("a module's name"));
-                self.give(to, Object::LOST);
-                if !std::mem::replace(&mut self.s.has_lost_modules, true) {
+                self.give(to, if self.s.is_slice { Object::STRAY } else { Object::LOST }); if !self.s.is_slice && !std::mem::replace(&mut self.s.has_lost_modules, true) {
                     for index in 0..self.s.modules.len() {
                         let module = self.make(Object::Module(ModuleId(index as u32)));
                         if self.s.modules[index].is_member {
@@ -306,7 +291,7 @@ impl Solver<'_> {
 
     fn modules_within(&self, location: &Location, name: Name) -> Option<Location> {
         let is_bound_here = matches!(location, Location::Described(outer) if !program::has_model(&format!("{outer}.{name}")));
-        self.modules.submodule(location, name).filter(|_| !is_bound_here)
+        self.modules.inside(location, name).filter(|_| !is_bound_here)
     }
 
     /// The modules from which `import *` may bring the name.
@@ -372,7 +357,7 @@ impl Solver<'_> {
                 let outer = file.file_stem().unwrap_or_default().to_string_lossy();
                 self.give(to, foreign_member(&outer, name));
             }
-            _ if self.modules.submodule(&location, name).is_some() => {}
+            _ if self.modules.inside(&location, name).is_some() => {}
             (_, Some(source)) if source.tree.scopes[0].locals.contains("__getattr__") => {
                 let name = self.only_of(Object::Text(name));
                 let args = self.positional(&[name]);
@@ -404,10 +389,7 @@ impl Solver<'_> {
 
     /// Clients import the module, and use its public names.
     pub(super) fn open_module(&mut self, module: Ref, id: ModuleId, exposure: Exposure) {
-        if !self.s[id].is_member {
-            return;
-        }
-        let source = Arc::clone(self.s.source(id));
+        if !self.s[id].is_member { return; } self.load(id); let source = Arc::clone(self.s.source(id));
         for (index, definition) in source.definitions().iter().enumerate() {
             if definition.owner == 0 && self.is_callable_by_clients(id, definition) {
                 self.driver(id, module.object(), index, true);

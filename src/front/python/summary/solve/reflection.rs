@@ -59,7 +59,7 @@ impl Solver<'_> {
         let found = if is_used { self.s[work.0].result } else { to };
         self.flow(found, to);
         if is_new {
-            if is_used && self.count_members(object, prefix, seek) > self.limits.objects.into() {
+            if is_used && self.count_members(object, prefix, seek) > super::MAX_OBJECTS.into() {
                 self.set_width(found, Width::Shut);
             }
             self.get_each(work, object, prefix, seek, found);
@@ -81,6 +81,8 @@ impl Solver<'_> {
 
     fn get_each(&mut self, at: At, object: Ref, prefix: Name, seek: Seek, to: NodeId) {
         let mut holders = vec![object.object()];
+// A slice has only the attributes that its code names.
+if self.s.is_slice && !object.is_new() && !matches!(self.s[object], Object::Class(_)) { self.give(to, Object::STRAY); }
         match self.s[object] {
             Object::Instance(class, _) | Object::Class(class) if seek != Seek::Own => {
                 holders.extend(self.s[class].classes().map(|base| self.s[base].object));

@@ -128,8 +128,11 @@ impl Solver<'_> {
     /// many objects.
     /// A stray value counts as one of a client's, so the helper's work is put down to clients.
     fn get_from_lost(&mut self, at: At, object: Ref, name: Name, seek: Seek, then: Then) {
-        let given = match then {
-            Then::Give(_) => None,
+        if self.s.is_slice {
+            self.slice.stray_reads.insert((name, at));
+            return;
+        }
+        let given = match then { Then::Give(_) => None,
             Then::Call(args, _) | Then::Drive(args, ..) => Some(args),
         };
         let form = given.map(|args| self.form_of(args));
@@ -183,7 +186,7 @@ impl Solver<'_> {
                     let taken = [self.elements(at, operand), self.values(at, operand)];
                     taken.into_iter().for_each(|values| self.keep_in(at, object, values));
                 }
-                _ if edits || !self.s[object].is_lost() => self.keep_in(at, object, operand),
+                _ if edits || !self.s[object].is_lost() || self.s.is_slice => self.keep_in(at, object, operand),
                 _ => self.hand(at, operand, Exposure::Foreign),
             }
             if matches!(name, "get" | "pop" | "setdefault") {
@@ -243,7 +246,7 @@ impl Solver<'_> {
             self.s[object],
             Object::Resource(_) | Object::Known(_) | Object::Scalar(_) | Object::Foreign(_)
         );
-        if is_ours && !DESCRIPTIONS.contains(&name) {
+        if self.s.is_slice && self.s[object].is_lost() { self.note(at, Fact::Writes(Ref::STRAY, Field::Attribute(name), None)); } else if is_ours && !DESCRIPTIONS.contains(&name) {
             let exposure = self.exposure_of(object);
             let (work, is_new) = self.helper(at, Work::SetByName(exposure, name, value.is_some()));
             let stored = value.map(|_| self.shared(Shared::Strays(work.0, 0)).0);

@@ -1,0 +1,176 @@
+//! An index of a whole library: where each name is used, of what, and how.
+//!
+//! Code gets at a module's variable or an object's attribute only by its name, spelled out or
+//! computed. So this says which code can matter to a place, before any of it is analysed.
+
+mod scan;
+mod usage;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+pub use self::usage::Usage;
+use super::{Location, Module, Modules, is_installed};
+use crate::front::python::code::{OpId, OpKind};
+use crate::front::python::syntax::Name;
+use crate::source::Span;
+
+/// The name under which the classes that `type` or `__class__` gives are listed.
+pub const OWN_CLASS: Name = "__class__";
+/// The virtual subclasses of a class.
+pub const REGISTRY: Name = "_abc_registry";
+/// A module that `sys.modules` or `import_module` gives.
+pub const ANY_MODULE: Name = "sys.modules";
+
+#[derive(Default)]
+pub struct Uses {
+    /// The library's, and those of the project's other packages that it imports.
+    pub files: Vec<Arc<Module>>,
+    /// How many of the first are the library's.
+pub own_files: usize,
+/// Those that are not valid Python.
+    pub unreadable: Vec<PathBuf>,
+    /// For each file, those that importing it always imports.
+    pub imports: Vec<Vec<usize>>,
+    named: FxHashMap<Name, Vec<Use>>,
+    /// Strings that may be handed to `getattr` or `setattr`, each with the function that would do so.
+    spelled: FxHashMap<Name, Vec<(Name, Use)>>,
+    /// By class and method: where it is got from the class, and may be given any object.
+borrowed: FxHashMap<(Name, Name), Vec<Use>>,
+/// The functions that use a computed name, or pass a parameter to one that does.
+    reflective: FxHashSet<Name>,
+    /// For a function, those that pass it a parameter.
+    forwarders: FxHashMap<Name, Vec<Name>>,
+    /// The names that a module or a class binds to something other than a class, a function or an import.
+    variables: FxHashSet<Name>,
+    /// Each with what its names start with.
+    computed: Vec<(Name, Use)>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Use {
+    pub file: usize,
+    /// That of the code that it is in.
+    pub scope: usize,
+    pub op: OpId,
+    pub receiver: Receiver,
+    pub usage: Usage,
+}
+
+/// Whose variable or attribute is used.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Receiver {
+    /// The module that the code is in.
+    Here,
+    /// A module that it imports the name from.
+    Imported,
+    /// The object that the function of this scope serves as a method, a wrapper or a descriptor.
+    Own(usize),
+    /// The class of that object, or the class that a class method is given.
+    OwnClass(usize),
+    /// What a global has, or an attribute of one. This is the last name.
+    Named(Name),
+    Any,
+}
+
+impl Uses {
+    pub fn of(modules: &Modules, library: &[PathBuf]) -> Uses {
+        let mut paths: IndexSet<PathBuf, FxBuildHasher> = library.iter().cloned().collect();
+        let (mut uses, mut imports, mut next) = (Uses::default(), Vec::new(), 0);
+        while let Some(path) = paths.get_index(next).cloned() {
+            next += 1;
+            let Ok(module) = modules.read(&path) else {
+                uses.unreadable.extend((next <= library.len()).then_some(path));
+                continue;
+            };
+            let imported = imported_files(modules, &module);
+            for (file, _) in imported.iter().filter(|it| !is_installed(&it.0)) {
+                if paths.insert(file.clone())
+                    && let Some(other) = modules.read(file).ok().filter(|it| it.package.is_some())
+                {
+                    paths.extend(modules.library(&other));
+                }
+            }
+            imports.push(imported);
+            scan::module(&mut uses, &module);
+            uses.files.push(module); uses.own_files += usize::from(next <= library.len());
+        }
+        uses.find_reflective();
+let numbers: FxHashMap<&Path, usize> =
+            uses.files.iter().map(|it| it.file.as_path()).zip(0..).collect();
+        let number = |(file, is_certain): &(PathBuf, bool)| {
+            numbers.get(file.as_path()).copied().filter(|_| *is_certain)
+        };
+        uses.imports = imports.iter().map(|all| all.iter().filter_map(number).collect()).collect();
+        uses
+    }
+
+    pub fn named(&self, name: Name) -> &[Use] {
+        self.named.get(name).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn spelled(&self, name: Name) -> impl Iterator<Item = &Use> {
+        let all = self.spelled.get(name).into_iter().flatten();
+        all.filter(|it| self.reflective.contains(it.0)).map(|it| &it.1)
+    }
+
+    pub fn borrowed(&self, class: Name, method: Name) -> &[Use] {
+        self.borrowed.get(&(class, method)).map_or(&[], Vec::as_slice)
+    }
+
+    /// If not, a global or an attribute of this name is the class, function or module that is called so.
+    pub fn is_variable(&self, name: Name) -> bool {
+        self.variables.contains(name) || self.named(name).iter().any(|it| it.usage.contains(Usage::STORE))
+    }
+
+    fn find_reflective(&mut self) {
+        /// Further up, functions that merely share a name would take over.
+        const MAX_FORWARDS: usize = 2;
+        for _ in 0..MAX_FORWARDS {
+            let outer = self.reflective.iter().filter_map(|name| self.forwarders.get(name)).flatten();
+            self.reflective.extend(outer.copied().collect::<Vec<_>>());
+        }
+    }
+
+    /// Those by a computed name that may be this one.
+    pub fn computed(&self, name: Name) -> impl Iterator<Item = (Name, &Use)> {
+        self.computed.iter().filter(move |it| name.starts_with(it.0)).map(|it| (it.0, &it.1))
+    }
+
+    /// Whether the module itself may be kept in a variable or passed to a function.
+    pub fn is_passed_around(&self, module: Name) -> bool {
+        let last = module.rsplit('.').next().unwrap_or(module);
+        let uses = self.named.get(last).into_iter().flatten().chain(self.named(ANY_MODULE));
+        uses.filter(|it| matches!(it.receiver, Receiver::Imported | Receiver::Named(_)))
+            .any(|it| it.usage.contains(Usage::TAKE))
+    }
+
+    pub fn span(&self, used: &Use) -> Span {
+        let module = &self.files[used.file];
+        module.span(module.code(used.scope)[used.op].range)
+    }
+}
+
+/// Each with whether importing the module always imports it.
+fn imported_files(modules: &Modules, module: &Module) -> Vec<(PathBuf, bool)> {
+    let mut files = Vec::new();
+    for code in module.codes() {
+        for id in code.ids() {
+            let (import, member) = match &code[id].kind {
+                OpKind::Import(import, member) => (import, *member),
+                OpKind::ImportAll(import) => (import, None),
+                _ => continue,
+            };
+            let is_certain = code.scope == 0 && code.is_certain_import(id);
+            for location in modules.imported(module, import, member).iter() {
+                if let Location::Source(file) = location {
+                    files.push((file.clone(), is_certain));
+                }
+            }
+        }
+    }
+    files
+}

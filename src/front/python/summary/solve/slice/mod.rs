@@ -1,0 +1,174 @@
+//! The part of a large library that bears on one definition.
+//!
+//! Only the definition is analysed at first. Each round then finds the places that it depends on,
+//! and wakes the code that may assign them or get at what they hold. What stays asleep is *the
+//! rest*. When nothing more is woken, the rest is taken to do all that its names allow: a place
+//! that it may assign holds a stray value, and an object that it may get at is lost.
+
+mod deferred;
+mod needs;
+mod rest;
+mod tracking;
+mod users;
+mod waking;
+
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use self::needs::Needs;
+use self::tracking::Tracking;
+use super::Solver;
+use crate::front::python::code::OpId;
+use crate::front::python::program::Location;
+use crate::front::python::program::uses::Uses;
+use crate::front::python::summary::facts::{Exposure, Role};
+use crate::front::python::summary::objects::*;
+use crate::front::python::summary::{Extent, Stop};
+use crate::front::python::syntax::Name;
+
+type Set<T> = IndexSet<T, FxBuildHasher>;
+type Map<K, V> = IndexMap<K, V, FxBuildHasher>;
+
+/// How much it matters to have a question settled. The most pressing come first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Urgency {
+    /// There is no verdict without it.
+    Essential,
+    /// There is no proof without it, but there may be one under a condition.
+    Guard,
+/// It bears on a value that the definition reads.
+Source,
+/// The callers of a function, without which its arguments are stray.
+Trace,
+    /// Nothing is woken for it.
+    Idle,
+}
+
+impl Urgency {
+    /// How many operations a slice may have analysed, and still wake more for this.
+    fn budget(self) -> usize {
+        match self {
+            Urgency::Essential => 40_000,
+            Urgency::Guard | Urgency::Source => 20_000,
+            Urgency::Trace => 10_000,
+            Urgency::Idle => 0,
+        }
+    }
+
+    /// How many functions and statements one question may wake.
+    fn breadth(self) -> usize {
+        match self {
+            Urgency::Essential => usize::MAX,
+            Urgency::Guard => 60,
+            Urgency::Source | Urgency::Trace => 16,
+            Urgency::Idle => 0,
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Slice {
+    /// The module and the index of the definition.
+    centre: Option<(ModuleId, usize)>,
+    traces_callers: bool,
+/// Where the calls of the rest are made.
+    pub rest: At,
+    /// How many operations have been analysed.
+    pub spent: usize,
+    /// The functions whose every call is accounted for, by module and scope.
+    pub woken: Set<(ModuleId, usize)>,
+    /// Objects that are tracked for a reason that no later round may see again.
+    seeds: Map<ObjectId, Urgency>,
+    tracked: FxHashSet<ObjectId>,
+    /// The bodies all of whose calls are followed.
+    eager: FxHashSet<BodyId>,
+    deferred: FxHashMap<BodyId, Vec<deferred::Call>>,
+    pub dormant_drivers: Vec<BodyId>,
+    /// The attributes that are read of values that have been lost.
+    pub stray_reads: Set<(Name, At)>,
+}
+
+impl Solver<'_> {
+    /// The library's files get the numbers that they have in the index.
+    pub(super) fn start_slice(&mut self, uses: &Uses, extent: Extent) {
+        self.s.is_slice = true;
+        self.s.unreadable.clone_from(&uses.unreadable);
+        for (file, imports) in uses.files.iter().zip(&uses.imports) {
+            let id = self.module(Location::Source(file.file.clone()));
+            self.s.modules[id.index()].is_member = true;
+            self.s.imports.insert(id, imports.iter().map(|&it| ModuleId(it as u32)).collect());
+        }
+        self.slice.rest = At(self.new_body(Role::Client, ModuleId(0)), OpId(0));
+        self.s.rest = Some(self.slice.rest.0);
+        self.module_of(&uses.files[0]);
+        if let Extent::Around { module, index, traces_callers, .. } = extent { self.slice.traces_callers = traces_callers;
+            let id = self.module_of(module);
+            self.slice.centre = Some((id, index));
+            self.wake_definition(id, index);
+            return;
+        }
+        for file in &uses.files {
+            for (index, definition) in file.definitions().iter().enumerate() {
+                if definition.may_be_wrapped && !file.shows_cache(index) {
+                    let id = self.module_of(file);
+                    self.wake_definition(id, index);
+                }
+            }
+        }
+    }
+
+    pub(super) fn is_centre(&self, module: ModuleId, index: usize) -> bool {
+        self.slice.centre == Some((module, index))
+    }
+
+    /// One round. Says whether it has found more to do.
+    pub(super) fn grow_slice(&mut self) -> Result<bool, Stop> {
+        let (Some(uses), Some((module, index))) = (self.uses, self.slice.centre) else {
+            return Ok(false);
+        };
+        let Some(driver) = self.s.driver_of(module, index) else { return Ok(false) };
+        self.focus.current = None;
+        self.s.build_indexes();
+        let needs = Needs::of(self, uses, driver)?;
+        let tracking = Tracking::of(self, &needs);
+        let has_new = !tracking.objects().all(|it| self.slice.tracked.contains(&it));
+        self.slice.tracked.extend(tracking.objects());
+        let before = self.progress();
+        self.admit_instances(&needs);
+        self.use_tracked(&needs, &tracking);
+        self.wake_for(uses, &needs, &tracking)?;
+        if !has_new && before == self.progress() {
+            self.face_the_rest(uses, &needs, &tracking);
+        }
+        Ok(has_new || before != self.progress())
+    }
+
+    /// It changes whenever there is more to analyse, or to take into account.
+    fn progress(&self) -> [usize; 6] {
+        let Slice { spent, woken, seeds, eager, .. } = &self.slice;
+        let pending = self.changed.len() + self.behind.len() + self.waiting.len();
+        [*spent, woken.len(), seeds.len(), eager.len(), pending, self.rules.len()]
+    }
+
+    /// The rest may hand a client any instance of a class that the definition is given.
+    fn admit_instances(&mut self, needs: &Needs) {
+        for class in self.heirs_of(needs.given.iter().copied()) {
+            self.make(Object::Instance(class, Birth::Any));
+            for instance in self.instances_of(class) {
+                self.expose(Ref::new(instance, Age::Old), Exposure::Seen);
+            }
+        }
+    }
+
+    /// The classes, and those of their subclasses that have been woken.
+    fn heirs_of(&self, classes: impl IntoIterator<Item = ClassId>) -> Set<ClassId> {
+        classes.into_iter().flat_map(|it| self.s.classes_in(self.s[it].descendants)).collect()
+    }
+
+    /// Those of exactly this class, but for what focused bodies make.
+    fn instances_of(&self, class: ClassId) -> Vec<ObjectId> {
+        let singles = self.classes.singles.get(&class).into_iter().flatten();
+        let births = singles.map(|&at| Birth::Single(at)).chain([Birth::Any]);
+        births.filter_map(|birth| self.s.id_of(Object::Instance(class, birth))).collect()
+    }
+}

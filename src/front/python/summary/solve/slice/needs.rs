@@ -1,0 +1,348 @@
+//! What the definition at the centre of a slice depends on, as far as it has been analysed.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::users::Members;
+use super::{Map, Set, Solver, Urgency};
+use crate::front::python::code::{Op, OpId, OpKind};
+use crate::front::python::program::uses::{Receiver, Usage, Uses};
+use crate::front::python::summary::facts::{Fact, Role};
+use crate::front::python::summary::objects::*;
+use crate::front::python::summary::{Stop, Summary};
+use crate::front::python::syntax::{Name, is_constructor};
+
+/// How many callers up a private writer is followed.
+const MAX_CLIMB: usize = 6;
+/// Builtins whose result holds nothing of their arguments.
+const CONVERSIONS: [Name; 9] =
+    ["str", "int", "float", "bool", "len", "repr", "hash", "isinstance", "bytes"];
+
+#[derive(Default)]
+pub struct Needs {
+    /// All that may assign or edit each must be known.
+    pub places: Map<Place, Urgency>,
+    /// All that may use each must be.
+    pub objects: Map<ObjectId, Urgency>,
+    /// The classes whose instances clients pass to the definition.
+    pub given: Set<ClassId>,
+    /// The instances that may have been made out of sight.
+    pub supplied: FxHashSet<ObjectId>,
+    /// Constructors and writers, all of whose calls must be followed.
+    pub eager: Set<BodyId>,
+    /// The rows by which the definition reads the outside.
+    pub outside: Set<Name>,
+    pub members: Members,
+    ops: FxHashMap<At, Need>, }
+
+/// What matters of an operation.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+enum Need {
+    /// It is part of a constructor, an import or a writer: which objects it gives, and what it reads.
+    All,
+    /// Its result is only computed with, or tested.
+    Reads,
+    /// It is part of a caller: which objects it gives.
+    Objects,
+}
+
+struct Search<'s, 'a> {
+    solver: &'s Solver<'a>,
+    s: &'s Summary,
+    uses: &'s Uses,
+    needs: Needs,
+    /// The more pressing come first.
+pending: BTreeSet<(Need, At)>, seen: FxHashSet<(Need, At)>,
+    unexplored: Vec<Place>, bodies: FxHashSet<BodyId>,
+}
+
+impl Need {
+    fn urgency(self) -> Urgency { if self == Need::Objects { Urgency::Trace } else { Urgency::Source } }
+}
+
+impl Needs {
+    pub fn of(solver: &Solver, uses: &Uses, driver: BodyId) -> Result<Needs, Stop> {
+        let s = &solver.s;
+        let parameters = s.bodies.iter().filter_map(|body| {
+            let count = s.source(body.module).tree.scopes[body.code.as_ref()?.scope].parameters.len();
+            Some(&body.nodes[..count])
+        });
+        let passed = parameters.flatten().flat_map(|&node| &s[node]);
+        let supplied = passed.filter(|it| it.age() == Age::Client).map(|it| it.object());
+        let supplied = supplied.chain(solver.unfinished_instances()).collect();
+        let needs = Needs { supplied, ..Needs::default() };
+        let mut search =
+            Search { solver, s, uses, needs, pending: BTreeSet::new(), seen: FxHashSet::default(), unexplored: Vec::new(), bodies: FxHashSet::default() };
+        let drivers = [driver].into_iter().chain(s.focused(driver));
+        for body in s.closure(drivers.clone(), |it| s.started_by(it)).ones() {
+            search.run_by_centre(BodyId(body as u32))?;
+        }
+        drivers.for_each(|driver| search.returned_by(driver));
+        search.constructors();
+        search.computed_stores(); search.follow_all();
+        Ok(search.needs)
+    }
+
+    pub fn urgency_of(&self, at: At) -> Urgency {
+        self.ops.get(&at).map_or(Urgency::Idle, |need| need.urgency())
+    }
+}
+
+impl Search<'_, '_> {
+    fn run_by_centre(&mut self, body: BodyId) -> Result<(), Stop> {
+        let s = self.s;
+        if self.solver.slice.deferred.contains_key(&body) {
+            return Err(Stop::TooLarge);
+        }
+        self.bodies.insert(body);
+        for &(_, fact) in &s[body].facts {
+            match fact {
+                Fact::Reads(holder, field) => self.read(holder, field, Urgency::Essential),
+                Fact::Consults(memo) => self.track(memo, Urgency::Trace),
+                Fact::Outside(row) => _ = self.needs.outside.insert(row),
+                _ => {}
+            }
+        }
+        let parameters = &s[body].nodes[..s.scope_of(body).map_or(0, |it| it.parameters.len())];
+        let receivers = s.driver(body).map(|it| it.receivers);
+        for &item in parameters.iter().chain(&receivers).flat_map(|&node| &s[node]) {
+            if let Some(class) = s.class_of(item.object()).filter(|_| item.age() == Age::Client) {
+                self.needs.given.extend((!s.is_single(item.object())).then_some(class));
+                self.needs.supplied.insert(item.object());
+                for field in &s[class].fields {
+                    self.read(item, Field::Attribute(field.name), Urgency::Source);
+                }
+            }
+        }
+        if self.solver.is_tracked_body(body) {
+            self.pending.extend((0..parameters.len() as u32).map(|it| (Need::Objects, At(body, OpId(it)))));
+        }
+        Ok(())
+    }
+
+    /// Outcomes compare by value.
+    fn returned_by(&mut self, driver: BodyId) {
+        let s = self.s;
+        let fetched = s.driver(driver).map_or(&[][..], |it| &s[it.fetched]);
+        let is_value = |it: Ref| match s[it] {
+            Object::Instance(..) => it.age() != Age::Client && !s.is_single(it.object()),
+            Object::Container(..) | Object::Generator(_) => true,
+            _ => false,
+        };
+        for item in s.reach(&[&s[s[driver].result], fetched].concat(), is_value) {
+            if is_value(item) && !item.is_new() {
+                let attributes = s.parts(item.object()).iter().filter(|it| matches!(it, Field::Attribute(_)));
+                for &field in attributes.chain(s.can_be_edited(item.object()).then_some(&Field::Items)) {
+                    self.read(item, field, Urgency::Essential);
+                }
+            }
+        }
+    }
+
+    /// A constructor may use the cache before it has set all that this depends on.
+    fn constructors(&mut self) {
+        let s = self.s;
+        let classes: Set<ClassId> = self.needs.given.iter().flat_map(|&it| s[it].classes()).collect();
+        let metaclasses = classes.iter().filter_map(|&it| s[it].metaclass).flat_map(|it| s[it].classes());
+        let makers = metaclasses.map(|it| (it, "__call__"));
+        let hooks = classes.iter().flat_map(|&it| ["__init__", "__new__", "__post_init__"].map(|name| (it, name)));
+        for (class, name) in hooks.chain(makers) {
+            for function in s.held(Place(s[class].object, Field::Attribute(name))) {
+                let is_function = matches!(s[*function], Object::Function(..) | Object::Wrapper(..));
+                if is_function {
+                    self.track(function.object(), Urgency::Idle);
+                }
+            }
+            let (module, source) = (s[class].module, s.source(s[class].module));
+            let scope = s[class].scope.and_then(|it| source.definition(it, name)?.1.scope);
+            for body in scope.into_iter().flat_map(|it| s.bodies_of(module, it)) {
+                self.needs.eager.insert(body);
+                if name == "__new__" || name == "__call__" {
+                    self.whole_body(body);
+                }
+            }
+        }
+    }
+
+    /// The receivers of those that have been woken may turn out to be other objects.
+    fn computed_stores(&mut self) {
+        let stores = self.uses.computed("").filter(|it| it.1.usage.contains(Usage::STORE) && it.1.receiver == Receiver::Any);
+        for (_, used) in stores {
+            let bodies = self.s.bodies_of(ModuleId(used.file as u32), used.scope);
+            self.pending.extend(bodies.map(|body| (Need::Objects, At(body, used.op))));
+        }
+    }
+
+    fn read(&mut self, holder: Ref, field: Field, urgency: Urgency) {
+        let own = matches!(field, Field::Computed(_)).then_some(Place(holder.object(), field));
+        for place in self.s.places_read(holder, field).into_iter().chain(own) {
+            if self.needs.places.get(&place).is_none_or(|&known| urgency < known) {
+                self.needs.places.insert(place, urgency);
+                self.unexplored.push(place);
+            }
+        }
+    }
+
+    fn track(&mut self, object: ObjectId, urgency: Urgency) {
+        let known = self.needs.objects.entry(object).or_insert(urgency);
+        *known = urgency.min(*known);
+    }
+
+    fn follow_all(&mut self) {
+        loop {
+            if let Some(place) = self.unexplored.pop() {
+                self.sources(place, self.needs.places[&place]);
+            } else if let Some((need, at)) = self.pending.pop_first() {
+                if self.seen.insert((need, at)) {
+                    self.needs.ops.entry(at).or_insert(need);
+                    self.operation(at, need);
+                }
+            } else {
+                return;
+            }
+        }
+    }
+
+    fn sources(&mut self, place: Place, urgency: Urgency) {
+        let (s, need) = (self.s, if urgency == Urgency::Trace { Need::Objects } else { Need::All }); for write in s.writes(place).iter().chain(s.computed_writes(place)) {
+            let member = s.member_op(write.at, place).unwrap_or(write.at);
+            self.pending.insert((need, member));
+            if urgency == Urgency::Essential && write.age != Age::New && s.is_live(write.at.0) {
+                self.writer(write.at.0, MAX_CLIMB);
+            }
+        }
+        self.pending.extend(s.site(place.0).filter(|_| place.1 == Field::Items).map(|at| (need, at)));
+        // Where the receiver of a use is in doubt, it may turn out to be another object.
+        let Field::Attribute(name) = place.1 else { return };
+        let holds_container = s.held(place).iter().any(|it| s.can_be_edited(it.object()) && !s[*it].is_untyped());
+        let usage = if holds_container { !Usage::READ } else { Usage::STORE };
+        let named = self.uses.named(name).iter().filter(|_| urgency == Urgency::Essential);
+        for used in named.filter(|it| it.receiver == Receiver::Any && it.usage.intersects(usage)) {
+            for body in s.bodies_of(ModuleId(used.file as u32), used.scope) {
+                let receiver = s.op(At(body, used.op)).and_then(|op| op.args.first());
+                self.pending.extend(receiver.map(|&it| (Need::Objects, At(body, it))));
+            }
+        }
+    }
+
+    /// The model has a private writer as part of its public callers.
+    fn writer(&mut self, body: BodyId, height: usize) {
+        let s = self.s;
+        if matches!(s[body].role, Role::Client | Role::Import) || !self.needs.eager.insert(body) {
+            return;
+        }
+        let callers = s.callers(body).iter().map(|it| it.0);
+        if !self.bodies.contains(&body) {
+            self.whole_body(body);
+        }
+        let is_public = s.driver(body).is_some() || callers.clone().any(|it| s.driver(it).is_some());
+        if !is_public && height > 0 {
+            self.trace(body, Urgency::Guard);
+            callers.filter(|&it| s.is_live(it)).for_each(|it| self.writer(it, height - 1));
+        }
+    }
+
+    fn trace(&mut self, body: BodyId, urgency: Urgency) {
+        if let Role::Function(function) = self.s[body].role
+            && self.solver.is_tracked_body(body)
+        {
+            self.track(function, urgency);
+        }
+    }
+
+    fn operation(&mut self, at: At, need: Need) {
+        let (s, At(body, id)) = (self.s, at);
+        let need = match need {
+            _ if self.solver.is_eager(body) => need,
+            Need::Reads => return,
+            Need::All | Need::Objects => Need::Objects,
+        };
+        for fact in s.facts(at) {
+            match fact {
+                Fact::Reads(holder, field) => self.read(holder, field, need.urgency()),
+                Fact::Calls(callee) | Fact::Starts(callee) if need != Need::Objects => self.whole_body(callee),
+                Fact::Calls(callee) | Fact::Starts(callee) => {
+                    let results = s[callee].code.iter().flat_map(|code| &code.results);
+                    self.pending.extend(results.map(|&it| (need, At(callee, it))));
+                }
+                _ => {}
+            }
+        }
+        let (Some(code), Some(op)) = (&s[body].code, s.op(at)) else {
+            // A helper works on what its callers give it.
+            self.pending.extend(s.field_default(body).map(|declared| (need, declared)));
+            return self.arguments(body, need);
+        };
+        let is_receiver = id == OpId(0) && s.is_method(s[body].module, code.scope);
+        let inputs = match &op.kind {
+            OpKind::Parameter if is_receiver => return,
+            OpKind::Parameter => return self.arguments(body, need),
+            OpKind::Class(class) => &op.args[..class.heading.len()],
+            _ => &op.args[..],
+        };
+        let reads = (need != Need::Objects).then_some(Need::Reads);
+        if let Some(need) = if self.passes_objects_on(body, op) { Some(need) } else { reads } {
+            self.pending.extend(inputs.iter().map(|&it| (need, At(body, it))));
+        }
+        self.pending.extend(reads.zip(op.guard.map(|it| At(body, it))));
+    }
+
+    /// What a constructor is given counts as a client's argument does, whatever it is computed from.
+    fn arguments(&mut self, body: BodyId, need: Need) {
+        let s = self.s;
+        let is_entry = s[body].once.is_none() && s.scope_of(body).is_some_and(|it| is_constructor(it.name));
+        if need != Need::Reads {
+            self.trace(body, Urgency::Trace);
+        }
+        for &caller in s.callers(body) {
+            let need = match need {
+                _ if !is_entry || self.needs.eager.contains(&caller.0) => need,
+                Need::Reads => continue,
+                Need::All | Need::Objects => Need::Objects,
+            };
+            let args = s.op(caller).into_iter().flat_map(|op| &op.args);
+            let args: Vec<At> = args.map(|&it| At(caller.0, it)).collect();
+            self.needs.ops.entry(caller).or_insert(need);
+            self.pending.extend(args.into_iter().chain(s[caller.0].code.is_none().then_some(caller)).map(|it| (need, it)));
+        }
+    }
+
+    fn passes_objects_on(&self, body: BodyId, op: &Op) -> bool {
+        match op.kind {
+            OpKind::Truth | OpKind::Not | OpKind::Is | OpKind::Format(_) | OpKind::Caught => false,
+            OpKind::Call(_) => {
+                let callees = &self.s[self.s.node_of(At(body, op.args[0]))];
+                !matches!(callees, [only] if matches!(self.s[*only], Object::Known(name) if CONVERSIONS.contains(&name)))
+            }
+            _ => true,
+        }
+    }
+
+    /// All that it reads, and that its callees do.
+    fn whole_body(&mut self, body: BodyId) {
+        let (s, mut pending) = (self.s, vec![body]);
+        while let Some(body) = pending.pop() {
+            if self.bodies.insert(body) {
+                pending.extend(s.started_by(body));
+                for &(_, fact) in &s[body].facts {
+                    if let Fact::Reads(holder, field) = fact {
+                        self.read(holder, field, Urgency::Source);
+                    }
+                }
+            }
+        }
+    }
+}
+
+impl Solver<'_> {
+    /// Whether the rest may be taken to call it.
+    fn is_tracked_body(&self, body: BodyId) -> bool {
+        matches!(self.s[body].role, Role::Function(it) if self.slice.tracked.contains(&it))
+    }
+
+    pub(super) fn is_constructor(&self, module: ModuleId, scope: usize) -> bool {
+        let file = &self.uses.map(|uses| &uses.files[module.index()]);
+        file.is_some_and(|it| is_constructor(it.tree.scopes[scope].name))
+    }
+}

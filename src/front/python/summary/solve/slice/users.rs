@@ -1,0 +1,248 @@
+//! Which of the uses in the index may concern a place.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::needs::Needs;
+use super::{Solver, Urgency};
+use crate::front::python::code::OpKind;
+use crate::front::python::program::uses::{ANY_MODULE, OWN_CLASS, REGISTRY, Receiver, Usage, Use, Uses};
+use crate::front::python::summary::objects::*;
+use crate::front::python::syntax::{Name, ScopeKind};
+
+/// What must be analysed for a question to be settled.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Want {
+    Code(Use),
+    Object(ObjectId),
+}
+
+/// For each class, the wrappers and descriptors among its members, by the scopes of their code.
+#[derive(Default)]
+pub struct Members(RefCell<FxHashMap<ClassId, Rc<Wrappers>>>);
+type Wrappers = FxHashMap<(ModuleId, usize), Vec<ObjectId>>;
+
+/// What the index says of one place.
+pub struct Users<'s, 'a> {
+    pub solver: &'s Solver<'a>,
+    pub uses: &'s Uses,
+    pub needs: &'s Needs,
+}
+
+impl Users<'_, '_> {
+    /// What may assign the place and is still asleep.
+    pub fn writers(&self, place: Place, urgency: Urgency) -> Vec<Want> {
+        let (s, Place(object, field)) = (&self.solver.s, place);
+        let (name, mut wants) = match field {
+            Field::Attribute(name) if !DESCRIPTIONS.contains(&name) => (name, Vec::new()),
+            Field::Computed(prefix) => (prefix, Vec::new()),
+            _ => return Vec::new(),
+        };
+        let class = s.class_of(object);
+        match s[object] {
+            Object::Frame(body) => wants.extend(self.is_rebound(body, name).then_some(Want::Object(object))),
+            Object::Instance(class, _) if !s[s[class].module].is_member && !s.is_caching_descriptor(object) => {
+                wants.push(Want::Object(object))
+            }
+            Object::Class(class) if name == REGISTRY && !s[class].is_abstract => return wants,
+            _ => {}
+        }
+        let is_supplied = self.needs.supplied.contains(&object);
+        if let Some(class) = class.filter(|&it| is_supplied && s[it].fields.iter().any(|it| it.name == name)) {
+            wants.push(Want::Object(s[class].object));
+        }
+        let is_essential = urgency == Urgency::Essential;
+        // A container is tracked, but an object of unknown type is not.
+let is_untyped = s.held(place).iter().any(|&it| s[it].is_untyped() && s.can_be_edited(it.object()));
+        let mut usage = Usage::STORE;
+        usage.set(Usage::EDIT | Usage::ALTER, is_essential && is_untyped);
+        // Code is seldom patched, and not through a receiver of which nothing is known.
+        let is_doubted = urgency < Urgency::Idle && !s.is_caching_descriptor(object) || class.is_some() && !s.is_single(object);
+        let named = self.uses.named(name).iter().filter(|it| it.usage.intersects(usage));
+        let wholesale = if is_essential { Usage::STORE | Usage::COPY } else { Usage::STORE };
+        let computed = self.uses.computed(name).filter(|(prefix, it)| {
+            it.usage.intersects(wholesale) && (!prefix.is_empty() || self.is_evident(it, object))
+        });
+        let spelled = self.uses.spelled(name).filter(|_| is_essential && self.loose_stores(place).next().is_some());
+        for used in named.chain(computed.map(|it| it.1)).chain(spelled) {
+            let is_constructor = matches!(used.receiver, Receiver::Own(scope)
+                if self.solver.is_constructor(ModuleId(used.file as u32), scope));
+            let is_guess = matches!(used.receiver, Receiver::Any | Receiver::Named(_)) && !self.is_evident(used, object);
+            if (!is_constructor || is_supplied) && (!is_guess || is_doubted) {
+                self.concerning(used, object, false, &mut wants);
+            }
+        }
+        self.asleep(wants)
+    }
+
+    /// The stores that are asleep, and whose receivers and names are both unknown.
+    pub fn loose_stores(&self, Place(object, field): Place) -> impl Iterator<Item = &Use> {
+        let s = &self.solver.s;
+        let may_be_meant = match (s[object], field) {
+            (_, Field::Attribute(name)) if DESCRIPTIONS.contains(&name) => false,
+            (Object::Module(module), Field::Attribute(_)) => self.is_passed_around(module),
+            (Object::Instance(..), Field::Attribute(_)) => !s.is_caching_descriptor(object),
+            (Object::Class(_), Field::Attribute(name)) => name != REGISTRY,
+            _ => false,
+        };
+        let all = self.uses.computed("").map(|it| it.1).filter(move |_| may_be_meant);
+        all.filter(move |it| it.usage.contains(Usage::STORE) && self.may_know(it, object) && match it.receiver {
+            Receiver::Named(name) => name == ANY_MODULE && matches!(s[object], Object::Module(_)) || self.uses.is_variable(name),
+            other => other == Receiver::Any,
+        })
+    }
+
+    /// What may get at the value of the place in these ways, and is still asleep.
+    pub fn readers(&self, Place(object, field): Place, usage: Usage) -> Vec<Want> {
+        let (Field::Attribute(name), mut wants) = (field, Vec::new()) else { return Vec::new() };
+        let named = self.uses.named(name).iter();
+        let computed = self.uses.computed(name).filter(|(prefix, it)| !prefix.is_empty() || self.is_evident(it, object));
+        let spelled = self.uses.spelled(name);
+        for used in named.chain(computed.map(|it| it.1)).chain(spelled) {
+            if used.usage.intersects(usage) {
+                self.concerning(used, object, true, &mut wants);
+            }
+        }
+        self.asleep(wants)
+    }
+
+    /// What gets the class from one of its instances or as a parameter, and calls it or passes it on.
+    pub fn makers(&self, class: ObjectId) -> Vec<Want> {
+        let mut wants = Vec::new();
+        for used in self.uses.named(OWN_CLASS) {
+            let is_own = matches!(used.receiver, Receiver::Own(_) | Receiver::OwnClass(_));
+            if used.usage.contains(Usage::CALL) || is_own && used.usage.contains(Usage::TAKE) {
+                self.concerning(used, class, true, &mut wants);
+            }
+        }
+        self.asleep(wants)
+    }
+
+    /// The statements that may derive a class from the one in this place.
+    pub fn heirs(&self, Place(object, field): Place) -> Vec<Want> {
+        let (Field::Attribute(name), mut wants) = (field, Vec::new()) else { return Vec::new() };
+        for used in self.uses.named(name).iter().filter(|it| it.usage.intersects(Usage::DERIVE | Usage::ALIAS)) {
+            self.concerning(used, object, true, &mut wants);
+        }
+        self.asleep(wants)
+    }
+
+    /// Whether the source says that the receiver is of this kind.
+    fn is_evident(&self, used: &Use, object: ObjectId) -> bool {
+        let s = &self.solver.s;
+        match (used.receiver, s[object]) {
+            (Receiver::Named(name), Object::Module(module)) => {
+                s.module_name(module).rsplit('.').next() == Some(name)
+            }
+            (Receiver::Named(name), _) => {
+                let is_named = |it: &Place| it.1 == Field::Attribute(name);
+                let is_heir = |class| self.solver.heirs_of([class]).iter().any(|&it| s[it].name == name);
+matches!(s[object], Object::Class(class) if is_heir(class)) || s.holders(object).iter().any(is_named)
+            }
+            (receiver, _) => receiver != Receiver::Any,
+        }
+    }
+
+    /// A package that the library imports knows none of the library's objects.
+    fn may_know(&self, used: &Use, object: ObjectId) -> bool {
+        let s = &self.solver.s;
+        let home = s.class_of(object).map(|it| s[it].module).or_else(|| s.home(object));
+        used.file < self.uses.own_files || home.is_none_or(|it| it.index() >= self.uses.own_files)
+    }
+
+    pub fn is_passed_around(&self, module: ModuleId) -> bool {
+        let s = &self.solver.s;
+        s[module].is_member && self.uses.is_passed_around(s.module_name(module))
+    }
+
+    /// Adds what it takes to analyse the use, if its receiver may be the object. With
+    /// `is_inherited`, an instance or a subclass may stand in for a class.
+    fn concerning(&self, used: &Use, object: ObjectId, is_inherited: bool, wants: &mut Vec<Want>) {
+        let (s, module) = (&self.solver.s, ModuleId(used.file as u32));
+        let is_concerned = match (used.receiver, s[object]) {
+            (_, Object::Frame(_)) => false,
+            _ if !self.may_know(used, object) => false,
+            (Receiver::Named(name), _) if name != ANY_MODULE && !self.uses.is_variable(name) => self.is_evident(used, object),
+            (Receiver::Here, holder) => holder == Object::Module(module),
+            (Receiver::Imported, holder) => matches!(holder, Object::Module(_)),
+            (Receiver::Named(_), Object::Module(_)) if is_inherited || self.is_evident(used, object) => true,
+            (Receiver::Any | Receiver::Named(_), Object::Module(module)) => self.is_passed_around(module),
+            (Receiver::Any | Receiver::Named(_), _) => true,
+            (Receiver::Own(scope), Object::Instance(class, _)) => return self.served(used, scope, class, wants),
+            (Receiver::Own(scope) | Receiver::OwnClass(scope), Object::Class(class)) => {
+                let is_for_class = matches!(used.receiver, Receiver::OwnClass(_));
+                let heirs = if is_inherited { self.solver.heirs_of([class]) } else { [class].into_iter().collect() };
+                for heir in heirs {
+                    let own = (is_inherited || is_for_class).then_some(heir);
+                    own.into_iter().chain(s[heir].metaclass).for_each(|it| self.served(used, scope, it, wants));
+                }
+                false
+            }
+            (Receiver::Own(_) | Receiver::OwnClass(_), _) => false,
+        };
+        wants.extend(is_concerned.then_some(Want::Code(*used)));
+    }
+
+    /// The same, if the function of the scope serves instances of the class.
+    fn served(&self, used: &Use, scope: usize, class: ClassId, wants: &mut Vec<Want>) {
+        let (s, module) = (&self.solver.s, ModuleId(used.file as u32));
+        let scopes = &self.uses.files[used.file].tree.scopes;
+        let owner = scopes[scope].parent.filter(|&it| scopes[it].kind == ScopeKind::Class);
+        if owner.is_some() && s[class].classes().any(|it| s[it].module == module && s[it].scope == owner) {
+            wants.push(Want::Code(*used)); } else if let (Some(owner), Receiver::Own(_)) = (owner, used.receiver) {
+let borrowers = self.uses.borrowed(scopes[owner].name, scopes[scope].name);
+wants.extend(borrowers.iter().flat_map(|&it| [Want::Code(it), Want::Code(*used)])); }
+        let mut known = self.needs.members.0.borrow_mut();
+        let wrappers = known.entry(class).or_insert_with(|| Rc::new(self.wrappers(class)));
+        wants.extend(wrappers.get(&(module, scope)).into_iter().flatten().map(|&it| Want::Object(it)));
+    }
+
+    /// The code that import has put in the class, other than its own methods.
+    fn wrappers(&self, class: ClassId) -> Wrappers {
+        let (s, mut found) = (&self.solver.s, Wrappers::default());
+        let places = s[class].classes().flat_map(|it| s.parts(s[it].object).iter().map(move |&part| Place(s[it].object, part)));
+        let members: Vec<Ref> = places.flat_map(|it| s.held(it)).copied().collect();
+        let is_wrapper = |it: Ref| match s[it] {
+            Object::Instance(class, _) => s.defines(class, "__get__"),
+            other => matches!(other, Object::Function(..) | Object::Wrapper(..) | Object::Frame(_)),
+        };
+        let own: FxHashSet<_> = s[class].classes().map(|it| (s[it].module, s[it].scope)).collect();
+        for item in s.reach(&members, is_wrapper).into_iter().filter(|&it| is_wrapper(it)) {
+            let mut add = |code| found.entry(code).or_default().push(item.object());
+            match s[item] {
+                Object::Function(scope, definer) => {
+                    let module = s[definer].module;
+                    if !own.contains(&(module, s.source(module).tree.scopes[scope].parent)) {
+                        add((module, scope));
+                    }
+                }
+                Object::Instance(class, _) => {
+                    for (base, hook) in s[class].classes().flat_map(|it| ["__get__", "__set__", "__delete__"].map(|hook| (it, hook))) {
+                        let source = s.source(s[base].module);
+                        let scope = s[base].scope.and_then(|it| source.definition(it, hook)?.1.scope);
+                        scope.into_iter().for_each(|scope| add((s[base].module, scope)));
+                    }
+                }
+                _ => {}
+            }
+        }
+        found
+    }
+
+    /// Whether a function inside the body's assigns the variable.
+    fn is_rebound(&self, body: BodyId, name: Name) -> bool {
+        let s = &self.solver.s;
+        let Some(code) = &s[body].code else { return false };
+        let source = s.source(s[body].module);
+        let inner = source.tree.scopes[code.scope + 1..].iter().take_while(|it| it.parent >= Some(code.scope));
+        let mut inner = (code.scope + 1..).zip(inner).filter(|it| !source.captures().is_inline(&source.tree, it.0));
+        inner.any(|(scope, _)| source.code(scope).ops.iter().any(|op| matches!(op.kind, OpKind::StoreCell(cell) if cell.name == name)))
+    }
+
+    fn asleep(&self, mut wants: Vec<Want>) -> Vec<Want> {
+        wants.retain(|want| !self.solver.is_awake(self.uses, want));
+        wants
+    }
+}
