@@ -7,6 +7,7 @@ A scenario notes what each call gives, and whether the cached function ran. The 
 
 import argparse
 import asyncio
+import copy
 import functools
 import importlib
 import importlib.util
@@ -67,6 +68,8 @@ def observe(uses_models: bool) -> dict[str, list[str]]:
         primitives = types.ModuleType("obspure")
         vars(primitives).update(evict=lambda entries: None, arguments=arguments, unmodelled=object)
         vars(primitives).update(call_later=lambda function: function)
+        vars(primitives).update(copied=copy.deepcopy, fingerprint=repr, parameters=parameters)
+        vars(primitives).update(is_outermost=bool, rule_out_proof=bool, read_request=bool, assume=bool)
         sys.modules["obspure"] = primitives
         sys.meta_path.insert(0, ModelFinder())
     notes: dict[str, list[str]] = {}
@@ -96,8 +99,15 @@ def arguments(
     return tuple(
         value
         for name, value in bound.arguments.items()
-        if name not in ignore and not (ignore_prefix and name.startswith(ignore_prefix))
+        if name not in (ignore or ()) and not (ignore_prefix and name.startswith(ignore_prefix))
     )
+
+
+def parameters(function: Any) -> str:
+    given = inspect.signature(function).parameters.values()
+    if any(it.default is not it.empty or it.kind > it.VAR_POSITIONAL for it in given):
+        return "options"
+    return "one" if [it.kind < it.VAR_POSITIONAL for it in given] == [True] else "positions"
 
 
 def scenario(module: str) -> Callable[[Callable[[Any], Iterator[object]]], None]:
@@ -220,6 +230,8 @@ def _toolz(library: Any) -> Iterator[object]:
     yield cache
     without_defaults = library.memoize(lambda a, b: pair(a, b))
     yield without_defaults(1, b=2), without_defaults(1, b=3)
+    seeded = library.memoize(lambda a: pair(a), cache={1: "one", (2,): "two"})
+    yield seeded(1), seeded(2), seeded(2)
 
 
 @scenario("joblib")
@@ -265,7 +277,8 @@ def _flask_caching(library: Any) -> Iterator[object]:
 
     def visit(view: Any, path: str, *pairs: tuple[str, str]) -> object:
         if "obspure" in sys.modules:
-            flask._receive(path, pairs)
+            flask._set_path(path)
+            flask.set_query(tuple(sorted(pairs)))
             return view()
         with app.test_request_context(path, query_string="&".join(map("=".join, pairs))):
             return view()

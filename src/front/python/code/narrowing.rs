@@ -2,7 +2,7 @@
 
 use super::flatten::Flattener;
 use super::{Local, OpId, OpKind};
-use crate::front::python::syntax::{CmpOp, Constant, Expr, ExprKind};
+use crate::front::python::syntax::{CmpOp, Constant, Expr, ExprKind, Name};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Narrowing {
@@ -11,12 +11,15 @@ pub enum Narrowing {
     /// The operation gives the classes.
     IsInstance(OpId),
     IsNoInstance(OpId),
+    IsCallable(bool),
     /// It is not what that operation gives.
     IsNot(OpId),
     /// There is no value here unless that operation may give `None`.
     NeedsNone(OpId),
     /// Or unless it may give something else.
     NeedsValue(OpId),
+    /// Or unless it may give anything at all.
+    NeedsAny(OpId),
 }
 
 /// It holds of a local for as long as this is its definition.
@@ -69,7 +72,11 @@ impl Flattener<'_> {
                 }
                 _ => Vec::new(),
             },
-            ExprKind::Call(callee, arguments) if self.is_isinstance(callee) => {
+            ExprKind::Call(callee, arguments) if self.is_builtin_test(callee, "callable") => {
+                let subject = arguments.positional.first();
+                Vec::from_iter(subject.and_then(|it| about(it, Narrowing::IsCallable(truth))))
+            }
+            ExprKind::Call(callee, arguments) if self.is_builtin_test(callee, "isinstance") => {
                 let [subject, classes] = &arguments.positional[..] else { return Vec::new() };
                 let Some(&classes) = self.tested.get(&std::ptr::from_ref(classes)) else {
                     return Vec::new();
@@ -89,8 +96,10 @@ impl Flattener<'_> {
         }
     }
 
-    fn is_isinstance(&self, callee: &Expr) -> bool {
-        matches!(callee.kind, ExprKind::Name(name @ "isinstance") if self.is_global(name) && self.captures.is_builtin_isinstance)
+    fn is_builtin_test(&self, callee: &Expr, test: Name) -> bool {
+        matches!(callee.kind, ExprKind::Name(name) if name == test)
+            && self.is_global(test)
+            && self.captures.builtin_tests.contains(&test)
     }
 
     /// Marks the load with all that is known of the definition that it sees.
@@ -107,7 +116,7 @@ impl Flattener<'_> {
         }
     }
 
-    /// The value, which counts only where some call passes the tests of parameters against `None`.
+    /// The value, which counts only where some call passes the tests of its parameters.
     /// So a decorator that takes options, or a descriptor, gives each user just one of its results.
     pub(super) fn gated(&mut self, value: OpId) -> OpId {
         let scope = &self.tree.scopes[self.code.scope];
@@ -125,7 +134,8 @@ impl Flattener<'_> {
                 _ => None,
             }
         };
-        let gates: Vec<Narrowing> = self.known.iter().filter_map(gate).collect();
+        let mut gates: Vec<Narrowing> = self.known.iter().filter_map(gate).collect();
+        gates.extend(self.gate_by_kind());
         if gates.is_empty() || self.loops.is_some() {
             return value;
         }
@@ -135,6 +145,25 @@ impl Flattener<'_> {
         self.reaching.remove(&held);
         self.code.narrowings.insert(load, gates);
         load
+    }
+
+    /// A decorator may tell its function from its first option by their kinds.
+    fn gate_by_kind(&mut self) -> Option<Narrowing> {
+        let (scope, known) = (self.code.scope, self.known.clone());
+        let tests_kind = |it: &&Knowledge| {
+            self.code.origin(it.definition) == OpId(0)
+                && matches!(
+                    it.narrowing,
+                    Narrowing::IsCallable(_)
+                        | Narrowing::IsInstance(_)
+                        | Narrowing::IsNoInstance(_)
+                )
+        };
+        let tested = known.iter().find(tests_kind)?;
+        let has_inner = self.tree.scopes.get(scope + 1).is_some_and(|it| it.parent == Some(scope));
+        let is_decorator = has_inner && matches!(self.code[OpId(0)].kind, OpKind::Parameter);
+        (is_decorator && self.loops.is_none())
+            .then(|| Narrowing::NeedsAny(self.narrowed(tested.local, tested.definition, &known)))
     }
 
     /// The definition, as it is where this is known. It is no step.

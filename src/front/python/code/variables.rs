@@ -18,7 +18,8 @@ const SEARCHERS: [Name; 2] = ["all", "any"];
 pub struct Captures {
     eager: FxHashSet<usize>,
     captured: FxHashSet<(usize, Name)>,
-    pub(super) is_builtin_isinstance: bool,
+    /// Those of `isinstance` and `callable` that the module does not hide.
+    pub(super) builtin_tests: Vec<Name>,
 }
 
 enum Variable {
@@ -57,8 +58,10 @@ impl Captures {
         let mut captures = Captures {
             eager,
             captured: FxHashSet::default(),
-            is_builtin_isinstance: !has_star
-                && tree.mentions("isinstance").iter().all(|it| it.usage != Usage::Bind),
+            builtin_tests: ["isinstance", "callable"]
+                .into_iter()
+                .filter(|it| is_builtin(it))
+                .collect(),
         };
         for (name, mention) in tree.all_mentions().filter(|(_, it)| it.form == Form::Variable) {
             let owner = tree.owner(mention.scope, name);

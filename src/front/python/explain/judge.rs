@@ -107,6 +107,18 @@ impl Python {
                 ),
                 "compute the value first, and store it last",
             ),
+            "key-omits-argument" | "key-loses-information" | "nondeterministic"
+                if self.notes.has_address && !omitted.is_empty() =>
+            {
+                (
+                    "key-omits-argument",
+                    format!(
+                        "the result depends on {}, and an address does not tell that: it outlasts an edit, and is used again",
+                        omitted.join(" and ")
+                    ),
+                    "make the key of the value, not of its `id`",
+                )
+            }
             "key-omits-argument" | "key-loses-information" if !omitted.is_empty() => (
                 "key-omits-argument",
                 format!("the result depends on {}, the key does not", omitted.join(" and ")),
@@ -176,7 +188,7 @@ impl Python {
         let upkeep_raises = raises(longer) && !raises(shorter);
         let why = match reason.code {
             _ if self.doubt.is_some() && !is_structural => return self.doubt.clone(),
-"nondeterministic" if self.notes.clock.is_some() => return self.notes.clock.clone(),
+            "nondeterministic" if self.notes.clock.is_some() => return self.notes.clock.clone(),
             _ if let Some(caller) = callers.iter().find(|caller| caller.is_speculative) => {
                 format!("obspure cannot tell who calls `{}`, or with what", caller.name)
             }
@@ -199,9 +211,12 @@ impl Python {
                 "obspure cannot tell whether all callers of an `lru_cache` get the same from it".to_owned()
             }
             "depends-on-history" if let Some(name) = &self.notes.kept_functions => {
-format!("obspure cannot tell what the function that `{name}` keeps returns")
-}
-"initial-value-used" if let Some(name) = &self.notes.unspelled_start => {
+                format!("obspure cannot tell what the function that `{name}` keeps returns")
+            }
+            "depends-on-history" if self.notes.has_inexact_copy => {
+                "obspure cannot tell whether the copy that is kept is like its original".to_owned()
+            }
+            "initial-value-used" if let Some(name) = &self.notes.unspelled_start => {
                 format!("obspure cannot tell what `{name}` holds at the start")
             }
             "nondeterministic" => "the result may depend on which object is which, or on the order of a table".to_owned(),

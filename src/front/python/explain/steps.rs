@@ -100,9 +100,16 @@ pub fn shared_witness(callers: &[Caller], shared: &Shared, through: &str) -> Opt
         format!("{source}{part}.clear()")
     };
     let start: Vec<String> = target.receiver.iter().map(|_| construction(target, "obj")).collect();
+    let (first, last) = match shared.is_copy {
+        true => {
+            let method = through.rsplit('.').next().unwrap_or(through);
+            (call(target), call(target).replacen("obj", &format!("obj.{method}(...)"), 1))
+        }
+        false => (edit, call(target)),
+    };
     Some(Witness {
-        a: [&start[..], &[call(target)]].concat(),
-        b: [&start[..], &[edit, call(target)]].concat(),
+        a: [&start[..], std::slice::from_ref(&last)].concat(),
+        b: [&start[..], &[first, last]].concat(),
         outcome_a: String::new(),
         outcome_b: String::new(),
         choices: Vec::new(),

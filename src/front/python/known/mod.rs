@@ -78,12 +78,13 @@ pub enum Outside {
     Process,
     Programs,
     Randomness,
+    Request,
     TimeZone,
     Unmodelled,
 }
 
 /// Each with its word in the tables, and in messages.
-const SOURCES: [(&str, Outside, &str); 12] = [
+const SOURCES: [(&str, Outside, &str); 13] = [
     ("clock", Outside::Clock, "the clock"),
     ("decimal", Outside::Decimal, "the decimal context"),
     ("environment", Outside::Environment, "the environment"),
@@ -94,6 +95,7 @@ const SOURCES: [(&str, Outside, &str); 12] = [
     ("process", Outside::Process, "the state of the process"),
     ("programs", Outside::Programs, "the output of another program"),
     ("randomness", Outside::Randomness, "a source of randomness"),
+    ("request", Outside::Request, "the request"),
     ("timezone", Outside::TimeZone, "the local time zone"),
     ("unmodelled", Outside::Unmodelled, "something that the model of a library leaves out"),
 ];

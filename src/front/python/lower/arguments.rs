@@ -3,7 +3,7 @@
 use super::values::{Detail, Val};
 use super::{Flow, Lowering};
 use crate::front::python::code::Slot;
-use crate::front::python::summary::{BodyId, Field, Object, Ref};
+use crate::front::python::summary::{BodyId, Field, Object, Place, Ref};
 use crate::front::python::syntax::{Name, Passing, Scope, intern};
 
 #[derive(Clone, Default)]
@@ -211,6 +211,16 @@ impl Lowering<'_> {
         let is_kept = |name: Name| {
             !ignored.contains(&name) && !prefixes.iter().any(|it| name.starts_with(it))
         };
+        // Libraries take the names from the function under the decorators.
+        let wrapped = |it: Ref| s.held(Place(it.object(), Field::Attribute("__wrapped__")));
+        let ignores_none = |it: &Ref| match s[*it] {
+            Object::Function(inner, definer) if wrapped(*it).is_empty() => {
+                let inner = &s.source(s[definer].module).tree.scopes[inner];
+                inner.parameters.iter().chain(&scope.parameters).all(|it| is_kept(it.name))
+            }
+            _ => false,
+        };
+        wrapped(*only).iter().all(ignores_none).then_some(())?;
         let kept = scope
             .parameters
             .iter()

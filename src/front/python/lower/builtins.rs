@@ -39,6 +39,9 @@ impl Lowering<'_> {
         {
             return result;
         }
+        if let Some(result) = args.plain().and_then(|given| self.primitive(name, given)) {
+            return result;
+        }
         if let Some(result) = self.reversible_call(name, args) {
             return result;
         }
@@ -84,6 +87,16 @@ impl Lowering<'_> {
                 }) =>
             {
                 self.total("len", &[value])
+            }
+            ("callable", [value]) => {
+                let is = |truth| self.all_are(value, |it| it.is_callable() == Some(truth));
+                let truth = [true, false].into_iter().find(|&it| is(it))?;
+                Some(self.boolean(Expr::bool(truth)))
+            }
+            ("id", [value]) if self.may_share_address(value) => {
+                self.notes.has_address = true;
+                let address = self.choice(Type::Int, None);
+                Some(self.integer(address))
             }
             ("bool", [value]) => self.truth(value).map(|truth| self.boolean(truth)),
             ("type", [value])
@@ -174,6 +187,23 @@ impl Lowering<'_> {
             }
             _ => return None,
         })
+    }
+
+    /// Whether a later argument that differs may be at the same address: it is this one, edited, or
+    /// this one has been freed.
+    fn may_share_address(&self, val: &Val) -> bool {
+        let s = self.s;
+        let may_share = |it: &Ref| match s[*it] {
+            Object::Container("list" | "dict" | "set", _, Sort::Given(_)) => it.is_new(),
+            Object::Container(_, _, Sort::Given(_))
+            | Object::Plain(Some(Supply::Parameter(..))) => {
+                it.is_new()
+                    && !s.is_exposed(it.object(), Exposure::Foreign)
+                    && s.holders(it.object()).iter().all(|holder| !s.may_last(holder.0))
+            }
+            _ => false,
+        };
+        !val.refs.is_empty() && val.refs.iter().all(may_share)
     }
 
     /// Whether an operand of the present operation is in no variable, so that nothing else uses it.

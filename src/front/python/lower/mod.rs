@@ -23,6 +23,7 @@ mod numbers;
 mod opaque;
 mod operations;
 mod places;
+mod primitives;
 mod procedures;
 mod publications;
 mod reversible;
@@ -81,6 +82,10 @@ pub struct Notes {
     pub clock: Option<Reason>,
     /// Two values that are one key, and that the model cannot tell the function treats alike.
     pub coarse_key: Option<&'static str>,
+    /// A store makes a copy that the model cannot relate to its original.
+    pub has_inexact_copy: bool,
+    /// The address of an argument is used.
+    pub has_address: bool,
     /// A cache that holds functions.
     pub kept_functions: Option<String>,
     /// A cache whose first value is not known.
@@ -120,6 +125,8 @@ struct Learnt {
     /// Objects that are edited in the call that makes them, where the model can see it.
     edited: BTreeSet<ObjectId>,
     recursive: BTreeSet<BodyId>,
+    /// Texts that are keys in the store of a library, beside formatted ones.
+    constant_keys: BTreeSet<String>,
 }
 
 /// The procedure being lowered.

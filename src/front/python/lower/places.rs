@@ -35,6 +35,7 @@ impl Lowering<'_> {
                     .collect::<Option<_>>()?;
                 Some(self.container("tuple", items, refs))
             }
+            (_, [only]) if self.s[*only] == Object::BOOL => self.literal(self.s.option_source(at)?),
             (_, [only]) => self.sole_term(*only).map(|term| self.value(term, refs)),
             _ => None,
         }

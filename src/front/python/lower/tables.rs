@@ -138,6 +138,10 @@ impl Lowering<'_> {
         {
             return None;
         }
+        if self.s.is_library_model(self.s[self.now.at.0].module) && self.plan.roots.len() > 2 {
+            let parts = key.components().into_iter().chain([key]);
+            self.learnt.constant_keys.extend(parts.filter_map(|it| it.as_str().map(str::to_owned)));
+        }
         Some(self.check_hashable(key).map(|()| self.key(key, &self.keys_of(table.slot))))
     }
 

@@ -7,7 +7,7 @@ use crate::front::python::summary::Object;
 use crate::ir::{Expr, StmtKind, Type};
 
 /// So many letters at the start of a formatted string are known.
-const MAX_PREFIX: usize = 8;
+const MAX_PREFIX: usize = 24;
 
 impl Lowering<'_> {
     /// `template.format(*values)`.
@@ -90,6 +90,12 @@ impl Lowering<'_> {
             self.emit(StmtKind::Assume(Expr::all(
                 pieces[0].chars().take(MAX_PREFIX).enumerate().map(starts_so),
             )));
+        }
+        let others = self.learnt.constant_keys.iter().filter(|it| !it.starts_with(pieces[0]));
+        let is_other =
+            Expr::any(others.map(|it| text.equals(&Carrier::Str.unwrap(&term::string(it)))));
+        if !is_other.is_false() {
+            self.emit(StmtKind::Assume(is_other.not()));
         }
         if is_reversible(pieces, &kinds) {
             let recovers = |(index, val): (usize, &Val)| {

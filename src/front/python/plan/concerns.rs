@@ -25,6 +25,8 @@ pub struct Shared {
     pub through: BodyId,
     pub class: Name,
     pub is_whole: bool,
+    /// It is a cache that a changed copy of the receiver shares, so that no client need edit it.
+    pub is_copy: bool,
 }
 
 impl Concerns {

@@ -4,6 +4,7 @@
 //! Whatever the target reads and nothing changes is a constant, and stays out of the model.
 
 mod concerns;
+mod copies;
 mod effects;
 mod footprint;
 mod imports;

@@ -43,13 +43,19 @@ impl Plan<'_> {
                         .first()
                         .map(|&at| Root::Meddling(id, Meddling::Import(at))),
                 );
+                let is_dict = slot.kind == Kind::Table(Table::Dict);
+                let is_clients = |it: &Write| matches!(s[it.at.0].role, Role::Client);
+                let is_evicted = slot.places.len() == 1
+                    && changes.writes.iter().any(|it| it.value.is_none() && is_clients(it));
                 for write in &changes.writes {
-                    let removes = write.value.is_none() && slot.kind == Kind::Table(Table::Dict);
+                    let removes = write.value.is_none() && is_dict;
                     match s[write.at.0].role {
                         Role::Client if removes => {
                             roots.insert(Root::Meddling(id, Meddling::Removal))
                         }
                         Role::Client => roots.insert(Root::Meddling(id, Meddling::Method)),
+                        // Any entry may go between two calls anyway.
+                        _ if removes && is_evicted => false,
                         _ => match self
                             .twin_of(write.at.0)
                             .filter(|_| s[write.at.0].focus.is_none())

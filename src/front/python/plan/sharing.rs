@@ -338,8 +338,13 @@ impl Plan<'_> {
             self.results(giver.0).contains(&s.common(Object::LOST)) || self.is_unresolved();
         if is_better && !is_guess && (giver.0 == self.driver || is_cached) {
             self.concerns.doubt.take_if(|(cause, _)| *cause == Cause::SharedResult);
-            self.concerns.shared =
-                Some(Shared { reason: reason.clone(), through: giver.0, class, is_whole });
+            self.concerns.shared = Some(Shared {
+                reason: reason.clone(),
+                through: giver.0,
+                class,
+                is_whole,
+                is_copy: false,
+            });
         }
         self.concerns.add_doubt(Cause::SharedResult, reason);
     }

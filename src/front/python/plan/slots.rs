@@ -271,14 +271,7 @@ impl Plan<'_> {
                 self.carriers.extend(s.with_holders(object, |place| !is_named(place)));
             }
         }
-        for &(object, at) in s.copies().iter().filter(|it| objects.contains(&it.0)) {
-            let message = format!(
-                "`{}` copies a `{}` together with what it has cached",
-                self.excerpt(at),
-                s.object_name(object)
-            );
-            self.doubt(Cause::Copied, at, message);
-        }
+        self.check_copies(&objects);
     }
 
     pub fn outermost(&self, id: SlotId) -> SlotId {

@@ -64,8 +64,8 @@ impl Modules {
 
     /// The source of a module that the tables describe, for the members that they leave out.
     pub fn real_module(&self, name: Name) -> Location {
-        // Most of it is compiled, and the rest is too much to read.
-        if name.split('.').next() == Some("numpy") {
+        // What is not compiled of these is too much to read.
+        if matches!(name.split('.').next(), Some("numpy" | "flask" | "streamlit")) {
             return Location::NoSource(name);
         }
         let mut parts = if name == "os.path" { "posixpath" } else { name }.split('.');

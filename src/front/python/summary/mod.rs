@@ -10,6 +10,7 @@ mod graph;
 mod heap;
 mod index;
 mod objects;
+mod options;
 mod outside;
 mod print;
 mod queries;

@@ -190,7 +190,7 @@ impl<'a> Uses<'a> {
                     None
                 };
                 match (callee.last_name(), &arguments.positional[..], receiver) {
-                    (Some("setdefault"), [_, value], Some(place)) => {
+                    (Some("setdefault" | "get_or_set"), [_, value, ..], Some(place)) => {
                         self.tested.insert(place.clone());
                         self.store(place, value, true, true);
                     }
@@ -268,9 +268,10 @@ impl<'a> Uses<'a> {
             ExprKind::Attribute(object, name) => Some(format!("{}.{name}", self.place(object)?)),
             ExprKind::Subscript(container, _) | ExprKind::Await(container) => self.place(container),
             ExprKind::Call(callee, arguments) => match (&callee.kind, &arguments.positional[..]) {
-                (ExprKind::Attribute(container, "get" | "setdefault" | "pop"), _) => {
-                    self.place(container)
-                }
+                (
+                    ExprKind::Attribute(container, "get" | "setdefault" | "get_or_set" | "pop"),
+                    _,
+                ) => self.place(container),
                 (ExprKind::Name("getattr" | "hasattr"), [object, name, ..]) => {
                     self.attribute(object, name)
                 }

@@ -1,4 +1,3 @@
-# flags: --timeout=10
 from flask import Flask, request
 from flask_caching import Cache
 
@@ -7,16 +6,16 @@ _cache = Cache(_app, config={"CACHE_TYPE": "SimpleCache"})
 
 
 @_cache.memoize(args_to_ignore=["b"])
-def ignores_too_much(a: int, b: int):  # expect: not-proved
+def ignores_too_much(a: int, b: int):  # expect: suspect key-omits-argument
     return a - b
 
 
 @_app.route("/search")
 @_cache.cached(60)
-def query_left_out():  # expect: not-proved
+def query_left_out():  # expect: suspect stale-after-setter
     return request.args.get("q", "")
 
 
 @_cache.cached(key_prefix="k")
-def arguments_left_out(a: int):  # expect: not-proved
+def arguments_left_out(a: int):  # expect: suspect key-omits-argument
     return a * 2

@@ -23,5 +23,5 @@ class Line(BaseModel):
         return self.model_copy(update={"count": count})
 
     @cached_property
-    def total(self):  # expect: not-proved
+    def total(self):  # expect: suspect stale-after-setter
         return self.price * self.count

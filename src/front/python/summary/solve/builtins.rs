@@ -64,7 +64,8 @@ impl Solver<'_> {
             }
             ("obspure.call_later", Some(function)) => {
                 let handed = self.sinks[Exposure::Handed as usize];
-                self.watch(function, super::CLIENT, Rule::CallIfCallable(Args::CLIENT, handed));
+                let kept = self.input(super::CLIENT, Rule::CallIfCallable(Args::CLIENT, handed));
+                self.connect(function, super::Edge::Age(kept));
                 self.flow(function, to);
             }
             ("typing.TypedDict", _) => self.give(to, Object::Known("dict")),
@@ -297,6 +298,9 @@ impl Solver<'_> {
                 self.watch(table, at, Rule::Evict);
                 self.give(to, Object::NONE);
             }
+            ("obspure.parameters", Some(function)) => {
+                self.watch(function, at, Rule::Parameters(to))
+            }
             ("obspure.arguments", Some(function)) => {
                 let tuple = self.make(Object::Container("tuple", at, Sort::Inner(0)));
                 let values = self.field(tuple.object(), Field::Anywhere);
@@ -314,7 +318,7 @@ impl Solver<'_> {
                 return false;
             }
             ("copy.copy", Some(value)) => self.watch(value, at, Rule::Copy(to)),
-            ("copy.deepcopy", Some(value)) => {
+            ("copy.deepcopy" | "obspure.copied", Some(value)) => {
                 let work = self.helper(at, Work::Later(at)).0;
                 self.watch(value, work, Rule::DeepCopy(to));
             }

@@ -172,7 +172,10 @@ Object::Function(..) => self.enter_function(at, callee, single, args, to),
             .ops
             .iter()
             .any(|op| matches!(op.kind, OpKind::Function(_) | OpKind::Class(_)));
-        let is_for_decorator = makes && source.code(index).may_return_definition()
+        let makes_wrapper = makes && source.code(index).may_return_definition();
+        let is_model = self.s.is_library_model(module);
+        let is_for_decorator = is_model
+            || makes_wrapper
             || single.and_then(|it| self.s.class_of(it)).is_some_and(|class| {
                 self.s.defines(class, "__get__") || self.s.defines(class, "__call__")
             })
@@ -188,8 +191,12 @@ Object::Function(..) => self.enter_function(at, callee, single, args, to),
         }
         let context = match single {
             Some(receiver) if !is_constructor => {
-                let is_decorating = self.s.is_once(at) && scope.name == "__call__";
-                match (is_decorating, is_protocol(scope.name) || copies < MAX_RECEIVER_COPIES) {
+                let is_decorating =
+                    self.s.is_once(at) && (scope.name == "__call__" || makes_wrapper);
+                match (
+                    is_decorating,
+                    is_model || is_protocol(scope.name) || copies < MAX_RECEIVER_COPIES,
+                ) {
                     (true, _) => Context::Site(at),
                     (false, true) => Context::Receiver(receiver),
                     (false, false) => Context::Shared,
@@ -290,6 +297,25 @@ Object::Function(..) => self.enter_function(at, callee, single, args, to),
         for parameter in scope.parameters.iter().filter(|it| it.default.is_some()) {
             self.flow_out(function, Field::Default(parameter.name), to);
         }
+    }
+
+    /// `obspure.parameters`.
+    pub(super) fn describe_parameters(&mut self, at: At, function: Ref, to: NodeId) {
+        let Object::Function(scope, definer) = self.s[function] else {
+            return self.give(to, Object::STR);
+        };
+        let all = &self.s.source(self.s[definer].module).tree.scopes[scope].parameters;
+        let has_options = all.iter().any(|it| {
+            it.default.is_some() || matches!(it.passing, Passing::Keyword | Passing::RestKeywords)
+        });
+        let word = match &all[..] {
+            _ if has_options => "options",
+            [only] if only.passing != Passing::Rest => "one",
+            _ => "positions",
+        };
+        self.give(to, Object::Text(word));
+        let wrapped = self.field(function.object(), Field::Attribute("__wrapped__"));
+        self.watch(wrapped, at, Rule::Parameters(to));
     }
 
     fn call_wrapper(&mut self, at: At, callee: Ref, wrapper: Wrapper, args: ArgsId, to: NodeId) {

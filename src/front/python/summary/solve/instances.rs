@@ -102,7 +102,8 @@ impl Solver<'_> {
     /// A class of values may have very many constants, and nothing is gained by telling all apart.
     fn may_single_out(&mut self, class: ClassId, at: At) -> bool {
         let sites = self.classes.singles.entry(class).or_default();
-        let is_code = ["__get__", "__call__"].into_iter().any(|hook| self.s.defines(class, hook));
+        let is_code = ["__get__", "__call__"].into_iter().any(|hook| self.s.defines(class, hook))
+            || self.s.is_library_model(self.s[class].module);
         if !sites.contains(&at) && (sites.len() < MAX_SINGLES || is_code && (!self.has_clients || self.s.is_slice)) {
             sites.push(at);
         }
@@ -128,6 +129,9 @@ impl Solver<'_> {
         if !matches!(self.s[object], Object::Instance(..)) {
             return self.set_unknown(at, object, "__dict__", None);
         }
+        // Or else the fields would seem to depend on all that clients do.
+        let work = super::protocols::Work::Initialise(class);
+        let at = if at == super::CLIENT { self.helper(at, work).0 } else { at };
         let args = self.s.args[id.index()].clone();
         let closed = self.args(Args { is_open: false, ..args.clone() });
         let (unplaced, mut position) = (self.unplaced(at, closed), 0);

@@ -33,6 +33,10 @@ impl Solver<'_> {
                     at,
                     Rule::FlowUnlessNone(from, next),
                 ),
+                Narrowing::NeedsAny(other) => {
+                    self.watch(self.s.node_of(At(at.0, other)), at, Rule::FlowIfAny(from, next))
+                }
+                Narrowing::IsCallable(truth) => self.watch(from, at, Rule::Callable(truth, next)),
                 Narrowing::IsNotNone => self.watch(from, at, Rule::NotNone(next)),
                 Narrowing::IsInstance(classes) | Narrowing::IsNoInstance(classes) => {
                     let is_instance = matches!(narrowing, Narrowing::IsInstance(_));

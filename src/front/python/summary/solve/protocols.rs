@@ -35,6 +35,8 @@ pub enum Work {
     Memo(ObjectId),
     /// The default of a dataclass's field.
     Default(At),
+    /// The `__init__` that `dataclass` writes, as clients call it.
+    Initialise(ClassId),
     /// An attribute of any object that is so exposed: read, or called with arguments of this form.
     ByName(Exposure, Name, Seek, Option<ArgsId>),
     /// Assigning it, or else deleting it.

@@ -88,6 +88,7 @@ pub enum Rule {
     Rebase,
     /// A function.
     DefaultValues(NodeId),
+    Parameters(NodeId),
     /// A dict that may lose entries.
     Evict,
     /// What `%` may look a name up in.
@@ -129,6 +130,9 @@ pub enum Rule {
     FlowUnlessNone(NodeId, NodeId),
     NotNone(NodeId),
     FlowIfNone(NodeId, NodeId),
+    FlowIfAny(NodeId, NodeId),
+    /// Those go on for which `callable` may give this.
+    Callable(bool, NodeId),
     Iterate(NodeId),
     IterateResult(NodeId),
     Await(NodeId),
@@ -263,6 +267,7 @@ impl Solver<'_> {
             }
             Rule::Evict => {}
             Rule::DefaultValues(to) => self.default_values(at, item, to),
+            Rule::Parameters(to) => self.describe_parameters(at, item, to),
             Rule::MakeData => self.make_data(item),
             Rule::Rebase => {
                 if let Object::Class(class) = self.s[other] {
@@ -302,6 +307,10 @@ impl Solver<'_> {
                 if self.s[item] != Object::NONE {
                     self.flow(from, to)
                 }
+            }
+            Rule::FlowIfAny(from, to) => self.flow(from, to),
+            Rule::Callable(truth, to) => {
+                self.add_if(self.s[item].is_callable() != Some(!truth), to, item)
             }
             Rule::NotNone(to) => self.add_if(self.s[item] != Object::NONE, to, item),
             Rule::FlowIfNone(from, to) => {

@@ -1,9 +1,9 @@
 """What the models of libraries share."""
 
-import copy
+import functools
 import time
 
-from obspure import evict
+from obspure import copied, evict
 from obspure import unmodelled as _refuse
 
 
@@ -13,6 +13,23 @@ class Store(dict):
     def __init__(self):
         super().__init__()
         evict(self)
+
+
+class _Names:
+    pass
+
+
+class Backend:
+    """Where a library keeps the results of functions, by their names."""
+
+    def __init__(self):
+        self._stores = _Names()
+        # To count up is to clear all the stores.
+        self._generation = 0
+
+
+def clear(backend):
+    backend._generation += 1
 
 
 def unmodelled():
@@ -28,14 +45,55 @@ def first(options):
     return None
 
 
-def copied(value):
-    """The value after a round trip through pickle."""
-    if value is None or isinstance(value, (str, int, float, bytes)):
-        return value
-    return copy.deepcopy(value)
+def _accept():
+    return None
+
+
+def refusal(option=None):
+    """A function whose result is None, or else unmodelled if the option is set."""
+    if option is None:
+        return _accept
+    return unmodelled
 
 
 def expire(entries, key):
     """The entry may be lost now."""
     if key in entries and time.monotonic() < 0:
         del entries[key]
+
+
+def memoized(function, backend, name, key_of, refused, shares=None):
+    """A wrapper that keeps copies, unless it `shares`. Functions of one name share their entries."""
+    own = {}
+    evict(own)
+    entries = backend._stores.__dict__.setdefault(name, own)
+
+    @functools.wraps(function)
+    def copying(*args, **kwargs):
+        if refused is not None:
+            return _refuse()
+        key = (backend._generation, key_of(args, kwargs))
+        if key in entries:
+            return copied(entries[key])
+        value = function(*args, **kwargs)
+        entries[key] = copied(value)
+        return value
+
+    @functools.wraps(function)
+    def sharing(*args, **kwargs):
+        if refused is not None:
+            return _refuse()
+        key = (backend._generation, key_of(args, kwargs))
+        if key not in entries:
+            entries[key] = function(*args, **kwargs)
+        return entries[key]
+
+    def forget(args, kwargs):
+        if args or kwargs:
+            entries.pop((backend._generation, key_of(args, kwargs)), None)
+        else:
+            entries.clear()
+
+    wrapper = copying if shares is None else sharing
+    wrapper._forget = forget
+    return wrapper

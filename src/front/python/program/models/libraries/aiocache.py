@@ -5,6 +5,7 @@ import functools as _functools
 from _caching import first as _first
 from _caching import unmodelled as _unmodelled
 from obspure import evict as _evict
+from obspure import fingerprint as _fingerprint
 
 _is_edited = False
 
@@ -47,7 +48,7 @@ def cached(ttl=None, key=None, *, key_builder=None, skip_cache_func=None, noself
                 entry = build(function, *args, **kwargs)
             else:
                 shown = args[1:] if noself else args
-                entry = repr((shown, tuple(sorted(kwargs.items()))))
+                entry = _fingerprint((shown, tuple(sorted(kwargs.items()))))
             value = memory._entries.get(entry)
             if value is None:
                 value = await function(*args, **kwargs)

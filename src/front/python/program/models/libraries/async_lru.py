@@ -50,6 +50,6 @@ def alru_cache(maxsize=None, typed=None, *, ttl=None, jitter=None, key=None):
         wrapper.cache_info = wrapper.cache_parameters = _unmodelled
         return wrapper
 
-    if maxsize is None or isinstance(maxsize, (int, float)):
-        return lambda *args, **kwargs: decorate(*args, **kwargs)
+    if not callable(maxsize):
+        return decorate
     return decorate(maxsize)

@@ -12,8 +12,8 @@ def _decorator(maxsize, typed):
     def decorate(function):
         return _cached(_LRUCache(128), key)(function)
 
-    if maxsize is None or isinstance(maxsize, (int, float)):
-        return lambda *args, **kwargs: decorate(*args, **kwargs)
+    if not callable(maxsize):
+        return decorate
     return decorate(maxsize)
 
 

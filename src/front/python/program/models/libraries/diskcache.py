@@ -1,15 +1,29 @@
 """`diskcache.Cache` and its `memoize`. Values are copies, and may expire at any time."""
 
-import functools as _functools
-
+from _caching import Backend as _Backend
 from _caching import Store as _Store
-from _caching import copied as _copied
+from _caching import clear as _clear
 from _caching import expire as _expire
+from _caching import memoized as _memoized
 from _caching import unmodelled as _unmodelled
+from obspure import copied as _copied
+from obspure import fingerprint as _fingerprint
 
-_MISSING = object()
 # Two objects may name one folder.
 _entries = _Store()
+_backend = _Backend()
+# Whether the library may have got at the entries of `memoize` by their keys.
+_is_edited = False
+
+
+def _edit(*args, **kwargs):
+    global _is_edited
+    _is_edited = True
+    return _unmodelled()
+
+
+def _name_of(function, name=None):
+    return function.__qualname__ if name is None else name
 
 
 class Cache:
@@ -36,9 +50,9 @@ class Cache:
         return found
 
     def clear(self, retry=False):
-        count = len(_entries)
         _entries.clear()
-        return count
+        _clear(_backend)
+        return _unmodelled()
 
     def __contains__(self, key):
         _expire(_entries, key)
@@ -61,7 +75,7 @@ class Cache:
         return _unmodelled()
 
     def __iter__(self):
-        return iter([_unmodelled()])
+        return iter([_edit()])
 
     def __enter__(self):
         return self
@@ -75,15 +89,15 @@ class Cache:
     def __getattr__(self, name):
         def other(key=None, *args, **kwargs):
             _entries[key] = _unmodelled()
-            return _unmodelled()
+            return _edit()
 
         return other
 
     def memoize(self, name=None, typed=None, expire=None, tag=None, ignore=None):
         def decorate(function):
-            base = f"{function.__module__}.{function.__qualname__}" if name is None else name
-
-            def key_of(*args, **kwargs):
+            def key_of(args, kwargs):
+                if _is_edited:
+                    return _unmodelled()
                 left_out = ignore
                 if left_out is not None:
                     args = tuple([it for at, it in enumerate(args) if at not in left_out])
@@ -92,20 +106,10 @@ class Cache:
                 flat = args + (None,)
                 for pair in sorted(kwargs.items()):
                     flat += pair
-                return (base, repr(flat))
+                return function.__module__ if name is None else name, _fingerprint(flat)
 
-            @_functools.wraps(function)
-            def wrapper(*args, **kwargs):
-                if self._disk is not None:
-                    return _unmodelled()
-                key = key_of(*args, **kwargs)
-                if key in _entries:
-                    return _copied(_entries[key])
-                value = function(*args, **kwargs)
-                _entries[key] = _copied(value)
-                return value
-
-            wrapper.__cache_key__ = key_of
+            wrapper = _memoized(function, _backend, _name_of(function, name), key_of, self._disk)
+            wrapper.__cache_key__ = _edit
             return wrapper
 
         return decorate

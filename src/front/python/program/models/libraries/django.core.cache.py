@@ -1,9 +1,9 @@
 """Django's cache: keys are text, values are copies, and any entry may expire at any time."""
 
 from _caching import Store as _Store
-from _caching import copied as _copied
 from _caching import expire as _expire
 from _caching import unmodelled as _unmodelled
+from obspure import copied as _copied
 
 DEFAULT_CACHE_ALIAS = "default"
 _entries = _Store()

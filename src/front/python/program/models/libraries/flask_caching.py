@@ -2,16 +2,24 @@
 
 import functools as _functools
 
+from _caching import Backend as _Backend
 from _caching import Store as _Store
-from _caching import copied as _copied
+from _caching import clear as _clear
 from _caching import expire as _expire
 from _caching import first as _first
+from _caching import memoized as _memoized
 from _caching import unmodelled as _unmodelled
 from flask import request as _request
 from obspure import arguments as _arguments
+from obspure import copied as _copied
+from obspure import fingerprint as _fingerprint
+from obspure import is_outermost as _is_outermost
+from obspure import read_request as _read_request
+from obspure import rule_out_proof as _rule_out_proof
 
 # Two objects may name one server.
 _entries = _Store()
+_backend = _Backend()
 
 
 class Cache:
@@ -41,6 +49,7 @@ class Cache:
 
     def clear(self):
         _entries.clear()
+        _clear(_backend)
         return True
 
     def __getattr__(self, name):
@@ -55,30 +64,10 @@ class Cache:
         self, timeout=None, key_prefix=None, *, query_string=None, make_cache_key=None, **others
     ):
         refused = _first(others)
+        make = _choose(key_prefix, make_cache_key)
 
         def decorate(function):
-            @_functools.wraps(function)
-            def wrapper(*args, **kwargs):
-                if refused is not None:
-                    return _unmodelled()
-                build, prefix = make_cache_key, key_prefix
-                if build is not None:
-                    key = build(*args, **kwargs)
-                else:
-                    if prefix is None:
-                        key = "view/" + _request.path
-                    elif isinstance(prefix, str):
-                        key = prefix % _request.path if "%s" in prefix else prefix
-                    else:
-                        key = prefix()
-                    if query_string:
-                        key = (key, tuple(sorted(_request._pairs)))
-                value = _copied(_entries.get(key))
-                if value is None:
-                    value = function(*args, **kwargs)
-                    _entries[key] = _copied(value)
-                return value
-
+            wrapper = make(function, refused, query_string, key_prefix, make_cache_key)
             wrapper.uncached = function
             wrapper.make_cache_key = lambda *args, **kwargs: _unmodelled()
             return wrapper
@@ -89,35 +78,71 @@ class Cache:
         refused = _first(others)
 
         def decorate(function):
-            name = function.__qualname__
-
             def key_of(args, kwargs):
-                return (name, repr(_arguments(function, args, kwargs, args_to_ignore or ())))
+                values = _arguments(function, args, kwargs, args_to_ignore)
+                return function.__module__, _fingerprint(values)
 
-            @_functools.wraps(function)
-            def wrapper(*args, **kwargs):
-                if refused is not None:
-                    return _unmodelled()
-                key = key_of(args, kwargs)
-                value = _copied(_entries.get(key))
-                if value is None:
-                    value = function(*args, **kwargs)
-                    _entries[key] = _copied(value)
-                return value
-
-            def forget(*args, **kwargs):
-                if args or kwargs:
-                    _entries.pop(key_of(args, kwargs), None)
-                    return
-                for key in list(_entries):
-                    if key[0] == name:
-                        del _entries[key]
-
-            wrapper.uncached, wrapper.delete_memoized = function, forget
+            wrapper = _memoized(function, _backend, function.__qualname__, key_of, refused)
+            wrapper.uncached = function
+            wrapper.delete_memoized = lambda: wrapper._forget((), {})
             wrapper.make_cache_key = lambda *args, **kwargs: _unmodelled()
             return wrapper
 
         return decorate
 
     def delete_memoized(self, f, *args, **kwargs):
-        f.delete_memoized(*args, **kwargs)
+        f._forget(args, kwargs)
+
+
+class _Marks:
+    """What a route notes of its view, through any wrappers."""
+
+
+def _choose(prefix=None, build=None):
+    if prefix is not None:
+        return _by_key
+    if build is not None:
+        return _by_key
+    return _by_path
+
+
+def _by_path(function, refused, query_string, prefix, build):
+    marks = _Marks()
+
+    def key_of_view(args, kwargs):
+        is_routed = hasattr(marks, "is_routed")
+        # Any other function has the key of the view that it is called for.
+        if not (is_routed and _is_outermost()):
+            _rule_out_proof()
+        # A route takes the arguments from the path.
+        place = _fingerprint((args, kwargs)) if is_routed else _request._read_path()
+        _read_request()
+        return place, _request._sorted_query() if query_string else None
+
+    view = _memoized(function, _backend, function.__qualname__, key_of_view, refused)
+    view._marks = marks
+    return view
+
+
+def _by_key(function, refused, query_string, prefix, build):
+    @_functools.wraps(function)
+    def wrapper(*args, **kwargs):
+        if refused is not None:
+            return _unmodelled()
+        custom, start = build, prefix
+        if custom is not None:
+            key = custom(*args, **kwargs)
+        else:
+            if isinstance(start, str):
+                key = start % _request._read_path() if "%s" in start else start
+            else:
+                key = start()
+            if query_string:
+                key = (key, _request._sorted_query())
+        value = _copied(_entries.get(key))
+        if value is None:
+            value = function(*args, **kwargs)
+            _entries[key] = _copied(value)
+        return value
+
+    return wrapper

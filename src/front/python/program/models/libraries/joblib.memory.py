@@ -1,16 +1,15 @@
 """`joblib.Memory`: the key is the function's name and the content of its bound arguments."""
 
-import functools as _functools
-
-from _caching import Store as _Store
-from _caching import copied as _copied
+from _caching import Backend as _Backend
+from _caching import clear as _clear
 from _caching import first as _first
+from _caching import memoized as _memoized
 from _caching import unmodelled as _unmodelled
 from obspure import arguments as _arguments
-from obspure import evict as _evict
+from obspure import fingerprint as _fingerprint
 
 # Two objects may name one folder.
-_entries = _Store()
+_backend = _Backend()
 
 
 class Memory:
@@ -22,24 +21,15 @@ class Memory:
         refused = self._refused or _first(others) or cache_validation_callback
 
         def decorate(function):
-            name = function.__qualname__
-
-            @_functools.wraps(function)
-            def wrapper(*args, **kwargs):
-                if refused is not None:
-                    return _unmodelled()
-                key = (name, repr(_arguments(function, args, kwargs, ignore or ())))
-                if key in _entries:
-                    return _copied(_entries[key])
-                value = function(*args, **kwargs)
-                _entries[key] = _copied(value)
-                return value
+            def key_of(args, kwargs):
+                return function.__module__, _fingerprint(_arguments(function, args, kwargs, ignore))
 
             def other(*args, **kwargs):
                 return _unmodelled()
 
+            wrapper = _memoized(function, _backend, function.__qualname__, key_of, refused)
             wrapper.func = function
-            wrapper.clear = lambda warn=True: _forget(name)
+            wrapper.clear = lambda warn=True: wrapper._forget((), {})
             wrapper.call = wrapper.call_and_shelve = wrapper.check_call_in_cache = other
             return wrapper
 
@@ -49,13 +39,7 @@ class Memory:
         return self.cache(func)(*args, **kwargs)
 
     def clear(self, warn=True):
-        _entries.clear()
+        _clear(_backend)
 
     def reduce_size(self, bytes_limit=None, items_limit=None, age_limit=None):
-        _evict(_entries)
-
-
-def _forget(name):
-    for key in list(_entries):
-        if key[0] == name:
-            del _entries[key]
+        pass

@@ -9,8 +9,10 @@ from obspure import call_later as _call_later
 ConfigDict = dict
 
 
-def Field(default=_dataclasses.MISSING, *, default_factory=_dataclasses.MISSING, **constraints):
-    return _dataclasses.field(default=default, default_factory=default_factory)
+def Field(default=_dataclasses.MISSING, *, default_factory=None, **constraints):
+    if default_factory is None:
+        return _dataclasses.field(default=default)
+    return _dataclasses.field(default_factory=default_factory)
 
 
 PrivateAttr = Field

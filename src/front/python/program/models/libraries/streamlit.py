@@ -1,83 +1,47 @@
 """Streamlit's caches, whose keys leave out the parameters that start with an underscore."""
 
-import functools as _functools
-
-from _caching import Store as _Store
-from _caching import copied as _copied
+from _caching import Backend as _Backend
+from _caching import clear as _clear
 from _caching import first as _first
-from _caching import unmodelled as _unmodelled
+from _caching import memoized as _memoized
 from obspure import arguments as _arguments
-from obspure import evict as _evict
-
-# Functions that have one name and one text share their entries, whatever they close over.
-_data = _Store()
-_resources = _Store()
+from obspure import fingerprint as _fingerprint
 
 
-def cache_data(
-    func=None,
-    *,
-    ttl=None,
-    max_entries=None,
-    show_spinner=True,
-    show_time=False,
-    persist=None,
-    **others,
-):
-    refused = _first(others)
+def _decorator(shares=None):
+    backend = _Backend()
 
-    def decorate(function):
-        name = function.__qualname__
+    def cache(
+        func=None,
+        *,
+        ttl=None,
+        max_entries=None,
+        show_spinner=True,
+        show_time=False,
+        persist=None,
+        **others,
+    ):
+        refused = _first(others)
 
-        @_functools.wraps(function)
-        def wrapper(*args, **kwargs):
-            if refused is not None:
-                return _unmodelled()
-            key = (name, repr(_arguments(function, args, kwargs, (), "_")))
-            if key in _data:
-                return _copied(_data[key])
-            value = function(*args, **kwargs)
-            _data[key] = _copied(value)
-            return value
+        def decorate(function):
+            def key_of(args, kwargs):
+                return function.__module__, _fingerprint(_arguments(function, args, kwargs, (), "_"))
 
-        wrapper.clear = lambda *args, **kwargs: _forget(_data, name, args or kwargs)
-        return wrapper
+            def clear(*args, **kwargs):
+                # Which entry goes depends on how its arguments were passed, so any may stay.
+                if not args and not kwargs:
+                    wrapper._forget((), {})
 
-    return decorate if func is None else decorate(func)
+            # Functions that have one name and one text share their entries, whatever they close over.
+            wrapper = _memoized(function, backend, function.__qualname__, key_of, refused, shares)
+            wrapper.clear = clear
+            return wrapper
 
+        return decorate if func is None else decorate(func)
 
-def cache_resource(
-    func=None, *, ttl=None, max_entries=None, show_spinner=True, show_time=False, **others
-):
-    refused = _first(others)
-
-    def decorate(function):
-        name = function.__qualname__
-
-        @_functools.wraps(function)
-        def wrapper(*args, **kwargs):
-            if refused is not None:
-                return _unmodelled()
-            key = (name, repr(_arguments(function, args, kwargs, (), "_")))
-            if key not in _resources:
-                _resources[key] = function(*args, **kwargs)
-            return _resources[key]
-
-        wrapper.clear = lambda *args, **kwargs: _forget(_resources, name, args or kwargs)
-        return wrapper
-
-    return decorate if func is None else decorate(func)
+    cache.clear = lambda: _clear(backend)
+    return cache
 
 
-def _forget(entries, name, given):
-    if given:
-        # Which entry goes depends on how its arguments were passed, so any may stay.
-        _evict(entries)
-        return
-    for key in list(entries):
-        if key[0] == name:
-            del entries[key]
-
-
-cache_data.clear = lambda: _data.clear()
-cache_resource.clear = lambda: _resources.clear()
+cache_data = _decorator()
+cache_resource = _decorator(shares=True)

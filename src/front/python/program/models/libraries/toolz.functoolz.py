@@ -2,37 +2,35 @@
 
 import functools as _functools
 
-from _caching import unmodelled as _unmodelled
+from obspure import parameters as _parameters
+
+
+def _key(shape, args, kwargs):
+    if shape == "one":
+        return args[0]
+    if shape == "options":
+        return (args or None, frozenset(kwargs.items()) if kwargs else None)
+    return args
+
+
+def _memoized(function, key, cache=None):
+    entries = {} if cache is None else cache
+    shape = _parameters(function)
+
+    @_functools.wraps(function)
+    def wrapper(*args, **kwargs):
+        custom = key
+        entry = _key(shape, args, kwargs) if custom is None else custom(args, kwargs)
+        try:
+            return entries[entry]
+        except KeyError:
+            value = entries[entry] = function(*args, **kwargs)
+            return value
+
+    return wrapper
 
 
 def memoize(func=None, cache=None, key=None):
-    def decorate(function):
-        own = {}
-        has_defaults = function.__defaults__ is not None
-
-        @_functools.wraps(function)
-        def wrapper(*args, **kwargs):
-            given, custom = cache, key
-            if custom is not None:
-                entry = custom(args, kwargs)
-            elif given is not None:
-                # Others see this key, and its shape follows the signature.
-                return _unmodelled()
-            else:
-                # Without a default in the signature, the real key leaves out the keywords.
-                entry = (args, frozenset(kwargs.items())) if has_defaults else args
-            if given is not None:
-                try:
-                    return given[entry]
-                except KeyError:
-                    value = given[entry] = function(*args, **kwargs)
-                    return value
-            if entry not in own:
-                own[entry] = function(*args, **kwargs)
-            return own[entry]
-
-        return wrapper
-
     if func is None:
-        return lambda *args, **kwargs: decorate(*args, **kwargs)
-    return decorate(func)
+        return lambda function: _memoized(function, key, cache)
+    return _memoized(func, key, cache)

@@ -1,0 +1,106 @@
+//! The functions of `obspure` that models of libraries make keys and copies with.
+
+use super::term;
+use super::values::Val;
+use super::{Flow, Lowering};
+use crate::front::python::cause::Cause;
+use crate::front::python::summary::*;
+use crate::front::python::syntax::Name;
+use crate::ir::Expr;
+
+impl Lowering<'_> {
+    /// `None` if there is no better rule than the one for any operation.
+    pub(super) fn primitive(&mut self, name: Name, given: &[Val]) -> Option<Flow> {
+        let results = self.results_at(self.now.at);
+        let result = match (name.strip_prefix("obspure.")?, given) {
+            ("fingerprint", [value]) => {
+                let contents = self.fingerprint(value)?;
+                self.value(term::boxed("fingerprint", contents), results)
+            }
+            ("copied", [value]) if self.survives_copying(value, &results) => {
+                // Where a hit and a miss meet, the original is no longer known by its parts.
+                let term = self.snapshot(&Val { detail: None, ..value.clone() });
+                self.typed(term, results)
+            }
+            ("copied", _) => {
+                self.notes.has_inexact_copy = true;
+                return None;
+            }
+            ("is_outermost", []) => {
+                let mut modules = self.now.frames.iter().map(|it| self.s[it.body].module);
+                let is_outermost = modules.all(|it| self.s.is_model(it));
+                self.boolean(Expr::bool(is_outermost))
+            }
+            ("assume", [message]) => {
+                self.concerns.assume("library-model", message.as_str()?);
+                self.none()
+            }
+            ("rule_out_proof", []) => {
+                let message = "the model of a library does not cover this use of it";
+                let reason = Cause::Unsupported.because(message, &self.plan.span_of(self.now.at));
+                self.concerns.add_doubt(Cause::Unsupported, reason);
+                self.none()
+            }
+            _ => return None,
+        };
+        Some(Some(result))
+    }
+
+    fn fingerprint(&mut self, val: &Val) -> Option<Expr> {
+        let (class, parts) = match (self.named_items(val), self.items(val)) {
+            // Most libraries put the keys in order.
+            (Some(mut entries), _) => {
+                entries.sort_by_key(|entry| entry.0);
+                ("dict", entries.into_iter().flat_map(|it| [self.string(it.0), it.1]).collect())
+            }
+            (_, Some(known @ ("tuple" | "list", _))) => known,
+            _ => return self.is_shown_whole(val).then(|| self.snapshot(val)),
+        };
+        let parts: Vec<Expr> =
+            parts.iter().map(|it| self.fingerprint(it)).collect::<Option<_>>()?;
+        let parts = term::tuple(parts);
+        Some(if class == "tuple" { parts } else { term::boxed(class, parts) })
+    }
+
+    fn is_shown_whole(&mut self, val: &Val) -> bool {
+        let s = self.s;
+        let inside = s.reach(&val.refs, |it| matches!(s[it], Object::Container(..)));
+        let is_whole = |it: &Ref| match s[*it] {
+            Object::Plain(_) | Object::Container("tuple", ..) => true,
+            Object::Container("list", ..) => it.is_new(),
+            other => matches!(
+                other.scalar_type(),
+                Some("None" | "bool" | "int" | "float" | "str" | "bytes" | "datetime.date")
+            ),
+        };
+        let is_shown = inside.iter().all(is_whole)
+            && !self.has_edited_parts(val)
+            && self.published_slots(&[val]).is_empty();
+        if is_shown && inside.iter().any(|&it| matches!(s[it], Object::Plain(_))) {
+            let message =
+                "different arguments without a concrete type have different texts and pickles";
+            self.concerns.assume("argument-types", message);
+        }
+        is_shown
+    }
+
+    /// Whether the copy can have the term of the original: nothing tells the two apart.
+    fn survives_copying(&mut self, val: &Val, copies: &[Ref]) -> bool {
+        let (s, effects) = (self.s, self.plan.effects_at(self.now.at));
+        let survives = |it: &Ref| match s[*it] {
+            // A marker is no longer itself, and a set may come back in another order.
+            Object::Container("object" | "set" | "frozenset", ..) | Object::Lost(_) => false,
+            Object::Instance(..) if s.is_single(it.object()) => false,
+            _ => !self.plan.is_identified(it.object()),
+        };
+        let is_quiet = effects.reads.is_empty()
+            && effects.writes.is_empty()
+            && effects.volatile.is_none()
+            && !effects.calls_function
+            && !effects.is_unsteady;
+        is_quiet
+            && s.reach(&val.refs, |_| true).iter().all(survives)
+            && self.published_slots(&[val]).is_empty()
+            && self.new_objects(copies).iter().all(|it| !self.learnt.edited.contains(it))
+    }
+}
