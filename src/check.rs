@@ -55,6 +55,8 @@ pub struct Scan {
     pub files: Vec<PathBuf>,
     pub findings: Vec<Finding>,
     pub errors: Vec<InputError>,
+    /// The imports that cannot be resolved, in the files that have a target. Each module comes once.
+    pub unresolved: Vec<Reason>,
 }
 
 pub enum Progress<'a> {
@@ -85,10 +87,19 @@ pub fn scan(request: &Request, progress: &(dyn Fn(Progress) + Sync)) -> Result<S
         workers.pool.install(|| files.par_iter().with_max_len(1).map(check_file).collect());
 
     let other_errors = front_ends.c.other_errors();
+    let python_files = files.iter().zip(&checked).filter(|(path, result)| {
+        matches!(Kind::of(path), Ok(Kind::Python)) && result.as_ref().is_ok_and(|it| !it.is_empty())
+    });
+    let mut unresolved: Vec<Reason> = workers.pool.install(|| {
+        python_files.flat_map(|(path, _)| front_ends.python.unresolved_imports(path)).collect()
+    });
+    let mut named = FxHashSet::default();
+    unresolved.retain(|note| named.insert(note.message.clone()));
     // Syntax trees are freed by recursion, which needs a worker's stack.
     workers.pool.install(|| drop(front_ends));
 
-    let mut scan = Scan { files: Vec::new(), findings: Vec::new(), errors: found.errors };
+    let mut scan =
+        Scan { files: Vec::new(), findings: Vec::new(), errors: found.errors, unresolved };
     for (path, result) in files.into_iter().zip(checked) {
         match result {
             Ok(findings) => {

@@ -27,6 +27,8 @@ pub struct Finding {
     pub proved_if: Vec<Condition>,
     /// The caching functions that it speaks for.
     pub caches: Vec<Cache>,
+    /// The functions that it is listed in place of.
+    pub distant_users: Vec<String>,
     pub invariant: Option<String>,
     /// What the existential approach showed the procedures to compute.
     pub computes: Vec<ComputedFunction>,
@@ -166,6 +168,7 @@ impl Finding {
             assumptions: Vec::new(),
             proved_if: Vec::new(),
             caches: Vec::new(),
+            distant_users: Vec::new(),
             invariant: None,
             computes: Vec::new(),
             reason: None,

@@ -65,14 +65,16 @@ impl Baseline {
     pub fn mark(&self, findings: &mut [Finding]) {
         for finding in findings.iter_mut().filter(|finding| is_recorded(finding)) {
             let Entry { file, function, code, .. } = self.entry(finding);
-            let first = Entry { file, function, ..Entry::default() };
-            let later = self.stored.findings.range(&first..);
-            finding.baselined = later
-                .take_while(|old| old.file == first.file && old.function == first.function)
-                .any(|old| {
+            let covers = |function: &String| {
+                let first =
+                    Entry { file: file.clone(), function: function.clone(), ..Entry::default() };
+                let later = self.stored.findings.range(&first..);
+                later.take_while(|old| old.file == file && old.function == *function).any(|old| {
                     finding.verdict == Verdict::Unknown
                         || (old.verdict != Verdict::Unknown.name() && old.code == code)
-                });
+                })
+            };
+            finding.baselined = covers(&function) || finding.distant_users.iter().any(covers);
         }
     }
 

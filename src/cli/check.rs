@@ -84,6 +84,9 @@ fn scan_with_progress(request: &Request) -> Result<Scan, String> {
 
 fn report(scan: &Scan, output: &args::Output) -> Result<(), Failure> {
     let shown = scan.findings.iter().filter(|found| !output.quiet || fails(found, output.fail_on));
+    for note in scan.unresolved.iter().filter(|_| !output.quiet) {
+        print_aside(&text::note_line(note));
+    }
     match output.format {
         Format::Text => {
             print(&text::findings(shown))?;

@@ -44,6 +44,9 @@ pub struct Target {
 impl Target {
     /// Marks a finding that the user has declared acceptable.
     pub fn apply_acceptance(&self, finding: &mut Finding) {
+        if !finding.verdict.is_proof() {
+            finding.distant_users = self.language.distant_users();
+        }
         let reason = finding.reason.as_ref();
         if let Some(declared) = reason.and_then(|reason| self.language.acceptance(reason.code)) {
             finding.assumptions.push(declared);
@@ -164,6 +167,11 @@ pub trait Language: Send + Sync {
     /// A test in the source language that fails for as long as the histories disagree.
     fn failing_test(&self, _witness: &Witness) -> Option<EmittedFile> {
         None
+    }
+
+    /// The functions that this target is listed in place of. What excuses them excuses it.
+    fn distant_users(&self) -> Vec<String> {
+        Vec::new()
     }
 
     /// The user's declaration, if there is one, that a finding with this code is acceptable.

@@ -195,6 +195,12 @@ pub fn input_error(error: &InputError) -> String {
     })
 }
 
+/// One line, since a project without its environment has many.
+pub fn note_line(note: &Reason) -> String {
+    let (path, line) = (path_of(&note.span), note.span.line());
+    format!("{path}:{line}: {BOLD}note{BOLD:#}: {} [{}]\n", printable(&note.message), note.code)
+}
+
 pub fn fatal(message: &str) -> String {
     let lines: Vec<String> = message.lines().map(printable).collect();
     let style = style(Verdict::Impure);

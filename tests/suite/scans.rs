@@ -116,3 +116,29 @@ fn a_bad_baseline_is_refused_and_never_overwritten() {
     folder.run("check a.op --write-baseline a.op").says(2, "this is no baseline");
     assert_eq!(std::fs::read_to_string(folder.path().join("a.op")).unwrap(), PURE);
 }
+
+#[test]
+fn what_excused_a_distant_user_excuses_its_cache() {
+    let library = "import functools, time\n\n\
+        @functools.cache\ndef _start():\n    return time.time()\n\n\
+        def statistics():\n    return _start.cache_info()\n";
+    let entry = json!({"file": "a.py", "function": "statistics", "verdict": "unknown", "code": ""});
+    let known = json!({"version": 1, "findings": [entry]}).to_string();
+    let folder = Folder::with(&[("a.py", library), ("known.json", &known)]);
+    folder.run("check a.py").says(3, "`_start`");
+    folder.run("check a.py --baseline known.json").says(0, "in the baseline");
+    folder.write("a.py", library.replace("statistics():", "statistics():  # obspure: accept"));
+    folder.run("check a.py").says(0, "accepted");
+}
+
+#[test]
+fn a_module_that_is_not_found_is_noted_once() {
+    let library = "import functools, os.path, absent_one.inner, cachetools, b\n\
+        try:\n    import absent_two\nexcept ImportError:\n    pass\n\
+        @functools.cache\ndef double(n: int):\n    return n * 2\n";
+    let folder = Folder::with(&[("a.py", library), ("b.py", library)]);
+    let run = folder.run("check . --format json");
+    run.says(0, "a.py:1: note: cannot find module `absent_one`");
+    assert_eq!(run.to_string().matches("import-not-found").count(), 1, "{run}");
+    assert_eq!(run.json()["errors"], json!([]));
+}

@@ -31,7 +31,7 @@ use self::summaries::Summaries;
 pub use self::syntax::decode::decode;
 use self::target::Subject;
 use crate::front::{Selection, Target};
-use crate::verdict::InputError;
+use crate::verdict::{InputError, Reason};
 
 /// The modules and summaries of one run, shared by all threads.
 pub struct Project {
@@ -46,6 +46,11 @@ impl Project {
 
     pub fn targets(&self, path: &Path, selection: &Selection) -> Result<Vec<Target>, InputError> {
         self.with_each(path, selection, |subject| subject.target())
+    }
+
+    pub fn unresolved_imports(&self, path: &Path) -> Vec<Reason> {
+        let modules = &self.summaries.modules;
+        modules.read(path).map(|it| modules.unresolved_imports(&it)).unwrap_or_default()
     }
 
     /// The summary of a file, and the plan and model of each of its targets.

@@ -2,20 +2,24 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::program::{Module, Origin};
+use super::program::{MAX_CALLERS, Module, Origin};
 use super::summary::Summary;
+use super::syntax::caching::passes_function;
 use crate::front::Selection;
 
 /// Whether the module may have a target, going by its syntax alone.
 pub fn may_have_targets(module: &Module, selection: &Selection) -> bool {
     module.origin != Origin::Model
-        && module.definitions().iter().any(|it| match selection.functions.is_empty() {
-            true => {
-                selection.all
-                    || it.may_be_wrapped
-                    || it.scope.is_some_and(|scope| module.has_cache(scope))
+        && module.definitions().iter().enumerate().any(|(index, it)| {
+            match selection.functions.is_empty() {
+                true => {
+                    selection.all
+                        || it.may_be_wrapped
+                        || module.shows_cache(index)
+                        || it.scope.is_some_and(|scope| passes_function(&module.tree, scope))
+                }
+                false => selection.functions.contains(&it.name),
             }
-            false => selection.functions.contains(&it.name),
         })
 }
 
@@ -29,18 +33,19 @@ pub fn targets(
     for (index, definition) in module.definitions().iter().enumerate() {
         let is_keeper = match summary.and_then(|it| Some((it, it.module_id(&module.file)?))) {
             Some((summary, id)) => summary.keeps_cache(id, index),
-            None => module.shows_cache(index),
+            None => module.shows_cache(index) && !module.is_lazy_container(index),
         };
         let is_named = selection.functions.contains(&definition.name);
         if is_named || selection.all && definition.is_public() && definition.scope.is_some() {
             found.entry(index).or_default().extend(is_keeper.then_some(index));
         }
-        let makers = summary
-            .and_then(|it| Some(it.makers(it.module_id(&module.file)?, index)))
-            .filter(|_| is_keeper);
-        let users = makers
-            .filter(|it| !it.is_empty())
-            .unwrap_or(Vec::from_iter(is_keeper.then_some(index)));
+        if !is_keeper {
+            continue;
+        }
+        let makers = summary.and_then(|it| Some(it.makers(it.module_id(&module.file)?, index)));
+        let makers = BTreeSet::from_iter(makers.into_iter().flatten());
+        let are_few = (1..=MAX_CALLERS).contains(&makers.len());
+        let users = if are_few { makers } else { BTreeSet::from([index]) };
         for front in users.into_iter().flat_map(|it| module.fronts(it)) {
             found.entry(front).or_default().insert(index);
         }

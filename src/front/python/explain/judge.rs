@@ -83,7 +83,12 @@ impl Language for Python {
     }
 
     fn acceptance(&self, code: &str) -> Option<Assumption> {
-        Some(self.module.declarations.acceptance(&self.name, code)?.assumption())
+        let mut names = [self.name.clone()].into_iter().chain(self.distant_users());
+        names.find_map(|name| Some(self.module.declarations.acceptance(&name, code)?.assumption()))
+    }
+
+    fn distant_users(&self) -> Vec<String> {
+        self.module.distant_users(&self.name)
     }
 }
 

@@ -317,7 +317,12 @@ impl Lowering<'_> {
 
     /// Puts a value in a cell. `owned` is the slot for the contents of the cell's container.
     pub(super) fn store_in(&mut self, cell: &Home, owned: Option<SlotId>, val: Option<&Val>) {
-        let table = owned.map(|slot| Home { slot, indexes: cell.indexes.clone() });
+        let (slots, mut indexes) = (&self.plan.slots, cell.indexes.clone());
+        // The field of a single object has no index, though its contents have one.
+        if owned.is_some_and(|it| slots[it.0].depth > indexes.len()) {
+            indexes.insert(0, self.object(slots[cell.slot.0].places[0].0).term);
+        }
+        let table = owned.map(|slot| Home { slot, indexes });
         if let Some(val) = val.filter(|val| {
             table.is_some() && self.now.state.homes.get(&val.identity) == table.as_ref()
         }) {

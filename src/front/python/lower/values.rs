@@ -182,6 +182,18 @@ impl Lowering<'_> {
             let is_wrong = Expr::any(forms.iter().filter(|it| !it.1).map(|it| it.0.holds(&raw)));
             raw = self.temporary("value", is_wrong.ite(&term::tuple([]), &raw));
         }
+        // Or a new instance for a scalar, which no edit changes.
+        let is_made = |it: &Ref| {
+            it.is_new()
+                && !self.s.is_single(it.object())
+                && self
+                    .s
+                    .class_of(it.object())
+                    .is_some_and(|it| self.s[it].builtin_base().is_none())
+        };
+        if !refs.is_empty() && refs.iter().all(is_made) {
+            raw = self.temporary("value", term::is_scalar(&raw).ite(&term::tuple([]), &raw));
+        }
         self.value(carrier.wrap(raw), refs)
     }
 

@@ -22,6 +22,7 @@ mod standing;
 mod start;
 mod strays;
 mod unresolved;
+mod unseen;
 
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
@@ -135,6 +136,7 @@ impl<'a> Plan<'a> {
         (!self.is_unresolved() || !is_large).then_some(())?;
         self.check_that_it_runs();
         self.check_patches();
+        self.check_unseen_caches();
         self.check_blurred_places();
         self.check_sharing()?;
         // With no proof to be had, a large model is not worth searching for a fault.

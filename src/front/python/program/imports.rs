@@ -109,7 +109,7 @@ impl Modules {
         }
     }
 
-    fn installed(&self, name: &str) -> Option<Location> {
+    pub(super) fn installed(&self, name: &str) -> Option<Location> {
         let installation = self.installation();
         if installation.builtin.contains(name) {
             return Some(Location::NoSource(intern(name)));
@@ -157,7 +157,7 @@ fn find<'a>(folders: impl Iterator<Item = &'a Path>, name: &str) -> Option<Locat
     (!portions.is_empty()).then_some(Location::Folders(portions))
 }
 
-fn has_compiled(folder: &Path, name: &str) -> bool {
+pub(super) fn has_compiled(folder: &Path, name: &str) -> bool {
     let is_it = |file: &str| {
         file.strip_prefix(name).is_some_and(|rest| rest.starts_with('.'))
             && (file.ends_with(".so") || file.ends_with(".pyd"))

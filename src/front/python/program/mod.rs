@@ -9,8 +9,10 @@ mod layout;
 mod models;
 mod modules;
 pub mod uses;
+mod unresolved;
 
 pub use annotations::Type;
+pub use caches::MAX_CALLERS;
 pub use imports::Location;
 pub use interpreter::command as interpreter;
 pub use layout::is_installed;

@@ -12,6 +12,7 @@ use super::Location;
 use super::layout::{Layout, Position};
 use crate::front::python::code::{self, Captures, Cell, Code, OpId, OpKind};
 use crate::front::python::declarations::Declarations;
+use crate::front::python::syntax::caching::Caching;
 use crate::front::python::syntax::{self, Definition, Import, Name, TextRange, Tree};
 use crate::input::{self, MAX_NESTING};
 use crate::source::{Source, Span};
@@ -45,7 +46,7 @@ pub struct Module {
     pub declarations: Declarations,
     captures: OnceLock<Captures>,
     codes: Vec<OnceLock<Arc<Code>>>,
-    caching: Vec<OnceLock<bool>>,
+    caching: Vec<OnceLock<Caching>>,
     definitions: OnceLock<Definitions>,
     pub(super) all_fronts: OnceLock<BTreeSet<usize>>,
     stores: OnceLock<FxHashMap<Name, Vec<OpId>>>,
@@ -190,9 +191,13 @@ impl Module {
         self.rebound.contains(name)
     }
 
-    /// Whether the function keeps a cache, going by its code alone.
+    /// Whether the function may keep a cache, going by its code alone.
     pub fn has_cache(&self, scope: usize) -> bool {
-        *self.caching[scope].get_or_init(|| syntax::caching::has_cache(&self.tree, scope))
+        self.caching(scope) != Caching::None
+    }
+
+    pub fn caching(&self, scope: usize) -> Caching {
+        *self.caching[scope].get_or_init(|| syntax::caching::caching(&self.tree, scope))
     }
 
     /// The variables of the functions around it that a function, or one inside it, uses.

@@ -1,6 +1,8 @@
 //! Which definitions keep a cache, by their own code or by what import puts around them.
 
 use super::*;
+use crate::front::python::code::{OpId, OpKind};
+use crate::front::python::syntax::caching::passes_function;
 
 /// How many wrappers deep a cache is sought.
 const MAX_WRAPPERS: usize = 6;
@@ -9,8 +11,12 @@ impl Summary {
     pub fn keeps_cache(&self, module: ModuleId, index: usize) -> bool {
         let source = self.source(module);
         let definition = &source.definitions()[index];
-        source.shows_cache(index)
-            || definition.may_be_wrapped && is_wrapped_in_cache(self, module, definition)
+        let delegates =
+            |scope| passes_function(&source.tree, scope) && uses_keeper(self, module, scope);
+        !source.is_lazy_container(index)
+            && (source.shows_cache(index)
+                || definition.may_be_wrapped && is_wrapped_in_cache(self, module, definition)
+                || definition.scope.is_some_and(delegates))
     }
 
     /// If the definition is the `__call__` of a metaclass, those of its module that call a class of it.
@@ -50,7 +56,7 @@ fn is_wrapped_in_cache(s: &Summary, module: ModuleId, definition: &Definition) -
                 Object::Wrapper(..) => inner.extend(held(Field::Callee)),
                 Object::Bound(_, receiver) => inner.push(Ref::new(receiver, Age::Old)),
                 Object::Function(scope, definer) if !matches!(s[definer].role, Role::Import) => {
-                    if has_cache(item.object()) {
+                    if has_cache(item.object()) || uses_keeper(s, s[definer].module, scope) {
                         return true;
                     }
                     for cell in s.source(s[definer].module).captured_by(scope) {
@@ -84,6 +90,30 @@ fn is_wrapped_in_cache(s: &Summary, module: ModuleId, definition: &Definition) -
         level = inner;
     }
     false
+}
+
+/// Whether the function returns what a helper gives that caches the results of a function passed to it.
+fn uses_keeper(s: &Summary, module: ModuleId, scope: usize) -> bool {
+    let is_keeper = |body: BodyId| {
+        let Some(code) = &s[body].code else { return false };
+        let is_parameter = |id: OpId| matches!(code[code.origin(id)].kind, OpKind::Parameter);
+        s.source(s[body].module).has_cache(code.scope)
+            && code
+                .ops
+                .iter()
+                .any(|op| matches!(op.kind, OpKind::Call(_)) && is_parameter(op.args[0]))
+    };
+    let code = s.source(module).code(scope);
+    let results = code.results.iter().map(|&it| code.origin(it));
+    let calls =
+        results.map(|it| if let OpKind::Await = code[it].kind { code[it].args[0] } else { it });
+    let calls: Vec<OpId> = calls.collect();
+    s.bodies_of(module, scope).any(|body| {
+        let facts = || s[body].facts.iter().filter(|it| calls.contains(&it.0)).map(|it| it.1);
+        facts()
+            .any(|it| matches!(it, Fact::Calls(callee) | Fact::Starts(callee) if is_keeper(callee)))
+            && !facts().any(|it| it == Fact::Unresolved)
+    })
 }
 
 fn stores_on_instance(s: &Summary, getter: ObjectId) -> bool {

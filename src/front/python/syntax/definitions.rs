@@ -107,7 +107,8 @@ impl Tree {
                 self.scopes[outer + 1..].iter().take_while(|it| it.parent >= Some(outer));
             inside.any(|inner| inner.kind == ScopeKind::Function)
         };
-        arguments.positional.first().and_then(function).is_some()
+        super::caching::cached_function(value).is_some()
+            || arguments.positional.first().and_then(function).is_some()
             || function(callee).is_some_and(has_inner)
     }
 }

@@ -3,19 +3,43 @@
 //! A cache is a place that outlives the call, that the function tests, that it then fills with
 //! something it has computed, and that goes into its result. Counters and streams move on instead.
 
+mod closures;
+mod evidence;
+mod lookups;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::front::python::syntax::{
     self, Expr, ExprKind, Name, Scope, ScopeKind, Stmt, StmtKind, Tree,
 };
 
-pub fn has_cache(tree: &Tree, scope: usize) -> bool {
-    let scope = &tree.scopes[scope];
-    if !returns_value(scope) {
-        return false;
+pub use closures::{
+    cached_attributes, cached_function, is_cache_name, passes_function, returns_cached_function,
+};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Caching {
+    None,
+    /// The analysis treats the place as a cache, but it is more likely something else.
+    Possible,
+    Evident,
+}
+
+pub fn caching(tree: &Tree, index: usize) -> Caching {
+    let scope = &tree.scopes[index];
+    if results(scope).next().is_none() {
+        return Caching::None;
     }
+    // Python calls these only for what is not there yet.
+    let is_miss = matches!(scope.name, "__missing__" | "__getattr__");
     let mut uses = Uses {
+        tree,
         scope,
+        is_inside_helper: false,
+        probed: FxHashSet::default(),
+        has_side_effect: false,
+        conditions: Vec::new(),
+        told: Vec::new(),
         is_method: scope.parent.is_some_and(|parent| tree.scopes[parent].kind != ScopeKind::Module),
         aliases: FxHashMap::default(),
         sources: FxHashMap::default(),
@@ -23,7 +47,7 @@ pub fn has_cache(tree: &Tree, scope: usize) -> bool {
         counted: FxHashSet::default(),
         stores: Vec::new(),
         loops: 0,
-        may_have_returned: scope.name == "__missing__",
+        may_have_returned: is_miss,
     };
     uses.block(&scope.body, false);
     // A flag, a stamp or the last arguments can guard another place.
@@ -31,8 +55,17 @@ pub fn has_cache(tree: &Tree, scope: usize) -> bool {
         let computes = |node: &Expr| matches!(node.kind, ExprKind::Binary(..));
         store.was_tested && !store.value.nodes().any(computes)
     };
-    let has_guard = scope.name == "__missing__" || uses.stores.iter().any(is_marker);
-    uses.stores.iter().any(|store| (store.was_tested || has_guard) && uses.is_cached(store))
+    let has_guard = is_miss || uses.stores.iter().any(is_marker);
+    let mut cached = uses
+        .stores
+        .iter()
+        .filter(|it| (it.was_tested || has_guard) && uses.is_cached(it))
+        .peekable();
+    let least = if cached.peek().is_some() { Caching::Possible } else { Caching::None };
+    let is_evident = cached.any(|it| uses.is_evident(it))
+        || uses.asks_then_tells()
+        || closures::replaces_itself(tree, index);
+    if is_evident { Caching::Evident } else { least }
 }
 
 /// An assignment that only some calls make.
@@ -44,11 +77,22 @@ struct Store<'a> {
     is_keyed: bool,
     /// It stands in a loop.
     is_repeated: bool,
+    is_by_helper: bool,
 }
 
 /// What a function does with places that outlive it. A place is a dotted path, without subscripts.
 struct Uses<'a> {
+    tree: &'a Tree,
     scope: &'a Scope,
+    /// `scope` is for now a helper that the function calls to fill a place.
+    is_inside_helper: bool,
+    /// The places that are tested as a whole, and not by an attribute.
+    probed: FxHashSet<String>,
+    /// Every call assigns a place, other than to count.
+    has_side_effect: bool,
+    conditions: Vec<&'a Expr>,
+    /// The calls that only some calls make for their effect, each with how many conditions come before.
+    told: Vec<(lookups::Request<'a>, usize)>,
     /// Or a wrapper, which may stand for one.
     is_method: bool,
     /// The place that each local was loaded from or stored to.
@@ -74,6 +118,8 @@ impl<'a> Uses<'a> {
                 StmtKind::Assign(targets, value) => self.assignment(targets, value, is_conditional),
                 StmtKind::Augmented(target, _, value) => {
                     self.counted.extend(self.target(target));
+                    self.has_side_effect |= self.target(target).is_some()
+                        && !matches!(value.kind, ExprKind::Constant(_));
                     self.flows(value, target);
                     // Adding constants to a local is a computation too.
                     if let ExprKind::Name(_) = target.kind {
@@ -83,8 +129,7 @@ impl<'a> Uses<'a> {
                 StmtKind::If(test, ..) | StmtKind::While { test, .. } => self.test(test),
                 StmtKind::For { target, iterable, .. } => {
                     self.flows(iterable, target);
-                    if matches!(&iterable.kind, ExprKind::Call(f, _) if f.last_name() == Some("range"))
-                    {
+                    if is_call_of(iterable, "range") {
                         self.test(iterable);
                     }
                 }
@@ -93,6 +138,16 @@ impl<'a> Uses<'a> {
                         .take(1)
                         .flat_map(|first| first.parts().0.pop())
                         .for_each(|loaded| self.test(loaded));
+                }
+                StmtKind::With { manager, body, .. } if is_call_of(manager, "suppress") => {
+                    let loaded = body.first().and_then(|first| first.parts().0.pop());
+                    loaded.into_iter().for_each(|it| self.test(it));
+                }
+                StmtKind::Expr(call) => {
+                    if is_conditional || self.may_have_returned {
+                        self.told.extend(self.request(call).map(|it| (it, self.conditions.len())));
+                    }
+                    self.helper(call, is_conditional);
                 }
                 StmtKind::Return(_) => self.may_have_returned = true,
                 _ => {}
@@ -106,6 +161,31 @@ impl<'a> Uses<'a> {
                 self.block(block, is_conditional || branches && !is_certain);
             }
             self.loops -= usize::from(is_loop);
+        }
+    }
+
+    /// A call with no arguments and no result, such as `self._ensure_loaded()`, counts as its body.
+    fn helper(&mut self, call: &Expr, is_conditional: bool) {
+        let call = if let ExprKind::Await(inner) = &call.kind { inner } else { call };
+        let ExprKind::Call(callee, arguments) = &call.kind else { return };
+        let receiver = self.scope.parameters.first().map(|it| it.name);
+        let owner = match &callee.kind {
+            _ if self.is_inside_helper || arguments.all().next().is_some() => return,
+            ExprKind::Name(_) => Some(0),
+            ExprKind::Attribute(object, _) if object.last_name() == receiver => self.scope.parent,
+            _ => return,
+        };
+        let is_it =
+            |it: &&std::sync::Arc<Scope>| Some(it.name) == callee.last_name() && it.parent == owner;
+        let Some(helper) = self.tree.scopes.iter().find(is_it) else { return };
+        if helper.kind == ScopeKind::Function
+            && !syntax::is_public(helper.name)
+            && !returns_value(helper)
+        {
+            let outer = (self.scope, self.may_have_returned);
+            (self.scope, self.is_inside_helper) = (helper, true);
+            self.block(&helper.body, is_conditional);
+            (self.scope, self.may_have_returned, self.is_inside_helper) = (outer.0, outer.1, false);
         }
     }
 
@@ -152,9 +232,11 @@ impl<'a> Uses<'a> {
                 was_tested,
                 is_keyed,
                 is_repeated: self.loops > 0,
+                is_by_helper: self.is_inside_helper,
             });
-        } else if !is_variable {
-            self.counted.insert(place);
+        } else {
+            self.has_side_effect = true;
+            self.counted.extend((!is_variable).then_some(place));
         }
     }
 
@@ -234,9 +316,19 @@ impl<'a> Uses<'a> {
         self.tested.contains(place) && self.sources.values().flatten().any(looks_up)
     }
 
-    fn test(&mut self, test: &Expr) {
+    fn test(&mut self, test: &'a Expr) {
+        self.conditions.push(test);
+        self.probe(test);
         let places: Vec<String> = test.nodes().filter_map(|node| self.place(node)).collect();
         self.tested.extend(places);
+    }
+
+    fn probe(&mut self, test: &Expr) {
+        match self.place(test) {
+            Some(place) => _ = self.probed.insert(place),
+            None if matches!(test.kind, ExprKind::Attribute(..)) => {}
+            None => test.operands().into_iter().for_each(|it| self.probe(it)),
+        }
     }
 
     fn target(&self, target: &Expr) -> Option<String> {
@@ -276,6 +368,7 @@ impl<'a> Uses<'a> {
                     self.attribute(object, name)
                 }
                 (ExprKind::Name("vars"), [object]) => Some(format!("{}.*", self.place(object)?)),
+                (ExprKind::Name("globals"), []) => Some("globals.*".to_owned()),
                 (ExprKind::Name("type"), [object]) => self.place(object),
                 _ => None,
             },
@@ -361,7 +454,7 @@ impl<'a> Uses<'a> {
         let statements = syntax::walk(&self.scope.body)
             .filter(|stmt| !matches!(stmt.kind, StmtKind::If(..) | StmtKind::While { .. }));
         let used = statements.filter_map(|stmt| match &stmt.kind {
-            StmtKind::Return(result) => Some(result),
+            _ if let Some(result) = result_of(stmt) => Some(result),
             // What a loop does with a table of the module is too tangled to follow.
             _ if self.scope.has_loop && !place.contains('.') => {
                 stmt.parts().0.pop().filter(|operand| !std::ptr::eq(*operand, value))
@@ -392,6 +485,24 @@ impl<'a> Uses<'a> {
             next += 1;
         }
         nodes
+    }
+}
+
+fn is_call_of(expr: &Expr, name: Name) -> bool {
+    matches!(&expr.kind, ExprKind::Call(callee, _) if callee.last_name() == Some(name))
+}
+
+/// What the function returns, or yields from.
+pub fn results(scope: &Scope) -> impl Iterator<Item = &Expr> {
+    syntax::walk(&scope.body).filter_map(result_of)
+}
+
+fn result_of(stmt: &Stmt) -> Option<&Expr> {
+    match &stmt.kind {
+        StmtKind::Return(Expr { kind: ExprKind::Constant(syntax::Constant::None), .. }) => None,
+        StmtKind::Return(value) => Some(value),
+        StmtKind::Expr(Expr { kind: ExprKind::YieldFrom(values), .. }) => Some(values),
+        _ => None,
     }
 }
 
