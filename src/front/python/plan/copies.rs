@@ -44,7 +44,7 @@ impl Plan<'_> {
             own.partition(|it| self.footprint.writes.contains(it));
         let is_reset =
             |&cache: &Place| edits(cache).any(|it| !self.footprint.bodies.contains(&it.at.0));
-        let cache = *caches.first().filter(|_| !caches.iter().any(is_reset) && !s.is_crowded)?;
+        let cache = *caches.first().filter(|_| !caches.iter().any(is_reset))?;
         let field =
             fields.into_iter().find(|&it| edits(it).any(|it| copiers.contains(&it.at.0)))?;
         let gives_copy = |&body: &BodyId| {
