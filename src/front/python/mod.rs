@@ -55,18 +55,35 @@ impl Project {
 
     /// The summary of a file, and the plan and model of each of its targets.
     pub fn layers(&self, path: &Path, selection: &Selection) -> Result<String, InputError> {
-        let (mut summaries, plans): (Vec<_>, String) = self.with_each(path, selection, |subject| subject.layers())?.into_iter().unzip();
+        let (mut summaries, plans): (Vec<_>, String) =
+            self.with_each(path, selection, |subject| subject.layers())?.into_iter().unzip();
         summaries.dedup();
         Ok(summaries.concat() + &plans)
     }
 
-    fn with_each<T>(&self, path: &Path, selection: &Selection, work: impl Fn(Subject) -> T) -> Result<Vec<T>, InputError> {
+    fn with_each<T>(
+        &self,
+        path: &Path,
+        selection: &Selection,
+        work: impl Fn(Subject) -> T,
+    ) -> Result<Vec<T>, InputError> {
         let (summaries, module) = (&self.summaries, &self.summaries.modules.read(path)?);
         if !select::may_have_targets(module, selection) {
             return Ok(Vec::new());
         }
         let summary = summaries.for_selecting(module, selection).ok();
-        let subject = |(index, caches)| Subject { summaries, module, index, caches, selection, is_premise: false };
-        Ok(select::targets(module, summary.as_deref(), selection).into_iter().map(subject).map(work).collect())
+        let subject = |(index, caches)| Subject {
+            summaries,
+            module,
+            index,
+            caches,
+            selection,
+            is_premise: false,
+        };
+        Ok(select::targets(module, summary.as_deref(), selection)
+            .into_iter()
+            .map(subject)
+            .map(work)
+            .collect())
     }
 }

@@ -47,9 +47,17 @@ impl Summaries {
     }
 
     /// One that has all that bears on the definition.
-    pub fn for_checking(&self, module: &Module, index: usize, selection: &Selection, traces_callers: bool) -> Made { let definition = &module.definitions()[index];
+    pub fn for_checking(
+        &self,
+        module: &Module,
+        index: usize,
+        selection: &Selection,
+        is_lean: bool,
+    ) -> Made {
+        let definition = &module.definitions()[index];
         let is_hidden = |summary: &Summary| {
-            let driver = summary.module_id(&module.file).and_then(|id| summary.driver_of(id, index));
+            let driver =
+                summary.module_id(&module.file).and_then(|id| summary.driver_of(id, index));
             !driver.and_then(|body| summary.driver(body)).is_some_and(|it| it.is_public)
         };
         let is_named = selection.functions.contains(&definition.name) && !definition.is_public();
@@ -61,7 +69,7 @@ impl Summaries {
             Stop::Late => Err(stop),
             Stop::TooLarge => {
                 let uses = self.uses(&request);
-                let extent = Extent::Around { uses: &uses, module, index, traces_callers };
+                let extent = Extent::Around { uses: &uses, module, index, is_lean };
                 Summary::of(&self.modules, &request, extent, self.deadline()).map(Arc::new)
             }
         })

@@ -19,7 +19,8 @@ use crate::source::Span;
 use crate::verdict::{Cache, Reason};
 
 pub struct Subject<'a> {
-    pub summaries: &'a Summaries, pub module: &'a Arc<Module>,
+    pub summaries: &'a Summaries,
+    pub module: &'a Arc<Module>,
     /// These are indexes into the module's definitions.
     pub index: usize,
     pub caches: BTreeSet<usize>,
@@ -38,13 +39,27 @@ impl<'a> Subject<'a> {
     }
 
     /// The callers that a slice traces may blur more than they show. It is then made without them.
-fn summary(&self) -> Result<Arc<Summary>, Reason> {
-let make = |traces| self.summaries.for_checking(self.module, self.index, self.selection, traces);
-let is_blurred = |summary: &Summary| summary.is_slice && self.plan(summary, self.summaries.deadline()).is_ok_and(|it| it.is_blurred_by_size());
-let made = match make(true) { Err(Stop::TooLarge) => make(false), Ok(summary) if is_blurred(&summary) => make(false), other => other };
-made.map_err(|stop| match stop {
-            Stop::Late => Cause::Timeout.because("time ran out while reading this function's package", &self.span()),
-            Stop::TooLarge => Cause::TooLarge.because(format!("too much code bears on `{}`", self.definition().name), &self.span()),
+    fn summary(&self) -> Result<Arc<Summary>, Reason> {
+        let make =
+            |is_lean| self.summaries.for_checking(self.module, self.index, self.selection, is_lean);
+        let is_blurred = |summary: &Summary| {
+            summary.has_callers
+                && self
+                    .plan(summary, self.summaries.deadline())
+                    .is_ok_and(|it| it.is_blurred_by_size())
+        };
+        let made = match make(false) {
+            Err(Stop::TooLarge) => make(true),
+            Ok(summary) if is_blurred(&summary) => make(true),
+            other => other,
+        };
+        made.map_err(|stop| match stop {
+            Stop::Late => Cause::Timeout
+                .because("time ran out while reading this function's package", &self.span()),
+            Stop::TooLarge => Cause::TooLarge.because(
+                format!("too much code bears on `{}`", self.definition().name),
+                &self.span(),
+            ),
         })
     }
 
@@ -68,13 +83,13 @@ made.map_err(|stop| match stop {
         })
     }
 
-    fn lower(&self) -> Result<(Lowered, Option<String>, Vec<Target>), Reason> { let (summary, deadline) = (&*self.summary()?, self.summaries.deadline());
+    fn lower(&self) -> Result<(Lowered, Option<String>, Vec<Target>), Reason> {
+        let (summary, deadline) = (&*self.summary()?, self.summaries.deadline());
         let plan = self.plan(summary, deadline)?;
         let sharer = plan.concerns.shared.as_ref().map(|shared| summary.body_name(shared.through));
         let other = |&(module, index): &(ModuleId, usize)| {
             let (module, caches) = (summary.source(module), BTreeSet::new());
-            Subject { module, index, caches, is_premise: true, ..*self }
-                .target()
+            Subject { module, index, caches, is_premise: true, ..*self }.target()
         };
         let others = plan.other_caches.iter().filter(|_| !self.is_premise).map(other).collect();
         Ok((lower::lower(&plan, deadline), sharer, others))
@@ -82,10 +97,9 @@ made.map_err(|stop| match stop {
 
     pub fn target(self) -> Target {
         let (definition, span) = (self.definition(), self.span());
-        let lowered = catch_unwind(AssertUnwindSafe(|| self.lower()))
-            .unwrap_or_else(|panic| {
-                Err(Reason::new("internal-error", crate::check::describe_panic(&*panic), &span))
-            });
+        let lowered = catch_unwind(AssertUnwindSafe(|| self.lower())).unwrap_or_else(|panic| {
+            Err(Reason::new("internal-error", crate::check::describe_panic(&*panic), &span))
+        });
         let (Lowered { mut program, concerns, notes }, sharer, premises) =
             lowered.unwrap_or_else(|reason| {
                 (
@@ -146,10 +160,20 @@ made.map_err(|stop| match stop {
             Ok(summary) => (summary, self.summaries.deadline()),
             Err(reason) => return (String::new(), reason.message + "\n"),
         };
-        let model = |plan: &Plan| lower::lower(plan, deadline).program.map_or_else(|it| it.message, |it| it.to_string());
-        let plan = self.plan(&summary, deadline).map_or_else(|reason| reason.message + "\n", |plan| format!("\n{plan}\n{}\n", model(&plan)));
+        let model = |plan: &Plan| {
+            lower::lower(plan, deadline).program.map_or_else(|it| it.message, |it| it.to_string())
+        };
+        let plan = self.plan(&summary, deadline).map_or_else(
+            |reason| reason.message + "\n",
+            |plan| format!("\n{plan}\n{}\n", model(&plan)),
+        );
         let modules = (0..summary.modules.len() as u32).map(ModuleId);
-        let shown = modules.filter(|&id| summary[id].source.as_ref().is_some_and(|it| Arc::ptr_eq(it, self.module) || summary.is_slice));
+        let shown = modules.filter(|&id| {
+            summary[id]
+                .source
+                .as_ref()
+                .is_some_and(|it| Arc::ptr_eq(it, self.module) || summary.is_slice)
+        });
         (shown.map(|id| summary.print(id)).collect(), plan)
     }
 }

@@ -298,7 +298,9 @@ impl Known {
 
 impl Effect {
     /// The names by which a library can change what this reads.
-    pub fn changed_through(self) -> &'static [&'static str] { match self { Effect::ReadsOutside(Outside::Environment) => &["environ", "putenv", "unsetenv"],
+    pub fn changed_through(self) -> &'static [&'static str] {
+        match self {
+            Effect::ReadsOutside(Outside::Environment) => &["environ", "putenv", "unsetenv"],
             Effect::ReadsOutside(Outside::Decimal) => &["getcontext", "setcontext"],
             Effect::ReadsOutside(Outside::Locale) => &["setlocale"],
             Effect::ReadsOutside(Outside::TimeZone) => &["tzset"],

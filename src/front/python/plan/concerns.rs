@@ -37,7 +37,13 @@ impl Concerns {
     }
 
     pub fn add_condition(&mut self, new: Condition) {
-        if !self.conditions.iter().any(|known| known.kind == new.kind && known.subject == new.subject) { self.conditions.push(new); }
+        if !self
+            .conditions
+            .iter()
+            .any(|known| known.kind == new.kind && known.subject == new.subject)
+        {
+            self.conditions.push(new);
+        }
     }
 
     pub fn rely_on(&mut self, assumption: Assumption) {
@@ -65,7 +71,8 @@ impl Plan<'_> {
         message: String,
         at: At,
     ) {
-        let span = self.span_of(at); self.concerns.add_condition(Condition { kind, subject, message, span });
+        let span = self.span_of(at);
+        self.concerns.add_condition(Condition { kind, subject, message, span });
     }
 
     /// The user's word, in the target's module or where it is used, that it is deterministic.
@@ -145,7 +152,10 @@ impl Plan<'_> {
                 self.doubt(Cause::Unresolved, at, message);
             }
             Fact::Stray => self.note_stray(at),
-Fact::Unseen => { let message = format!("`{}` leads to too much code", self.excerpt(at)); self.doubt(Cause::TooLarge, at, message); }
+            Fact::Unseen => {
+                let message = format!("`{}` leads to too much code", self.excerpt(at));
+                self.doubt(Cause::TooLarge, at, message);
+            }
             Fact::Reflects(what) => {
                 let message = format!(
                     "`{}` reaches names that the source does not spell out",

@@ -61,7 +61,7 @@ impl Plan<'_> {
             Root::Driver(body) | Root::Body(body) | Root::Speculative(body) => Some(body),
             Root::Meddling(..) => None,
         });
-        
+
         let bodies = s.closure(entries.chain(self.bodies()), |it| s.started_by(it));
         let mut pending: Vec<BodyId> = bodies.ones().map(|it| BodyId(it as u32)).collect();
         for &body in &pending {
@@ -143,7 +143,11 @@ impl Plan<'_> {
                 Fact::Outside(_) | Fact::Foreign(_) | Fact::Trusts(_) => {
                     effects.is_unsteady |= !self.footprint.granted.contains(&fact)
                 }
-                Fact::Stray | Fact::Unseen | Fact::Unresolved | Fact::Reflects(_) | Fact::Unsupported(_) => {
+                Fact::Stray
+                | Fact::Unseen
+                | Fact::Unresolved
+                | Fact::Reflects(_)
+                | Fact::Unsupported(_) => {
                     effects.is_far = true;
                     effects.is_unsteady |= !self.footprint.bodies.contains(&at.0)
                 }

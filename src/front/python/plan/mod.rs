@@ -134,11 +134,17 @@ impl<'a> Plan<'a> {
         }
         let is_large = self.s.is_slice || self.footprint.bodies.len() >= MAX_UNRESOLVED_BODIES;
         (!self.is_unresolved() || !is_large).then_some(())?;
+        if self.s.is_cut_short {
+            let message = format!("too much code bears on `{}`", self.definition.name);
+            self.doubt(Cause::TooLarge, At(self.driver, OpId(0)), message);
+        }
         self.check_that_it_runs();
         self.check_patches();
         self.check_unseen_caches();
         self.check_blurred_places();
         self.check_sharing()?;
+        // What a slice leaves out would make any fault a guess.
+        (!self.s.is_slice || !self.is_blurred_by_size()).then_some(())?;
         // With no proof to be had, a large model is not worth searching for a fault.
         let most = if self.s.is_slice { MAX_SLICED_READS } else { MAX_DOUBTFUL_READS };
         (self.concerns.doubt.is_none() || self.footprint.reads.len() <= most).then_some(())?;
@@ -154,7 +160,8 @@ impl<'a> Plan<'a> {
             || !self.s.is_slice
             || self.roots.len() <= MAX_DOUBTFUL_ROOTS)
             .then_some(())?;
-        self.check_calls_of_writers()?; self.find_effects();
+        self.check_calls_of_writers()?;
+        self.find_effects();
         self.outcome = self.effects_of_facts(compared);
         self.list_assumptions();
         Some(())
@@ -164,7 +171,9 @@ impl<'a> Plan<'a> {
         matches!(self.concerns.doubt, Some((Cause::Unresolved, _)))
     }
 
-    pub fn is_blurred_by_size(&self) -> bool { matches!(self.concerns.doubt, Some((Cause::Unresolved | Cause::TooLarge, _))) }
+    pub fn is_blurred_by_size(&self) -> bool {
+        matches!(self.concerns.doubt, Some((Cause::Unresolved | Cause::TooLarge, _)))
+    }
 
     fn has_time(&mut self) -> Option<()> {
         let is_late = Instant::now() > self.deadline;

@@ -191,7 +191,6 @@ impl<'a> Plan<'a> {
                 let here = self
                     .early_writes(object)
                     .filter(|write| write.at.0 == body || s.class_of(object).is_none())
-                    
                     .filter(|write| write.is_imported || phase == Phase::Constructor);
                 slice.pending.extend(here.map(|write| (write.at, phase)));
             }

@@ -88,9 +88,12 @@ impl Plan<'_> {
                 // A driver also makes the calls of a function that clients get some other way.
                 let is_covered = self.is_covered(body);
                 let root = |&it: &BodyId| {
-                    s.driver(it)
-                        .map(|_| Root::Driver(it))
-                        .or((!is_covered).then_some(match s.rest == Some(it) { true => Root::Speculative(body), false => Root::Body(body) }))
+                    s.driver(it).map(|_| Root::Driver(it)).or((!is_covered).then_some(
+                        match s.rest == Some(it) {
+                            true => Root::Speculative(body),
+                            false => Root::Body(body),
+                        },
+                    ))
                 };
                 roots.extend(entries.iter().filter_map(root));
                 let is_crowded =

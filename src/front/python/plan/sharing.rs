@@ -55,8 +55,6 @@ impl Plan<'_> {
         Some(())
     }
 
-
-
     /// A client can edit a cached list in a public field of a result, whichever function gives it.
     fn check_public_holders(&mut self, object: ObjectId, at: At) {
         let s = self.s;
@@ -113,11 +111,7 @@ impl Plan<'_> {
     /// A store by a computed name may hit any field, and skips whatever goes with assigning it.
     fn check_computed_writes(&mut self, place: Place) {
         let s = self.s;
-        let is_late = |write: &&Write| {
-            write.age != Age::New
-                && s.is_live(write.at.0)
-                
-        };
+        let is_late = |write: &&Write| write.age != Age::New && s.is_live(write.at.0);
         let own = s.writes(place).iter().filter(|_| matches!(place.1, Field::Computed(_)));
         let found = s.computed_writes(place).chain(own).find(is_late).copied();
         if let Some(write) = found {

@@ -12,7 +12,7 @@ pub struct Changes {
     pub late_imports: Vec<At>,
     /// By imports that always come before, each with the operation of the import that leads to it.
     pub early: Vec<(Write, At)>,
-    
+
     /// Clients assign or edit it, or code that the summary leaves out may.
     pub is_open: bool,
 }
@@ -29,11 +29,11 @@ impl<'a> Plan<'a> {
             return Rc::clone(known);
         }
         let s = self.s;
-        let mut changes = Changes { is_open: self.is_open(place) || s.is_unsettled(place), ..Changes::default() };
+        let mut changes =
+            Changes { is_open: self.is_open(place) || s.is_unsettled(place), ..Changes::default() };
         for write in
             s.writes(place).iter().chain(s.computed_writes(place)).filter(|it| it.age != Age::New)
         {
-            
             let is_live = s.is_live(write.at.0) || self.footprint.bodies.contains(&write.at.0);
             changes.writes.extend(is_live.then_some(*write));
             if is_live && !write.is_imported {
@@ -60,7 +60,6 @@ impl<'a> Plan<'a> {
         }
         Rc::clone(self.import_roots.borrow_mut().entry(at.0).or_insert_with(find))
     }
-
 
     pub fn is_changing(&self, place: Place) -> bool {
         !self.changes(place).are_none()

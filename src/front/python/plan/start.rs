@@ -66,7 +66,7 @@ impl Plan<'_> {
             .iter()
             .chain(s.computed_writes(place))
             .filter(|write| write.age == Age::New);
-        
+
         new.filter(|write| !is_modelled(write) || is_surely_constructing(write)).copied().collect()
     }
 
@@ -101,7 +101,6 @@ impl Plan<'_> {
         }
         false
     }
-
 
     pub(super) fn stored_operand(&self, write: &Write) -> Option<OpId> {
         let mut operands = self.s.op(write.at)?.args.iter().rev().copied();

@@ -11,7 +11,10 @@ impl Plan<'_> {
     pub(super) fn check_unresolved_stores(&mut self, place: Place, read: At) {
         let s = self.s;
         let is_lost = s.is_exposed(place.0, Exposure::Lost);
-        let is_edited = is_lost && place.1 == Field::Items && !s[place.0].is_untyped() && s.can_be_edited(place.0);
+        let is_edited = is_lost
+            && place.1 == Field::Items
+            && !s[place.0].is_untyped()
+            && s.can_be_edited(place.0);
         let may_be_meant = match s[place.0] {
             _ if !s.is_slice => is_lost,
             Object::Instance(..) => !s.is_caching_descriptor(place.0),
@@ -20,7 +23,8 @@ impl Plan<'_> {
         };
         let store_to = |holder: ObjectId, field: Field| {
             let stores = s.writes(Place(holder, field)).iter();
-            let mut stores = stores.filter(|_| may_be_meant && matches!(place.1, Field::Attribute(_)));
+            let mut stores =
+                stores.filter(|_| may_be_meant && matches!(place.1, Field::Attribute(_)));
             stores.find(|it| s.is_slice || s.is_live(it.at.0)).map(|it| it.at)
         };
         let computed = store_to(s.common(Object::LOST).object(), Field::Computed(""));
@@ -40,11 +44,17 @@ impl Plan<'_> {
             let message = format!("no edit whose receiver obspure cannot resolve changes `{name}`");
             self.condition(ConditionKind::NotWritten, name, message, read);
         }
-        if let (Some(store), Field::Attribute(name)) = (store_to(Ref::STRAY.object(), place.1), place.1) {
+        if let (Some(store), Field::Attribute(name)) =
+            (store_to(Ref::STRAY.object(), place.1), place.1)
+        {
             self.rule_out(self.span_of(store), name, &format!("`{}`", self.name(place)));
         }
         if let Some(store) = computed.map(|at| self.span_of(at)).or(s.loose_store(place).cloned()) {
-            self.rule_out(store, "a computed name", &format!("what `{}` reads", self.definition.name));
+            self.rule_out(
+                store,
+                "a computed name",
+                &format!("what `{}` reads", self.definition.name),
+            );
         }
     }
 
@@ -60,14 +70,18 @@ impl Plan<'_> {
     /// A call that the model does not have might use the cache halfway through a change.
     pub(super) fn check_calls_of_writers(&mut self) -> Option<()> {
         let s = self.s;
-        let entries = self.roots.iter().skip(1).filter(|_| s.is_slice).filter_map(|root| match *root {
-            Root::Driver(body) | Root::Body(body) | Root::Speculative(body) => Some(body),
-            Root::Meddling(..) => None,
-        });
+        let entries =
+            self.roots.iter().skip(1).filter(|_| s.is_slice).filter_map(|root| match *root {
+                Root::Driver(body) | Root::Body(body) | Root::Speculative(body) => Some(body),
+                Root::Meddling(..) => None,
+            });
         for body in s.closure(entries, |it| s.started_by(it)).ones().map(|it| BodyId(it as u32)) {
             for &(op, fact) in &s[body].facts {
                 let at = At(body, op);
-                let is_call = || s.op(at).is_some_and(|op| matches!(op.kind, OpKind::Call(_) | OpKind::Method(..)));
+                let is_call = || {
+                    s.op(at)
+                        .is_some_and(|op| matches!(op.kind, OpKind::Call(_) | OpKind::Method(..)))
+                };
                 match fact {
                     Fact::Unseen => {
                         self.grant(at, fact);

@@ -8,8 +8,8 @@ mod interpreter;
 mod layout;
 mod models;
 mod modules;
-pub mod uses;
 mod unresolved;
+pub mod uses;
 
 pub use annotations::Type;
 pub use caches::MAX_CALLERS;

@@ -7,8 +7,8 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use rustc_hash::FxHashMap;
 
-use super::interpreter::Installation;
 use super::Location;
+use super::interpreter::Installation;
 use super::layout::{Layout, Position};
 use crate::front::python::code::{self, Captures, Cell, Code, OpId, OpKind};
 use crate::front::python::declarations::Declarations;
@@ -23,9 +23,9 @@ pub struct Modules {
     parsed: Once<PathBuf, Result<Arc<Module>, InputError>>,
     pub(super) models: Once<Name, Option<Arc<Module>>>,
     pub(super) layout: Layout,
-/// What each import statement of a folder refers to, and the modules within each package.
-imported: Once<(PathBuf, u32, Name, Option<Name>), Arc<[Location]>>,
-submodules: Once<(Location, Name), Option<Location>>,
+    /// What each import statement of a folder refers to, and the modules within each package.
+    imported: Once<(PathBuf, u32, Name, Option<Name>), Arc<[Location]>>,
+    submodules: Once<(Location, Name), Option<Location>>,
     pub(super) installation: OnceLock<Installation>,
     /// The name under which each file of the run is reported.
     spellings: FxHashMap<PathBuf, PathBuf>,
@@ -90,7 +90,12 @@ impl Modules {
     }
 
     /// The module after its packages, and then the member if that is a module too.
-    pub fn imported(&self, from: &Module, import: &Import, member: Option<Name>) -> Arc<[Location]> {
+    pub fn imported(
+        &self,
+        from: &Module,
+        import: &Import,
+        member: Option<Name>,
+    ) -> Arc<[Location]> {
         let folder = from.file.parent().unwrap_or(&from.file).to_owned();
         self.imported.get((folder, import.level, import.module, member), || match member {
             None => self.locate(from, import).into(),
@@ -226,7 +231,8 @@ impl Module {
 
     /// All its code, that of the module's body first.
     pub fn codes(&self) -> impl Iterator<Item = &Arc<Code>> {
-        let scopes = (0..self.tree.scopes.len()).filter(|&it| !self.captures().is_inline(&self.tree, it));
+        let scopes =
+            (0..self.tree.scopes.len()).filter(|&it| !self.captures().is_inline(&self.tree, it));
         scopes.map(|scope| self.code(scope))
     }
 

@@ -87,8 +87,9 @@ pub enum Fact {
     Unresolved,
     /// It uses what an unresolved call or store may have passed.
     Stray,
-/// It calls a function that the slice leaves out.
-Unseen, Reflects(Name),
+    /// It calls a function that the slice leaves out.
+    Unseen,
+    Reflects(Name),
     Unsupported(Name),
 }
 

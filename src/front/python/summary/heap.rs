@@ -84,7 +84,7 @@ impl Summary {
     pub fn holders(&self, object: ObjectId) -> &[Place] {
         let all = self.indexes.holders.get_or_init(|| {
             let mut holders: FxHashMap<ObjectId, Vec<Place>> = FxHashMap::default();
-            
+
             for (&place, &node) in self.fields.iter().filter(|(place, _)| place.1.is_whole()) {
                 for item in self[node].iter().filter(|&&item| self[item].has_age()) {
                     holders.entry(item.object()).or_default().push(place);

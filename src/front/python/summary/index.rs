@@ -62,7 +62,8 @@ impl Indexes {
             }
             for &(op, fact) in &body.facts {
                 let at = At(id, op);
-                let mut write = |place, age, value| { let is_imported = summary.import_facts(id).binary_search(&(op, fact)).is_ok();
+                let mut write = |place, age, value| {
+                    let is_imported = summary.import_facts(id).binary_search(&(op, fact)).is_ok();
                     indexes.writes.entry(place).or_default().push(Write {
                         at,
                         age,
@@ -222,7 +223,7 @@ impl Summary {
             source.file.ancestors().skip(1).take_while(|folder| *folder != source.root)
         });
         let files = folders.map(|folder| Location::Source(folder.join("__init__.py")));
-files.filter_map(|file| Some(ModuleId(self.modules.get_index_of(&file)? as u32)))
+        files.filter_map(|file| Some(ModuleId(self.modules.get_index_of(&file)? as u32)))
     }
 
     /// Whether its top package imports it, so that no client has a say in when it runs.
@@ -271,7 +272,9 @@ files.filter_map(|file| Some(ModuleId(self.modules.get_index_of(&file)? as u32))
         self.is_slice && !self[place.0].is_untyped() && !self.settled.contains(&place)
     }
 
-    pub fn is_passed_around(&self, module: ObjectId) -> bool { self.passed_around.contains(&module) }
+    pub fn is_passed_around(&self, module: ObjectId) -> bool {
+        self.passed_around.contains(&module)
+    }
 
     pub fn loose_store(&self, place: Place) -> Option<&Span> {
         self.loose_stores.get(&place)

@@ -52,16 +52,24 @@ pub enum Extent<'a> {
     /// What its decorators make of the definitions.
     Decorators(&'a Uses),
     /// What bears on this definition of a module.
-    Around { uses: &'a Uses, module: &'a Module, index: usize,
-/// If not, what the library passes to a function is stray.
-traces_callers: bool },
+    Around {
+        uses: &'a Uses,
+        module: &'a Module,
+        index: usize,
+        /// No callers are traced, so what the library passes to a function is stray.
+        is_lean: bool,
+    },
 }
 
 /// Why there is no summary.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Stop { Late, TooLarge }
+pub enum Stop {
+    Late,
+    TooLarge,
+}
 
-#[derive(Default)] pub struct Summary {
+#[derive(Default)]
+pub struct Summary {
     pub modules: IndexMap<Location, Loaded, FxBuildHasher>,
     pub bodies: Vec<Body>,
     pub classes: Vec<Class>,
@@ -69,14 +77,18 @@ pub enum Stop { Late, TooLarge }
     pub unreadable: Vec<PathBuf>,
     pub public_fields: bool,
     pub is_slice: bool,
-/// In a slice, the body that stands for the code that is left out.
-pub rest: Option<BodyId>,
-/// The places of which a slice has all that may change them.
-settled: FxHashSet<Place>,
-/// The modules that the rest may have as values.
-passed_around: FxHashSet<ObjectId>,
-/// A store by a computed name that is left out, and may reach the place.
-loose_stores: FxHashMap<Place, Span>,
+    /// The slice lacks code that no proof can do without.
+    pub is_cut_short: bool,
+    /// It has callers that a lean one would not.
+    pub has_callers: bool,
+    /// In a slice, the body that stands for the code that is left out.
+    pub rest: Option<BodyId>,
+    /// The places of which a slice has all that may change them.
+    settled: FxHashSet<Place>,
+    /// The modules that the rest may have as values.
+    passed_around: FxHashSet<ObjectId>,
+    /// A store by a computed name that is left out, and may reach the place.
+    loose_stores: FxHashMap<Place, Span>,
     objects: IndexSet<Object, FxBuildHasher>,
     /// For each object, a bit for each `Exposure`.
     exposures: Vec<u8>,
@@ -137,7 +149,12 @@ pub enum Context {
 }
 
 impl Summary {
-    pub fn of(modules: &Modules, request: &Request, extent: Extent, deadline: Instant) -> Result<Summary, Stop> {
+    pub fn of(
+        modules: &Modules,
+        request: &Request,
+        extent: Extent,
+        deadline: Instant,
+    ) -> Result<Summary, Stop> {
         let mut summary = solve::solve(modules, request, extent, deadline)?;
         summary.public_fields = request.public_fields;
         summary.build_indexes();

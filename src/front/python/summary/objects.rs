@@ -184,7 +184,9 @@ pub struct Place(pub ObjectId, pub Field);
 
 impl Field {
     /// If not, what it holds is in `Items` too.
-    pub fn is_whole(self) -> bool { !matches!(self, Field::Index(_) | Field::Keyword(_) | Field::Anywhere) }
+    pub fn is_whole(self) -> bool {
+        !matches!(self, Field::Index(_) | Field::Keyword(_) | Field::Anywhere)
+    }
 }
 
 impl Ref {
@@ -276,12 +278,9 @@ impl Object {
         matches!(self, Object::Lost(_))
     }
 
-
     /// Whether nothing is known of its type.
     pub fn is_untyped(self) -> bool {
         use Object::*;
         matches!(self, Plain(_) | Lost(_) | Foreign(_) | Opaque(..) | Resource(_) | Scalar(""))
     }
 }
-
-

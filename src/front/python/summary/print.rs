@@ -138,7 +138,10 @@ impl Summary {
     /// Each body of the module, with what its operations may give and do.
     pub fn print(&self, module: ModuleId) -> String {
         let mut text = String::new();
-        for (id, body) in (0..).map(BodyId).zip(&self.bodies).filter(|(_, it)| it.module == module && !(self.is_slice && it.facts.is_empty()))
+        for (id, body) in (0..)
+            .map(BodyId)
+            .zip(&self.bodies)
+            .filter(|(_, it)| it.module == module && !(self.is_slice && it.facts.is_empty()))
         {
             let facts = |op: OpId| {
                 self.facts(At(id, op))

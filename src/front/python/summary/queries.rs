@@ -29,7 +29,8 @@ impl Summary {
 
     pub fn module_id(&self, file: &Path) -> Option<ModuleId> {
         let index = self.modules.get_index_of(&Location::Source(file.to_owned()))?;
-        Some(ModuleId(index as u32)).filter(|&id| self[id].source.is_some()) }
+        Some(ModuleId(index as u32)).filter(|&id| self[id].source.is_some())
+    }
 
     pub(super) fn is_project_file(&self, id: ModuleId) -> bool {
         matches!(self.module_entry(id).0, Location::Source(file) if !crate::front::python::program::is_installed(file))
@@ -60,7 +61,9 @@ impl Summary {
     /// The operation that gives a member of a class, if `at` makes the class.
     pub fn member_op(&self, at: At, place: Place) -> Option<At> {
         let op = self.op(at)?;
-        let (OpKind::Class(class), Field::Attribute(name)) = (&op.kind, place.1) else { return None };
+        let (OpKind::Class(class), Field::Attribute(name)) = (&op.kind, place.1) else {
+            return None;
+        };
         let position = class.members.iter().position(|it| it.0 == name)?;
         Some(At(at.0, op.args[class.heading.len() + position]))
     }

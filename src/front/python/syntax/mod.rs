@@ -27,7 +27,8 @@ pub use scopes::{Form, Mention, Usage};
 pub type Name = &'static str;
 
 /// Special attributes of a class that no operation on its instances uses.
-pub const DESCRIPTIONS: [Name; 6] = ["__doc__", "__module__", "__name__", "__qualname__", "__annotations__", "__signature__"];
+pub const DESCRIPTIONS: [Name; 6] =
+    ["__doc__", "__module__", "__name__", "__qualname__", "__annotations__", "__signature__"];
 
 pub fn intern(text: &str) -> Name {
     Intern::<str>::from(text).as_ref()
@@ -328,7 +329,9 @@ impl Expr {
 }
 
 impl Parameter {
-    pub fn is_positional(&self) -> bool { matches!(self.passing, Passing::Position | Passing::Either) }
+    pub fn is_positional(&self) -> bool {
+        matches!(self.passing, Passing::Position | Passing::Either)
+    }
 }
 
 impl Scope {

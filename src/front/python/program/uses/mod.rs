@@ -30,24 +30,30 @@ pub struct Uses {
     /// The library's, and those of the project's other packages that it imports.
     pub files: Vec<Arc<Module>>,
     /// How many of the first are the library's.
-pub own_files: usize,
-/// Those that are not valid Python.
+    pub own_files: usize,
+    /// Those that are not valid Python.
     pub unreadable: Vec<PathBuf>,
     /// For each file, those that importing it always imports.
     pub imports: Vec<Vec<usize>>,
     named: FxHashMap<Name, Vec<Use>>,
+    /// Those of them that change something.
+    changing: FxHashMap<Name, Vec<Use>>,
     /// Strings that may be handed to `getattr` or `setattr`, each with the function that would do so.
     spelled: FxHashMap<Name, Vec<(Name, Use)>>,
     /// By class and method: where it is got from the class, and may be given any object.
-borrowed: FxHashMap<(Name, Name), Vec<Use>>,
-/// The functions that use a computed name, or pass a parameter to one that does.
+    borrowed: FxHashMap<(Name, Name), Vec<Use>>,
+    /// The functions that use a computed name, or pass a parameter to one that does.
     reflective: FxHashSet<Name>,
     /// For a function, those that pass it a parameter.
     forwarders: FxHashMap<Name, Vec<Name>>,
-    /// The names that a module or a class binds to something other than a class, a function or an import.
+    /// The names that are assigned, or that a module or a class binds to something other than a class, a function or an import.
     variables: FxHashSet<Name>,
-    /// Each with what its names start with.
-    computed: Vec<(Name, Use)>,
+    /// By a name of which the start is known.
+    prefixed: Vec<(Name, Use)>,
+    /// By any name, in the order of the files.
+    computed: Vec<Use>,
+    /// The names that only classes have.
+    classes: FxHashMap<Name, bool>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -67,13 +73,24 @@ pub enum Receiver {
     Here,
     /// A module that it imports the name from.
     Imported,
-    /// The object that the function of this scope serves as a method, a wrapper or a descriptor.
+    /// The object that the function of this scope serves as a method or a wrapper, or a new one of its class.
     Own(usize),
+    /// The object that a descriptor's method is given.
+    Described(usize),
     /// The class of that object, or the class that a class method is given.
     OwnClass(usize),
     /// What a global has, or an attribute of one. This is the last name.
     Named(Name),
+    /// What calling that has given.
+    Made(Name),
     Any,
+}
+
+impl Receiver {
+    /// Whether the source leaves open what kind of object it is.
+    pub fn is_open(self) -> bool {
+        matches!(self, Receiver::Any | Receiver::Named(_) | Receiver::Made(_))
+    }
 }
 
 impl Uses {
@@ -96,10 +113,11 @@ impl Uses {
             }
             imports.push(imported);
             scan::module(&mut uses, &module);
-            uses.files.push(module); uses.own_files += usize::from(next <= library.len());
+            uses.files.push(module);
+            uses.own_files += usize::from(next <= library.len());
         }
         uses.find_reflective();
-let numbers: FxHashMap<&Path, usize> =
+        let numbers: FxHashMap<&Path, usize> =
             uses.files.iter().map(|it| it.file.as_path()).zip(0..).collect();
         let number = |(file, is_certain): &(PathBuf, bool)| {
             numbers.get(file.as_path()).copied().filter(|_| *is_certain)
@@ -110,6 +128,10 @@ let numbers: FxHashMap<&Path, usize> =
 
     pub fn named(&self, name: Name) -> &[Use] {
         self.named.get(name).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn changing(&self, name: Name) -> &[Use] {
+        self.changing.get(name).map_or(&[], Vec::as_slice)
     }
 
     pub fn spelled(&self, name: Name) -> impl Iterator<Item = &Use> {
@@ -123,21 +145,29 @@ let numbers: FxHashMap<&Path, usize> =
 
     /// If not, a global or an attribute of this name is the class, function or module that is called so.
     pub fn is_variable(&self, name: Name) -> bool {
-        self.variables.contains(name) || self.named(name).iter().any(|it| it.usage.contains(Usage::STORE))
+        self.variables.contains(name)
+    }
+
+    pub fn is_class(&self, name: Name) -> bool {
+        self.classes.get(name) == Some(&true) && !self.variables.contains(name)
     }
 
     fn find_reflective(&mut self) {
         /// Further up, functions that merely share a name would take over.
         const MAX_FORWARDS: usize = 2;
         for _ in 0..MAX_FORWARDS {
-            let outer = self.reflective.iter().filter_map(|name| self.forwarders.get(name)).flatten();
+            let outer =
+                self.reflective.iter().filter_map(|name| self.forwarders.get(name)).flatten();
             self.reflective.extend(outer.copied().collect::<Vec<_>>());
         }
     }
 
-    /// Those by a computed name that may be this one.
-    pub fn computed(&self, name: Name) -> impl Iterator<Item = (Name, &Use)> {
-        self.computed.iter().filter(move |it| name.starts_with(it.0)).map(|it| (it.0, &it.1))
+    pub fn prefixed(&self, name: Name) -> impl Iterator<Item = &Use> {
+        self.prefixed.iter().filter(move |it| name.starts_with(it.0)).map(|it| &it.1)
+    }
+
+    pub fn computed(&self) -> &[Use] {
+        &self.computed
     }
 
     /// Whether the module itself may be kept in a variable or passed to a function.

@@ -18,9 +18,17 @@ pub fn module(uses: &mut Uses, module: &Module) {
             uses.variables.extend((!is_definition(top, op.args[0], name, module)).then_some(name));
         } else if let OpKind::Class(class) = &op.kind {
             let members = class.members.iter().zip(&op.args[class.heading.len()..]);
-            let data = members.filter(|(member, value)| !is_definition(top, **value, member.0, module));
+            let data =
+                members.filter(|(member, value)| !is_definition(top, **value, member.0, module));
             uses.variables.extend(data.map(|it| it.0.0));
         }
+    }
+    for scope in &module.tree.scopes {
+        // Its constructor may give an object of another class.
+        let is_plain = scope.kind == ScopeKind::Class
+            && !scope.locals.contains("__new__")
+            && scope.decorators.len() <= 1;
+        *uses.classes.entry(scope.name).or_insert(true) &= is_plain;
     }
     let has_star = top.ops.iter().any(|op| matches!(op.kind, OpKind::ImportAll(_)));
     for code in module.codes() {
@@ -97,7 +105,9 @@ impl Scan<'_> {
         if self.is_some_module(id) {
             self.name(id, ANY_MODULE, Receiver::Imported, usage);
         }
-        self.strings(id); self.borrowing(id); }
+        self.strings(id);
+        self.borrowing(id);
+    }
 
     fn borrowing(&mut self, id: OpId) {
         let op = &self.code[id];
@@ -115,7 +125,9 @@ impl Scan<'_> {
         if originals.is_some() || self.module.is_rebound(name) {
             self.name(id, name, Receiver::Here, usage);
         }
-        for original in originals.into_iter().flatten().copied().chain(self.has_star.then_some(name)) {
+        for original in
+            originals.into_iter().flatten().copied().chain(self.has_star.then_some(name))
+        {
             self.name(id, original, Receiver::Imported, usage);
         }
     }
@@ -154,7 +166,9 @@ impl Scan<'_> {
     fn function(&mut self, id: OpId, name: Name, args: &[OpId]) {
         let usage = self.usages[id.0 as usize];
         match (name, args) {
-            ("getattr", &[object, name, ..]) => self.by_value(id, name, self.receiver(object), usage),
+            ("getattr", &[object, name, ..]) => {
+                self.by_value(id, name, self.receiver(object), usage)
+            }
             ("setattr" | "delattr", &[object, name, ..]) => {
                 self.by_value(id, name, self.receiver(object), Usage::STORE)
             }
@@ -180,17 +194,23 @@ impl Scan<'_> {
         let mut holders = vec![namespace];
         for id in code.ids().skip(namespace.0 as usize) {
             let (args, usage) = (&code[id].args[..], self.usages[id.0 as usize]);
-            let Some(position) = args.iter().position(|arg| holders.contains(arg)) else { continue };
+            let Some(position) = args.iter().position(|arg| holders.contains(arg)) else {
+                continue;
+            };
             match (&code[id].kind, position, args) {
                 (OpKind::Load(_) | OpKind::Store(_) | OpKind::Merge, ..) => holders.push(id),
                 (OpKind::Caught | OpKind::Truth | OpKind::Compare(_), ..) => {}
                 (OpKind::Special("__contains__"), 0, _) => {}
+                (OpKind::Call(_), _, &[callee, ..])
+                    if matches!(code[callee].kind, OpKind::LoadGlobal("__import__")) => {}
                 (OpKind::Special("__getitem__") | OpKind::Method("get", _), 0, &[_, key, ..]) => {
                     self.by_value(id, key, receiver, usage)
                 }
-                (OpKind::Special(_) | OpKind::Method("pop" | "setdefault", _), 0, &[_, key, ..]) => {
-                    self.by_value(id, key, receiver, usage | Usage::STORE)
-                }
+                (
+                    OpKind::Special(_) | OpKind::Method("pop" | "setdefault", _),
+                    0,
+                    &[_, key, ..],
+                ) => self.by_value(id, key, receiver, usage | Usage::STORE),
                 (OpKind::Method("copy" | "items" | "values" | "keys", _) | OpKind::Next, 0, _)
                 | (OpKind::Method("update", _) | OpKind::Binary(_), 1.., _) => {
                     self.computed(id, "", receiver, whole)
@@ -218,7 +238,7 @@ impl Scan<'_> {
             // The access that has led to the hook is listed under that very name.
             OpKind::Parameter if is_hook && name == OpId(1) => {}
             _ => {
-                if matches!(receiver, Receiver::Any | Receiver::Named(_)) {
+                if receiver.is_open() {
                     self.uses.reflective.insert(self.module.tree.scopes[self.code.scope].name);
                 }
                 self.computed(id, self.prefix(name), receiver, usage)
@@ -244,9 +264,13 @@ impl Scan<'_> {
     fn strings(&mut self, id: OpId) {
         let (code, own) = (self.code, self.module.tree.scopes[self.code.scope].name);
         let (taker, operands) = match (&code[id].kind, &code[id].args[..]) {
-            (OpKind::Method(name, _), [_, rest @ ..]) if !known::is_builtin_method(name) => (*name, rest),
+            (OpKind::Method(name, _), [_, rest @ ..]) if !known::is_builtin_method(name) => {
+                (*name, rest)
+            }
             (OpKind::Call(_), [callee, rest @ ..]) => match code[code.origin(*callee)].kind {
-                OpKind::LoadGlobal(name) | OpKind::Import(_, Some(name)) => (self.original(name), rest),
+                OpKind::LoadGlobal(name) | OpKind::Import(_, Some(name)) => {
+                    (self.original(name), rest)
+                }
                 _ => return,
             },
             (OpKind::Next, [names, _]) if code.scope != 0 => (own, std::slice::from_ref(names)),
@@ -260,7 +284,9 @@ impl Scan<'_> {
             };
             for &part in parts {
                 match &code[part].kind {
-                    OpKind::Constant(Constant::Str(text)) if text.chars().all(|c| c == '_' || c.is_alphanumeric()) => {
+                    OpKind::Constant(Constant::Str(text))
+                        if text.chars().all(|c| c == '_' || c.is_alphanumeric()) =>
+                    {
                         let used = self.used(id, Receiver::Any, Usage::all());
                         self.uses.spelled.entry(intern(text)).or_default().push((taker, used));
                     }
@@ -284,8 +310,13 @@ impl Scan<'_> {
             _ => Receiver::Any,
         };
         match (&code[id].kind, &code[id].args[..]) {
-            (_, &[_, key, ..]) if self.is_some_module(id) && matches!(code[key].kind, OpKind::LoadGlobal("__name__")) => Receiver::Here,
-_ if self.is_some_module(id) => Receiver::Named(ANY_MODULE),
+            (_, &[_, key, ..])
+                if self.is_some_module(id)
+                    && matches!(code[key].kind, OpKind::LoadGlobal("__name__")) =>
+            {
+                Receiver::Here
+            }
+            _ if self.is_some_module(id) => Receiver::Named(ANY_MODULE),
             (OpKind::Parameter, _) => self.parameter(code.scope, id.0 as usize),
             (OpKind::LoadCell(cell), _) => {
                 let parameters = &self.module.tree.scopes[cell.owner].parameters;
@@ -294,24 +325,55 @@ _ if self.is_some_module(id) => Receiver::Named(ANY_MODULE),
                     !matches!(op.kind, OpKind::StoreCell(it) if it == *cell)
                         || Some(op.args[0].0 as usize) == position
                 });
-                position.filter(|_| is_fixed).map_or(Receiver::Any, |it| self.parameter(cell.owner, it))
+                position
+                    .filter(|_| is_fixed)
+                    .map_or(Receiver::Any, |it| self.parameter(cell.owner, it))
             }
             (OpKind::Super(_), &[object]) => self.receiver(object),
             (OpKind::Attribute("__class__"), &[object]) => class_of(object),
-            (OpKind::Call(_), &[callee, .., object]) => match code[callee].kind {
-                OpKind::LoadGlobal("type") | OpKind::Builtin("type") => class_of(object),
-                OpKind::LoadGlobal("super") => self.receiver(object),
-                _ => Receiver::Any,
+            (OpKind::Call(_), &[callee, ref rest @ ..]) => match (&code[callee].kind, rest) {
+                (OpKind::LoadGlobal("type") | OpKind::Builtin("type"), &[object]) => {
+                    class_of(object)
+                }
+                (OpKind::LoadGlobal("super"), &[_, object]) => self.receiver(object),
+                (OpKind::LoadGlobal("copy" | "deepcopy"), &[object, ..]) => self.copy_of(object),
+                _ => self.made_by(callee),
             },
-            (OpKind::LoadGlobal(name), _) => {
-                Receiver::Named(self.original(name))
+            (OpKind::Method("__new__", _), &[_, class, ..]) => self.made_by(class),
+            (OpKind::Method("__class__", _), &[object, ..]) => self.copy_of(object),
+            (OpKind::Method("copy" | "deepcopy", _), &[module, object, ..])
+                if self.receiver(module) == Receiver::Named("copy") =>
+            {
+                self.copy_of(object)
             }
+            (OpKind::Method(name, _), &[outer, ..])
+                if matches!(self.receiver(outer), Receiver::Named(_)) =>
+            {
+                Receiver::Made(name)
+            }
+            (OpKind::LoadGlobal(name), _) => Receiver::Named(self.original(name)),
             (OpKind::Import(..), _) => Receiver::Named(imported_name(code, id).unwrap_or_default()),
-            (OpKind::Attribute(name), &[outer]) if matches!(self.receiver(outer), Receiver::Named(_)) => {
+            (OpKind::Attribute(name), &[outer])
+                if matches!(self.receiver(outer), Receiver::Named(_)) =>
+            {
                 Receiver::Named(name)
             }
             _ => Receiver::Any,
         }
+    }
+
+    fn made_by(&self, class: OpId) -> Receiver {
+        match self.receiver(class) {
+            Receiver::OwnClass(scope) => Receiver::Own(scope),
+            Receiver::Named(name) => Receiver::Made(name),
+            _ => Receiver::Any,
+        }
+    }
+
+    fn copy_of(&self, object: OpId) -> Receiver {
+        Some(self.receiver(object))
+            .filter(|it| matches!(it, Receiver::Own(_)))
+            .unwrap_or(Receiver::Any)
     }
 
     fn parameter(&self, index: usize, position: usize) -> Receiver {
@@ -326,10 +388,14 @@ _ if self.is_some_module(id) => Receiver::Named(ANY_MODULE),
             _ if !scope.parameters[position].is_positional() => Receiver::Any,
             (Some(ScopeKind::Class), 0) if is_for_class => Receiver::OwnClass(index),
             (Some(ScopeKind::Class), 0) => Receiver::Own(index),
-            (Some(ScopeKind::Class), 1) if matches!(scope.name, "__get__" | "__set__" | "__delete__") => {
+            (Some(ScopeKind::Class), 1)
+                if matches!(scope.name, "__get__" | "__set__" | "__delete__") =>
+            {
+                Receiver::Described(index)
+            }
+            (Some(ScopeKind::Function), 0) if scope.parameters[0].name == "self" => {
                 Receiver::Own(index)
             }
-            (Some(ScopeKind::Function), 0) if scope.parameters[0].name == "self" => Receiver::Own(index),
             _ => Receiver::Any,
         }
     }
@@ -339,9 +405,14 @@ _ if self.is_some_module(id) => Receiver::Named(ANY_MODULE),
         let first = || self.code[id].args.first().map(|&it| &self.code[self.code.origin(it)].kind);
         match self.code[id].kind {
             OpKind::Special("__getitem__") | OpKind::Method("get", _) => {
-                matches!(first(), Some(OpKind::Attribute("modules") | OpKind::LoadGlobal("modules")))
+                matches!(
+                    first(),
+                    Some(OpKind::Attribute("modules") | OpKind::LoadGlobal("modules"))
+                )
             }
-            OpKind::Call(_) => matches!(first(), Some(OpKind::LoadGlobal("import_module" | "__import__"))),
+            OpKind::Call(_) => {
+                matches!(first(), Some(OpKind::LoadGlobal("import_module" | "__import__")))
+            }
             ref kind => matches!(kind, OpKind::Method("import_module", _)),
         }
     }
@@ -357,19 +428,31 @@ _ if self.is_some_module(id) => Receiver::Named(ANY_MODULE),
 
     fn name(&mut self, op: OpId, name: Name, receiver: Receiver, usage: Usage) {
         let used = self.used(op, receiver, usage);
+        self.uses.variables.extend(usage.contains(Usage::STORE).then_some(name));
+        if usage.intersects(Usage::STORE | Usage::EDIT | Usage::ALTER) {
+            self.uses.changing.entry(name).or_default().push(used);
+        }
         self.uses.named.entry(name).or_default().push(used);
     }
 
     fn computed(&mut self, op: OpId, prefix: Name, receiver: Receiver, mut usage: Usage) {
         // To edit what an attribute holds is as good as to assign it.
         usage.set(Usage::STORE, usage.intersects(Usage::STORE | Usage::EDIT));
-        self.uses.computed.push((prefix, self.used(op, receiver, usage)));
+        let used = self.used(op, receiver, usage);
+        if prefix.is_empty() {
+            self.uses.computed.push(used)
+        } else {
+            self.uses.prefixed.push((prefix, used))
+        }
     }
 }
 
 /// Whether Python itself may look at the attribute. The names that libraries make up have several words.
 fn is_special(name: Name) -> bool {
-    let Some(word) = name.strip_prefix("__").and_then(|it| it.strip_suffix("__")) else { return false };
-    let is_inert = matches!(word, "wrapped" | "cause" | "context" | "traceback" | "all" | "version");
+    let Some(word) = name.strip_prefix("__").and_then(|it| it.strip_suffix("__")) else {
+        return false;
+    };
+    let is_inert =
+        matches!(word, "wrapped" | "cause" | "context" | "traceback" | "all" | "version");
     !DESCRIPTIONS.contains(&name) && !is_inert && (!word.contains('_') || word == "class_getitem")
 }

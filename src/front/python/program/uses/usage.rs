@@ -77,9 +77,7 @@ fn of_operand(op: &Op, position: usize, own: Usage, builtin: Option<Name>) -> Us
         }
         OpKind::Special("__contains__") if is_first => Usage::BROWSE,
         OpKind::Next | OpKind::Unpack(..) | OpKind::Part(_) if is_first => Usage::BROWSE | edit,
-        OpKind::Special("__setitem__" | "__delitem__") if is_first => {
-            Usage::TAKE | Usage::EDIT
-        }
+        OpKind::Special("__setitem__" | "__delitem__") if is_first => Usage::TAKE | Usage::EDIT,
         OpKind::SetAttribute(_) if is_first => Usage::ENTER | Usage::ALTER,
         OpKind::Method(name, _) if is_first && BROWSING_METHODS.contains(&name) => {
             Usage::BROWSE | edit

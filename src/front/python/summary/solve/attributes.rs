@@ -61,9 +61,7 @@ impl Solver<'_> {
             }
             Then::Give(to) if to == self.discarded() => {}
             // There is no use in making an object that would be lost at once.
-            Then::Give(to)
-                if let Some(loss) = self.s.nodes[to.index()].room.loss() =>
-            {
+            Then::Give(to) if let Some(loss) = self.s.nodes[to.index()].room.loss() => {
                 let (args, results) = (self.stray_arguments(), self.sinks[Exposure::Lost as usize]);
                 self.expose(receiver, Exposure::Lost);
                 self.call_on(super::CLIENT, callee, receiver.aged(), args, results);

@@ -58,8 +58,7 @@ impl Solver<'_> {
             return self.call_for(at, callee, None, all, to);
         }
         let is_single = matches!(self.s[receiver], Object::Instance(_, Birth::Single(_)))
-            && matches!(self.s[callee], Object::Function(..))
-            ;
+            && matches!(self.s[callee], Object::Function(..));
         let (receivers, is_new) = match is_single {
             true => (self.only(receiver), true),
             false => self.shared(Shared::Receivers(at, callee, args, to)),
@@ -74,7 +73,6 @@ impl Solver<'_> {
         }
     }
 
-
     fn call_for(
         &mut self,
         at: At,
@@ -86,8 +84,10 @@ impl Solver<'_> {
         if !self.calls.linked.insert((at, callee, args, to)) {
             return;
         }
-        let object = self.s[callee]; match object { Object::Function(..) if self.defer(at, callee, single, args, to) => {}
-Object::Function(..) => self.enter_function(at, callee, single, args, to),
+        let object = self.s[callee];
+        match object {
+            Object::Function(..) if self.defer(at, callee, single, args, to) => {}
+            Object::Function(..) => self.enter_function(at, callee, single, args, to),
             Object::Class(class) => self.instantiate(at, class, args, to),
             Object::Bound(inner, receiver) => {
                 let (inner, receiver) =
@@ -223,8 +223,8 @@ Object::Function(..) => self.enter_function(at, callee, single, args, to),
         let is_known = self.s.contexts.contains_key(&(function, context));
         let is_too_deep =
             matches!(context, Context::Site(_)) && self.s[at.0].once >= Some(MAX_COPY_DEPTH);
-        
-        if !is_known && (!is_affordable || is_suspended || is_too_deep ) {
+
+        if !is_known && (!is_affordable || is_suspended || is_too_deep) {
             Context::Shared
         } else {
             context
@@ -250,7 +250,8 @@ Object::Function(..) => self.enter_function(at, callee, single, args, to),
             self.s.bodies[body.index()].once = self.s[at.0].once.map(|depth| depth + 1);
         }
         self.attach_code(body, Arc::clone(source.code(index)));
-        self.waiting.push(body); self.slice.spent += source.code(index).ops.len();
+        self.waiting.push(body);
+        self.slice.spent += source.code(index).ops.len();
         self.collect_extras(body);
         let closure = self.shared(Shared::Closure(body)).0;
         self.watch(closure, At(body, OpId(0)), Rule::Enter(body));

@@ -26,9 +26,9 @@ impl Solver<'_> {
         match exposure {
             Exposure::Seen if self.request.public_fields => self.expose(item, Exposure::Handed),
             Exposure::Seen => {}
-// What the rest of a library may do covers what its clients may.
-Exposure::Lost if self.s.is_slice => {}
-Exposure::Handed | Exposure::Foreign | Exposure::Lost => {
+            // What the rest of a library may do covers what its clients may.
+            Exposure::Lost if self.s.is_slice => {}
+            Exposure::Handed | Exposure::Foreign | Exposure::Lost => {
                 self.expose(item, Exposure::Seen)
             }
         }
@@ -130,7 +130,8 @@ Exposure::Handed | Exposure::Foreign | Exposure::Lost => {
 
     fn open_class(&mut self, object: Ref, class: ClassId, exposure: Exposure) {
         let is_ours = self.s[self.s[class].module].is_member;
-        if exposure == Exposure::Lost && is_ours && !self.s.is_slice { self.open_callable(object, exposure);
+        if exposure == Exposure::Lost && is_ours && !self.s.is_slice {
+            self.open_callable(object, exposure);
             self.list_members(object, class, exposure);
             self.open_attributes(object, exposure);
         }
@@ -143,7 +144,10 @@ Exposure::Handed | Exposure::Foreign | Exposure::Lost => {
             return;
         }
         // A slice calls the classes that it tracks.
-if !self.s.is_slice { self.call(CLIENT, object, Args::CLIENT, self.sinks[Exposure::Handed as usize]); } let instance = self.make(Object::Instance(class, Birth::Any));
+        if !self.s.is_slice {
+            self.call(CLIENT, object, Args::CLIENT, self.sinks[Exposure::Handed as usize]);
+        }
+        let instance = self.make(Object::Instance(class, Birth::Any));
         self.expose(instance, Exposure::Seen);
         if let Some(metaclass) = self.s[class].metaclass {
             self.drive_members(object, metaclass);
@@ -168,7 +172,8 @@ if !self.s.is_slice { self.call(CLIENT, object, Args::CLIENT, self.sinks[Exposur
                 let heirs = self.shared(Shared::LostHeirs(base)).0;
                 self.add(heirs, object);
             }
-            if !is_ours || self.s.is_slice && self.s.is_model(module) { // Its methods are not run, and could do anything with what it holds.
+            if !is_ours || self.s.is_slice && self.s.is_model(module) {
+                // Its methods are not run, and could do anything with what it holds.
                 let names = self.names(object.object());
                 self.watch_with(
                     names,
@@ -380,8 +385,13 @@ if !self.s.is_slice { self.call(CLIENT, object, Args::CLIENT, self.sinks[Exposur
         let driver = Driver { owner, definition: index, receivers, fetched, is_public };
         let body = self.new_body(Role::Driver(driver), module);
         self.s.drivers.insert((owner, index), body);
-if self.is_centre(module, index) { self.make_eager(body); }
-match self.s.is_slice && !self.is_centre(module, index) { true => self.slice.dormant_drivers.push(body), false => self.start_driver(body) }
+        if self.is_centre(module, index) {
+            self.make_eager(body);
+        }
+        match self.s.is_slice && !self.is_centre(module, index) {
+            true => self.slice.dormant_drivers.push(body),
+            false => self.start_driver(body),
+        }
         receivers
     }
 
@@ -396,7 +406,9 @@ match self.s.is_slice && !self.is_centre(module, index) { true => self.slice.dor
         let is_unused =
             definition.scope.is_none_or(|scope| self.s.bodies_of(module, scope).next().is_none());
         let args = match definition.scope {
-            _ if !is_public && !is_unused && !self.s.is_slice && self.s[body].focus.is_none() => Args::NONE,
+            _ if !is_public && !is_unused && !self.s.is_slice && self.s[body].focus.is_none() => {
+                Args::NONE
+            }
             Some(scope) => self.signature(module, scope),
             None => Args::CLIENT,
         };
@@ -445,11 +457,20 @@ match self.s.is_slice && !self.is_centre(module, index) { true => self.slice.dor
                 let may_cache = definition.may_be_wrapped
                     || definition.scope.is_some_and(|it| source.has_cache(it));
                 let owner = self.s.owner_of(module, definition.owner);
-                let is_wanted = match self.s.is_slice { true => self.is_centre(module, position), false => may_cache || is_named || definition.is_public() };
-if let Some(owner) = owner.filter(|_| is_wanted)
+                let is_wanted = match self.s.is_slice {
+                    true => self.is_centre(module, position),
+                    false => may_cache || is_named || definition.is_public(),
+                };
+                if let Some(owner) = owner.filter(|_| is_wanted)
                     && !self.s.drivers.contains_key(&(owner, position))
                 {
-                    found.push((module, owner, position, definition.scope, is_named || may_cache || self.s.is_slice));
+                    found.push((
+                        module,
+                        owner,
+                        position,
+                        definition.scope,
+                        is_named || may_cache || self.s.is_slice,
+                    ));
                 }
             }
         }

@@ -14,7 +14,6 @@ use crate::front::python::summary::facts::{Args, Driver, Fact, Role};
 use crate::front::python::summary::graph::{Edge, Owner};
 use crate::front::python::summary::objects::*;
 
-
 /// How many operations the bodies of one focused driver may have.
 const BUDGET: usize = 4000;
 /// Of how many classes it makes an instance.
@@ -37,7 +36,8 @@ impl Solver<'_> {
         if std::mem::replace(&mut self.focus.has_begun, true) {
             return false;
         }
-        self.steps = 0; self.blur_lost_places();
+        self.steps = 0;
+        self.blur_lost_places();
         let unclear = self.unclear_bodies();
         let has_unclear_constructor = |body: BodyId| {
             let receivers = self.s.driver(body).map_or(&[][..], |it| &self.s[it.receivers]);
@@ -97,8 +97,6 @@ impl Solver<'_> {
         true
     }
 
-
-    
     pub(super) fn blur_lost_places(&mut self) {
         let lost = self.s.common(Object::LOST);
         for node in self.s.fields.values() {
@@ -136,7 +134,11 @@ impl Solver<'_> {
                 == usize::from(s.is_method(s[body].module, scope))
         });
         let is_named = self.request.names(&source.file, definition);
-        if s.is_slice { return self.is_centre(s[body].module, driver.definition); } self.request.has(&source.file) && (driver.is_public || takes_nothing)
+        if s.is_slice {
+            return self.is_centre(s[body].module, driver.definition);
+        }
+        self.request.has(&source.file)
+            && (driver.is_public || takes_nothing)
             && (is_named
                 || s.keeps_cache(s[body].module, driver.definition)
                 || source.is_front(driver.definition))

@@ -104,7 +104,9 @@ impl Solver<'_> {
         let sites = self.classes.singles.entry(class).or_default();
         let is_code = ["__get__", "__call__"].into_iter().any(|hook| self.s.defines(class, hook))
             || self.s.is_library_model(self.s[class].module);
-        if !sites.contains(&at) && (sites.len() < MAX_SINGLES || is_code && (!self.has_clients || self.s.is_slice)) {
+        if !sites.contains(&at)
+            && (sites.len() < MAX_SINGLES || is_code && (!self.has_clients || self.s.is_slice))
+        {
             sites.push(at);
         }
         sites.contains(&at)

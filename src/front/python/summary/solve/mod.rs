@@ -59,8 +59,10 @@ const DISCARDED: NodeId = NodeId(0);
 pub(super) struct Solver<'a> {
     modules: &'a Modules,
     request: &'a Request,
-/// The library's index, if only a slice is analysed.
-uses: Option<&'a Uses>, slice: slice::Slice, s: Summary,
+    /// The library's index, if only a slice is analysed.
+    uses: Option<&'a Uses>,
+    slice: slice::Slice,
+    s: Summary,
     rules: IndexSet<(At, Rule), FxBuildHasher>,
     watched: FxHashSet<(NodeId, Edge)>,
     changed: VecDeque<NodeId>,
@@ -81,7 +83,7 @@ uses: Option<&'a Uses>, slice: slice::Slice, s: Summary,
     /// The object and the name of each attribute that has no value yet.
     unnamed: FxHashMap<NodeId, (ObjectId, Name)>,
     /// How many references have been shown to edges.
-steps: usize,
+    steps: usize,
     has_clients: bool,
 }
 
@@ -129,10 +131,22 @@ enum Shared {
     Scratch(At, NodeId, u8),
 }
 
-pub(super) fn solve(modules: &Modules, request: &Request, extent: Extent, deadline: Instant) -> Result<Summary, Stop> {
-let uses = match extent { Extent::Whole => None, Extent::Decorators(uses) | Extent::Around { uses, .. } => Some(uses) };
-let max_steps = if matches!(extent, Extent::Decorators(_)) { usize::MAX } else { MAX_STEPS };
-let mut solver = Solver { modules, request, uses, slice: slice::Slice::default(),
+pub(super) fn solve(
+    modules: &Modules,
+    request: &Request,
+    extent: Extent,
+    deadline: Instant,
+) -> Result<Summary, Stop> {
+    let uses = match extent {
+        Extent::Whole => None,
+        Extent::Decorators(uses) | Extent::Around { uses, .. } => Some(uses),
+    };
+    let max_steps = if matches!(extent, Extent::Decorators(_)) { usize::MAX } else { MAX_STEPS };
+    let mut solver = Solver {
+        modules,
+        request,
+        uses,
+        slice: slice::Slice::default(),
         s: Summary::default(),
         rules: IndexSet::default(),
         watched: FxHashSet::default(),
@@ -149,13 +163,25 @@ let mut solver = Solver { modules, request, uses, slice: slice::Slice::default()
         numbers: FxHashMap::default(),
         unnamed: FxHashMap::default(),
         steps: 0,
-        
+
         has_clients: false,
     };
-    solver.start(extent); loop { solver.propagate(max_steps, deadline)?;
-let goes_on = solver.finish_some_classes() || !matches!(extent, Extent::Decorators(_)) && (solver.admit_clients() || solver.drive_private_definitions() || solver.grow_slice()? || solver.add_focused_drivers() || solver.add_focused_constructors());
-if !goes_on { break; } }
-    solver.note_unseen_calls(); solver.blur_lost_places();
+    solver.start(extent);
+    loop {
+        solver.propagate(max_steps, deadline)?;
+        let goes_on = solver.finish_some_classes()
+            || !matches!(extent, Extent::Decorators(_))
+                && (solver.admit_clients()
+                    || solver.drive_private_definitions()
+                    || solver.grow_slice()
+                    || solver.add_focused_drivers()
+                    || solver.add_focused_constructors());
+        if !goes_on {
+            break;
+        }
+    }
+    solver.note_unseen_calls();
+    solver.blur_lost_places();
     solver.s.nodes.iter_mut().for_each(Node::settle);
     Ok(solver.s)
 }
@@ -172,7 +198,10 @@ impl Solver<'_> {
         }
         let raised = self.shared(Shared::Raised).0;
         self.hand(CLIENT, raised, Exposure::Handed);
-        match self.uses { Some(uses) => self.start_slice(uses, extent), None => self.request.files.iter().for_each(|file| self.join_library(file)) }
+        match self.uses {
+            Some(uses) => self.start_slice(uses, extent),
+            None => self.request.files.iter().for_each(|file| self.join_library(file)),
+        }
     }
 
     /// Imports come first, so that what they build is told apart before any set has widened.
@@ -184,8 +213,9 @@ impl Solver<'_> {
         self.steps = 0;
         for body in &mut self.s.bodies[1..] {
             // The statements of an installed module, and those of a slice, are read when they are needed.
-let is_read = !matches!(body.role, Role::Import) || self.s.modules[body.module.index()].is_member;
-if is_read && !self.s.is_slice {
+            let is_read =
+                !matches!(body.role, Role::Import) || self.s.modules[body.module.index()].is_member;
+            if is_read && !self.s.is_slice {
                 body.facts.sort_unstable();
                 body.facts.dedup();
                 body.import_facts = Some(body.facts.clone());
@@ -200,9 +230,23 @@ if is_read && !self.s.is_slice {
         true
     }
 
-
-    fn propagate(&mut self, max_steps: usize, deadline: Instant) -> Result<(), Stop> { for round in 0.. { if round % ROUNDS_BETWEEN_CLOCK_READS == 0 && Instant::now() > deadline { return Err(Stop::Late); } else if self.steps > max_steps { if std::env::var_os("DBG").is_some() { let mut c: FxHashMap<String, usize> = Default::default(); for (i, b) in self.s.bodies.iter().enumerate() { *c.entry(self.s.body_name(BodyId(i as u32))).or_default() += b.facts.len(); } let mut c: Vec<_> = c.into_iter().collect(); c.sort_by_key(|it| std::cmp::Reverse(it.1)); c.truncate(12); eprintln!("steps out; spent {} {c:?}", self.slice.spent); } //DBG
-return Err(Stop::TooLarge); } else if let Some(body) = self.waiting.pop() {
+    fn propagate(&mut self, max_steps: usize, deadline: Instant) -> Result<(), Stop> {
+        for round in 0.. {
+            if round % ROUNDS_BETWEEN_CLOCK_READS == 0 && Instant::now() > deadline {
+                return Err(Stop::Late);
+            } else if self.steps > max_steps {
+                if std::env::var_os("DBG").is_some() {
+                    let mut c: FxHashMap<String, usize> = Default::default();
+                    for (i, b) in self.s.bodies.iter().enumerate() {
+                        *c.entry(self.s.body_name(BodyId(i as u32))).or_default() += b.facts.len();
+                    }
+                    let mut c: Vec<_> = c.into_iter().collect();
+                    c.sort_by_key(|it| std::cmp::Reverse(it.1));
+                    c.truncate(12);
+                    eprintln!("steps out; spent {} {c:?}", self.slice.spent);
+                } //DBG
+                return Err(Stop::TooLarge);
+            } else if let Some(body) = self.waiting.pop() {
                 self.focus.current = self.s[body].focus;
                 self.analyse_body(body);
             } else if let Some((node, edge, count)) = self.behind.pop() {
@@ -218,12 +262,13 @@ return Err(Stop::TooLarge); } else if let Some(body) = self.waiting.pop() {
             } else {
                 break;
             }
-        } Ok(()) }
+        }
+        Ok(())
+    }
 
     fn show(&mut self, edge: Edge, node: NodeId, index: u32) {
         let item = self.s.nodes[node.index()].refs[index as usize];
-        let Some(item) =
-            self.as_seen(node, edge, item).filter(|_| !self.is_too_late(edge, item))
+        let Some(item) = self.as_seen(node, edge, item).filter(|_| !self.is_too_late(edge, item))
         else {
             return;
         };
@@ -323,7 +368,6 @@ return Err(Stop::TooLarge); } else if let Some(body) = self.waiting.pop() {
         let item = self.make(object);
         self.add(to, item);
     }
-
 
     fn add(&mut self, to: NodeId, item: Ref) {
         let node = &mut self.s.nodes[to.index()];
@@ -462,8 +506,12 @@ return Err(Stop::TooLarge); } else if let Some(body) = self.waiting.pop() {
             facts.dedup();
             facts.reserve(facts.len());
         }
-        if facts.last() != Some(&(op, fact)) { facts.push((op, fact)); }
-if let Fact::Calls(callee) | Fact::Starts(callee) = fact { self.pass_on_eagerness(body, callee); }
+        if facts.last() != Some(&(op, fact)) {
+            facts.push((op, fact));
+        }
+        if let Fact::Calls(callee) | Fact::Starts(callee) = fact {
+            self.pass_on_eagerness(body, callee);
+        }
     }
 
     fn note_read(&mut self, at: At, holder: Ref, field: Field) {

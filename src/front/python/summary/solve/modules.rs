@@ -26,7 +26,7 @@ pub struct Loading {
     awake: FxHashSet<(ModuleId, usize)>,
     considered: FxHashSet<ModuleId>,
     writers: FxHashSet<(ModuleId, usize)>,
-    
+
     stars: FxHashMap<ModuleId, Vec<ModuleId>>,
 }
 
@@ -71,7 +71,10 @@ impl Solver<'_> {
             Err(file) if self.request.files.contains(&file) => return self.s.unreadable.push(file),
             Err(_) => return,
         };
-        let is_member = match self.uses { Some(_) => self.s[id].is_member, None => source.origin == Origin::Project || self.request.has(&source.file) };
+        let is_member = match self.uses {
+            Some(_) => self.s[id].is_member,
+            None => source.origin == Origin::Project || self.request.has(&source.file),
+        };
         let (body, code) = (self.new_body(Role::Import, id), Arc::clone(source.code(0)));
         self.s.bodies[body.index()].once = Some(0);
         let loaded = Loaded { source: Some(Arc::clone(&source)), body, is_member, is_tried: true };
@@ -89,7 +92,12 @@ impl Solver<'_> {
         } else if !is_member {
             return self.put_to_sleep(id, body);
         }
-        let object = self.make(Object::Module(id)); self.expose(object, Exposure::Seen); if self.s.is_slice { return self.put_to_sleep(id, body); } self.waiting.push(body);
+        let object = self.make(Object::Module(id));
+        self.expose(object, Exposure::Seen);
+        if self.s.is_slice {
+            return self.put_to_sleep(id, body);
+        }
+        self.waiting.push(body);
         if !self.request.has(&source.file)
             && source.package.is_some()
             && self.s.packages.insert(source.package.clone())
@@ -105,7 +113,8 @@ impl Solver<'_> {
             let ops = &code.ops[statement.clone()];
             let last = ops.last().map(|op| &op.kind);
             // The index has the library's other uses of a variable.
-let only_binds = self.s[module].is_member || matches!(last, Some(OpKind::StoreGlobal(_)));
+            let only_binds =
+                self.s[module].is_member || matches!(last, Some(OpKind::StoreGlobal(_)));
             for op in ops {
                 let name = match op.kind {
                     OpKind::StoreGlobal(name) => name,
@@ -129,8 +138,11 @@ let only_binds = self.s[module].is_member || matches!(last, Some(OpKind::StoreGl
             .flatten()
             .for_each(|statement| self.wake_statement(module, statement));
 
-        if self.s[module].is_member { return; }
-let source = Arc::clone(self.s.source(module)); let tree = &source.tree;
+        if self.s[module].is_member {
+            return;
+        }
+        let source = Arc::clone(self.s.source(module));
+        let tree = &source.tree;
         let is_code = tree.scopes.iter().any(|scope| scope.parent == Some(0) && scope.name == name);
         let may_edit = !is_code && self.holds_container(module, name);
         for mention in tree.mentions(name).iter().filter(|it| it.form == Form::Variable) {
@@ -163,7 +175,8 @@ let source = Arc::clone(self.s.source(module)); let tree = &source.tree;
         if !self.loading.writers.insert((module, scope)) {
             return;
         }
-        self.slice.woken.insert((module, scope)); let (function, ignored) =
+        self.slice.woken.insert((module, scope));
+        let (function, ignored) =
             (self.make(Object::Function(scope, body)).aged(), self.discarded());
         self.call(CLIENT, function, Args::CLIENT, ignored);
         let name = source.tree.scopes[scope].name;
@@ -179,14 +192,19 @@ let source = Arc::clone(self.s.source(module)); let tree = &source.tree;
         }
     }
 
-    pub(super) fn is_statement_awake(&self, module: ModuleId, start: usize) -> bool { self.loading.awake.contains(&(module, start)) }
+    pub(super) fn is_statement_awake(&self, module: ModuleId, start: usize) -> bool {
+        self.loading.awake.contains(&(module, start))
+    }
 
-pub(super) fn wake_statement(&mut self, module: ModuleId, statement: Range<usize>) {
+    pub(super) fn wake_statement(&mut self, module: ModuleId, statement: Range<usize>) {
         let body = self.s[module].body;
         if let Some(code) = self.s[body].code.clone()
             && self.loading.awake.insert((module, statement.start))
         {
-            let outer = self.focus.current.take(); self.slice.spent += statement.len(); statement.for_each(|op| self.analyse(At(body, OpId(op as u32)), &code)); self.focus.current = outer;
+            let outer = self.focus.current.take();
+            self.slice.spent += statement.len() / super::slice::TOP_LEVEL_DISCOUNT;
+            statement.for_each(|op| self.analyse(At(body, OpId(op as u32)), &code));
+            self.focus.current = outer;
         }
     }
 
@@ -197,16 +215,18 @@ pub(super) fn wake_statement(&mut self, module: ModuleId, statement: Range<usize
 
     pub(super) fn import(&mut self, at: At, import: &Import, member: Option<Name>, to: NodeId) {
         let from = self.s[at.0].module;
-let Some(last) = self.locate(from, import, None).pop() else { return };
-let chain = self.locate(from, import, member);
-let is_certain = |code: &Arc<Code>| code.is_certain_import(at.1);
+        let Some(last) = self.locate(from, import, None).pop() else { return };
+        let chain = self.locate(from, import, member);
+        let is_certain = |code: &Arc<Code>| code.is_certain_import(at.1);
         if matches!(self.s[at.0].role, Role::Import)
             && self.s[at.0].code.as_ref().is_some_and(is_certain)
         {
             self.s.imports.entry(from).or_default().extend(&chain);
         }
         for &module in &chain {
-            if !self.s.is_slice && !self.s[module].is_tried && self.loading.considered.insert(module)
+            if !self.s.is_slice
+                && !self.s[module].is_tried
+                && self.loading.considered.insert(module)
                 && self.s.is_project_file(module)
             {
                 self.load(module);
@@ -230,7 +250,8 @@ let is_certain = |code: &Arc<Code>| code.is_certain_import(at.1);
             }
             _ => {
                 self.note(at, Fact::Reflects("a module's name"));
-                self.give(to, if self.s.is_slice { Object::STRAY } else { Object::LOST }); if !self.s.is_slice && !std::mem::replace(&mut self.s.has_lost_modules, true) {
+                self.give(to, if self.s.is_slice { Object::STRAY } else { Object::LOST });
+                if !self.s.is_slice && !std::mem::replace(&mut self.s.has_lost_modules, true) {
                     for index in 0..self.s.modules.len() {
                         let module = self.make(Object::Module(ModuleId(index as u32)));
                         if self.s.modules[index].is_member {
@@ -389,7 +410,11 @@ let is_certain = |code: &Arc<Code>| code.is_certain_import(at.1);
 
     /// Clients import the module, and use its public names.
     pub(super) fn open_module(&mut self, module: Ref, id: ModuleId, exposure: Exposure) {
-        if !self.s[id].is_member { return; } self.load(id); let source = Arc::clone(self.s.source(id));
+        if !self.s[id].is_member {
+            return;
+        }
+        self.load(id);
+        let source = Arc::clone(self.s.source(id));
         for (index, definition) in source.definitions().iter().enumerate() {
             if definition.owner == 0 && self.is_callable_by_clients(id, definition) {
                 self.driver(id, module.object(), index, true);

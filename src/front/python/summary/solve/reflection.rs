@@ -81,8 +81,10 @@ impl Solver<'_> {
 
     fn get_each(&mut self, at: At, object: Ref, prefix: Name, seek: Seek, to: NodeId) {
         let mut holders = vec![object.object()];
-// A slice has only the attributes that its code names.
-if self.s.is_slice && !object.is_new() && !matches!(self.s[object], Object::Class(_)) { self.give(to, Object::STRAY); }
+        // A slice has only the attributes that its code names.
+        if self.s.is_slice && !object.is_new() && !matches!(self.s[object], Object::Class(_)) {
+            self.give(to, Object::STRAY);
+        }
         match self.s[object] {
             Object::Instance(class, _) | Object::Class(class) if seek != Seek::Own => {
                 holders.extend(self.s[class].classes().map(|base| self.s[base].object));

@@ -132,7 +132,8 @@ impl Solver<'_> {
             self.slice.stray_reads.insert((name, at));
             return;
         }
-        let given = match then { Then::Give(_) => None,
+        let given = match then {
+            Then::Give(_) => None,
             Then::Call(args, _) | Then::Drive(args, ..) => Some(args),
         };
         let form = given.map(|args| self.form_of(args));
@@ -186,7 +187,9 @@ impl Solver<'_> {
                     let taken = [self.elements(at, operand), self.values(at, operand)];
                     taken.into_iter().for_each(|values| self.keep_in(at, object, values));
                 }
-                _ if edits || !self.s[object].is_lost() || self.s.is_slice => self.keep_in(at, object, operand),
+                _ if edits || !self.s[object].is_lost() || self.s.is_slice => {
+                    self.keep_in(at, object, operand)
+                }
                 _ => self.hand(at, operand, Exposure::Foreign),
             }
             if matches!(name, "get" | "pop" | "setdefault") {
@@ -246,7 +249,9 @@ impl Solver<'_> {
             self.s[object],
             Object::Resource(_) | Object::Known(_) | Object::Scalar(_) | Object::Foreign(_)
         );
-        if self.s.is_slice && self.s[object].is_lost() { self.note(at, Fact::Writes(Ref::STRAY, Field::Attribute(name), None)); } else if is_ours && !DESCRIPTIONS.contains(&name) {
+        if self.s.is_slice && self.s[object].is_lost() {
+            self.note(at, Fact::Writes(Ref::STRAY, Field::Attribute(name), None));
+        } else if is_ours && !DESCRIPTIONS.contains(&name) {
             let exposure = self.exposure_of(object);
             let (work, is_new) = self.helper(at, Work::SetByName(exposure, name, value.is_some()));
             let stored = value.map(|_| self.shared(Shared::Strays(work.0, 0)).0);

@@ -15,7 +15,7 @@ pub struct Call {
     pub args: ArgsId,
     pub to: NodeId,
     /// Its result is stray.
-pub is_given_up: bool,
+    pub is_given_up: bool,
 }
 
 impl Solver<'_> {
@@ -40,7 +40,8 @@ impl Solver<'_> {
 
     fn is_worth_following(&self, at: At, callee: Ref) -> bool {
         if self.slice.centre.is_some() {
-            return self.slice.spent < Urgency::Essential.budget();
+            return self.can_afford(Urgency::Essential, self.slice.spent)
+                || self.s[at.0].once.is_some();
         }
         // What a decorator gives rests on little else than the calls that import makes once.
         let is_for_class = matches!(self.s.op(at).map(|op| &op.kind), Some(OpKind::Class(_)));
@@ -66,7 +67,7 @@ impl Solver<'_> {
         while let Some(body) = pending.pop() {
             if self.slice.eager.insert(body) {
                 pending.extend(self.s.started_by(body));
-                if self.slice.spent < Urgency::Essential.budget() {
+                if self.can_afford(Urgency::Essential, self.slice.spent) {
                     let calls = self.slice.deferred.remove(&body).unwrap_or_default();
                     calls.into_iter().for_each(|call| self.follow(call));
                 }
@@ -94,7 +95,8 @@ impl Solver<'_> {
 
     /// The instances whose constructors the library calls, and the slice has not followed.
     pub(super) fn unfinished_instances(&self) -> impl Iterator<Item = ObjectId> {
-        let calls = self.slice.deferred.values().flatten().filter(|it| self.s[it.at.0].code.is_some());
+        let calls =
+            self.slice.deferred.values().flatten().filter(|it| self.s[it.at.0].code.is_some());
         let firsts = calls.filter_map(|it| self.s[it.args].positional.first());
         firsts.flat_map(|&node| &self.s[node]).filter(|it| it.is_new()).map(|it| it.object())
     }
@@ -103,12 +105,16 @@ impl Solver<'_> {
     pub(super) fn follow_deferred(&mut self, needs: &Needs, tracking: &Tracking) {
         for call in self.deferred_calls() {
             let is_by_client = matches!(self.s[call.at.0].role, Role::Client | Role::Driver(_));
-            let passes_tracked = || self.passed(call.args).any(|it| self.is_passed_on(it, is_by_client));
+            let passes_tracked =
+                || self.passed(call.args).any(|it| self.is_passed_on(it, is_by_client));
             let urgency = match tracking.has(call.callee.object()) || passes_tracked() {
                 true => Urgency::Essential,
-                false if call.is_given_up => Urgency::Idle, false => needs.urgency_of(call.at),
+                false if call.is_given_up => Urgency::Idle,
+                false => needs.urgency_of(call.at),
             };
-            if self.slice.tracked.contains(&call.callee.object()) || self.slice.spent < urgency.budget() && self.may_wake_for(urgency) {
+            if self.slice.tracked.contains(&call.callee.object())
+                || self.can_afford(urgency, self.slice.spent)
+            {
                 self.follow(call);
             } else {
                 self.slice.deferred.entry(call.at.0).or_default().push(call);
@@ -127,8 +133,12 @@ impl Solver<'_> {
         for mut call in self.deferred_calls() {
             if !matches!(self.s[call.at.0].role, Role::Client | Role::Driver(_)) {
                 let tracked = self.passed(call.args).filter(|&it| self.is_passed_on(it, false));
-                tracked.collect::<Vec<_>>().into_iter().for_each(|it| self.expose(it, Exposure::Lost));
-                call.is_given_up = true; self.give(call.to, Object::STRAY);
+                tracked
+                    .collect::<Vec<_>>()
+                    .into_iter()
+                    .for_each(|it| self.expose(it, Exposure::Lost));
+                call.is_given_up = true;
+                self.give(call.to, Object::STRAY);
             }
             self.slice.deferred.entry(call.at.0).or_default().push(call);
         }

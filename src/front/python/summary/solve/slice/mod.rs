@@ -21,25 +21,29 @@ use super::Solver;
 use crate::front::python::code::OpId;
 use crate::front::python::program::Location;
 use crate::front::python::program::uses::Uses;
+use crate::front::python::summary::Extent;
 use crate::front::python::summary::facts::{Exposure, Role};
 use crate::front::python::summary::objects::*;
-use crate::front::python::summary::{Extent, Stop};
 use crate::front::python::syntax::Name;
 
 type Set<T> = IndexSet<T, FxBuildHasher>;
 type Map<K, V> = IndexMap<K, V, FxBuildHasher>;
 
+/// The statements of a module are mostly definitions and tables, which cost little.
+pub const TOP_LEVEL_DISCOUNT: usize = 8;
+
 /// How much it matters to have a question settled. The most pressing come first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Urgency {
-    /// There is no verdict without it.
+    /// There is no proof without it.
+    #[default]
     Essential,
-    /// There is no proof without it, but there may be one under a condition.
+    /// Without it, a proof has a condition.
     Guard,
-/// It bears on a value that the definition reads.
-Source,
-/// The callers of a function, without which its arguments are stray.
-Trace,
+    /// It bears on a value that the definition reads.
+    Source,
+    /// The callers of a function, without which its arguments are stray.
+    Trace,
     /// Nothing is woken for it.
     Idle,
 }
@@ -48,9 +52,9 @@ impl Urgency {
     /// How many operations a slice may have analysed, and still wake more for this.
     fn budget(self) -> usize {
         match self {
-            Urgency::Essential => 40_000,
-            Urgency::Guard | Urgency::Source => 20_000,
-            Urgency::Trace => 10_000,
+            Urgency::Essential => 16_000,
+            Urgency::Guard | Urgency::Source => 10_000,
+            Urgency::Trace => 5_000,
             Urgency::Idle => 0,
         }
     }
@@ -70,8 +74,9 @@ impl Urgency {
 pub struct Slice {
     /// The module and the index of the definition.
     centre: Option<(ModuleId, usize)>,
-    traces_callers: bool,
-/// Where the calls of the rest are made.
+    /// Nothing is woken for a question that matters less.
+    least_urgency: Urgency,
+    /// Where the calls of the rest are made.
     pub rest: At,
     /// How many operations have been analysed.
     pub spent: usize,
@@ -101,7 +106,8 @@ impl Solver<'_> {
         self.slice.rest = At(self.new_body(Role::Client, ModuleId(0)), OpId(0));
         self.s.rest = Some(self.slice.rest.0);
         self.module_of(&uses.files[0]);
-        if let Extent::Around { module, index, traces_callers, .. } = extent { self.slice.traces_callers = traces_callers;
+        if let Extent::Around { module, index, is_lean, .. } = extent {
+            self.slice.least_urgency = if is_lean { Urgency::Source } else { Urgency::Trace };
             let id = self.module_of(module);
             self.slice.centre = Some((id, index));
             self.wake_definition(id, index);
@@ -122,25 +128,25 @@ impl Solver<'_> {
     }
 
     /// One round. Says whether it has found more to do.
-    pub(super) fn grow_slice(&mut self) -> Result<bool, Stop> {
+    pub(super) fn grow_slice(&mut self) -> bool {
         let (Some(uses), Some((module, index))) = (self.uses, self.slice.centre) else {
-            return Ok(false);
+            return false;
         };
-        let Some(driver) = self.s.driver_of(module, index) else { return Ok(false) };
+        let Some(driver) = self.s.driver_of(module, index) else { return false };
         self.focus.current = None;
         self.s.build_indexes();
-        let needs = Needs::of(self, uses, driver)?;
+        let needs = Needs::of(self, uses, driver);
         let tracking = Tracking::of(self, &needs);
         let has_new = !tracking.objects().all(|it| self.slice.tracked.contains(&it));
         self.slice.tracked.extend(tracking.objects());
         let before = self.progress();
         self.admit_instances(&needs);
         self.use_tracked(&needs, &tracking);
-        self.wake_for(uses, &needs, &tracking)?;
+        self.wake_for(uses, &needs, &tracking);
         if !has_new && before == self.progress() {
             self.face_the_rest(uses, &needs, &tracking);
         }
-        Ok(has_new || before != self.progress())
+        has_new || before != self.progress()
     }
 
     /// It changes whenever there is more to analyse, or to take into account.

@@ -7,10 +7,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::users::Members;
 use super::{Map, Set, Solver, Urgency};
 use crate::front::python::code::{Op, OpId, OpKind};
-use crate::front::python::program::uses::{Receiver, Usage, Uses};
+use crate::front::python::program::uses::{Usage, Uses};
+use crate::front::python::summary::Summary;
 use crate::front::python::summary::facts::{Fact, Role};
 use crate::front::python::summary::objects::*;
-use crate::front::python::summary::{Stop, Summary};
 use crate::front::python::syntax::{Name, is_constructor};
 
 /// How many callers up a private writer is followed.
@@ -34,7 +34,10 @@ pub struct Needs {
     /// The rows by which the definition reads the outside.
     pub outside: Set<Name>,
     pub members: Members,
-    ops: FxHashMap<At, Need>, }
+    /// The places that hold each class.
+    pub class_holders: FxHashMap<ObjectId, Vec<Place>>,
+    ops: FxHashMap<At, Need>,
+}
 
 /// What matters of an operation.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -53,35 +56,49 @@ struct Search<'s, 'a> {
     uses: &'s Uses,
     needs: Needs,
     /// The more pressing come first.
-pending: BTreeSet<(Need, At)>, seen: FxHashSet<(Need, At)>,
-    unexplored: Vec<Place>, bodies: FxHashSet<BodyId>,
+    pending: BTreeSet<(Need, At)>,
+    seen: FxHashSet<(Need, At)>,
+    unexplored: Vec<Place>,
+    bodies: FxHashSet<BodyId>,
 }
 
 impl Need {
-    fn urgency(self) -> Urgency { if self == Need::Objects { Urgency::Trace } else { Urgency::Source } }
+    fn urgency(self) -> Urgency {
+        if self == Need::Objects { Urgency::Trace } else { Urgency::Source }
+    }
 }
 
 impl Needs {
-    pub fn of(solver: &Solver, uses: &Uses, driver: BodyId) -> Result<Needs, Stop> {
+    pub fn of(solver: &Solver, uses: &Uses, driver: BodyId) -> Needs {
         let s = &solver.s;
         let parameters = s.bodies.iter().filter_map(|body| {
-            let count = s.source(body.module).tree.scopes[body.code.as_ref()?.scope].parameters.len();
+            let count =
+                s.source(body.module).tree.scopes[body.code.as_ref()?.scope].parameters.len();
             Some(&body.nodes[..count])
         });
         let passed = parameters.flatten().flat_map(|&node| &s[node]);
         let supplied = passed.filter(|it| it.age() == Age::Client).map(|it| it.object());
         let supplied = supplied.chain(solver.unfinished_instances()).collect();
-        let needs = Needs { supplied, ..Needs::default() };
-        let mut search =
-            Search { solver, s, uses, needs, pending: BTreeSet::new(), seen: FxHashSet::default(), unexplored: Vec::new(), bodies: FxHashSet::default() };
+        let needs = Needs { supplied, class_holders: solver.class_holders(), ..Needs::default() };
+        let mut search = Search {
+            solver,
+            s,
+            uses,
+            needs,
+            pending: BTreeSet::new(),
+            seen: FxHashSet::default(),
+            unexplored: Vec::new(),
+            bodies: FxHashSet::default(),
+        };
         let drivers = [driver].into_iter().chain(s.focused(driver));
         for body in s.closure(drivers.clone(), |it| s.started_by(it)).ones() {
-            search.run_by_centre(BodyId(body as u32))?;
+            search.run_by_centre(BodyId(body as u32));
         }
         drivers.for_each(|driver| search.returned_by(driver));
         search.constructors();
-        search.computed_stores(); search.follow_all();
-        Ok(search.needs)
+        search.computed_stores();
+        search.follow_all();
+        search.needs
     }
 
     pub fn urgency_of(&self, at: At) -> Urgency {
@@ -90,11 +107,9 @@ impl Needs {
 }
 
 impl Search<'_, '_> {
-    fn run_by_centre(&mut self, body: BodyId) -> Result<(), Stop> {
+    fn run_by_centre(&mut self, body: BodyId) {
         let s = self.s;
-        if self.solver.slice.deferred.contains_key(&body) {
-            return Err(Stop::TooLarge);
-        }
+
         self.bodies.insert(body);
         for &(_, fact) in &s[body].facts {
             match fact {
@@ -116,9 +131,9 @@ impl Search<'_, '_> {
             }
         }
         if self.solver.is_tracked_body(body) {
-            self.pending.extend((0..parameters.len() as u32).map(|it| (Need::Objects, At(body, OpId(it)))));
+            self.pending
+                .extend((0..parameters.len() as u32).map(|it| (Need::Objects, At(body, OpId(it)))));
         }
-        Ok(())
     }
 
     /// Outcomes compare by value.
@@ -132,8 +147,11 @@ impl Search<'_, '_> {
         };
         for item in s.reach(&[&s[s[driver].result], fetched].concat(), is_value) {
             if is_value(item) && !item.is_new() {
-                let attributes = s.parts(item.object()).iter().filter(|it| matches!(it, Field::Attribute(_)));
-                for &field in attributes.chain(s.can_be_edited(item.object()).then_some(&Field::Items)) {
+                let attributes =
+                    s.parts(item.object()).iter().filter(|it| matches!(it, Field::Attribute(_)));
+                for &field in
+                    attributes.chain(s.can_be_edited(item.object()).then_some(&Field::Items))
+                {
                     self.read(item, field, Urgency::Essential);
                 }
             }
@@ -143,13 +161,18 @@ impl Search<'_, '_> {
     /// A constructor may use the cache before it has set all that this depends on.
     fn constructors(&mut self) {
         let s = self.s;
-        let classes: Set<ClassId> = self.needs.given.iter().flat_map(|&it| s[it].classes()).collect();
-        let metaclasses = classes.iter().filter_map(|&it| s[it].metaclass).flat_map(|it| s[it].classes());
+        let classes: Set<ClassId> =
+            self.needs.given.iter().flat_map(|&it| s[it].classes()).collect();
+        let metaclasses =
+            classes.iter().filter_map(|&it| s[it].metaclass).flat_map(|it| s[it].classes());
         let makers = metaclasses.map(|it| (it, "__call__"));
-        let hooks = classes.iter().flat_map(|&it| ["__init__", "__new__", "__post_init__"].map(|name| (it, name)));
+        let hooks = classes
+            .iter()
+            .flat_map(|&it| ["__init__", "__new__", "__post_init__"].map(|name| (it, name)));
         for (class, name) in hooks.chain(makers) {
             for function in s.held(Place(s[class].object, Field::Attribute(name))) {
-                let is_function = matches!(s[*function], Object::Function(..) | Object::Wrapper(..));
+                let is_function =
+                    matches!(s[*function], Object::Function(..) | Object::Wrapper(..));
                 if is_function {
                     self.track(function.object(), Urgency::Idle);
                 }
@@ -167,8 +190,12 @@ impl Search<'_, '_> {
 
     /// The receivers of those that have been woken may turn out to be other objects.
     fn computed_stores(&mut self) {
-        let stores = self.uses.computed("").filter(|it| it.1.usage.contains(Usage::STORE) && it.1.receiver == Receiver::Any);
-        for (_, used) in stores {
+        let stores = self
+            .uses
+            .computed()
+            .iter()
+            .filter(|it| it.usage.contains(Usage::STORE) && it.receiver.is_open());
+        for used in stores {
             let bodies = self.s.bodies_of(ModuleId(used.file as u32), used.scope);
             self.pending.extend(bodies.map(|body| (Need::Objects, At(body, used.op))));
         }
@@ -205,20 +232,23 @@ impl Search<'_, '_> {
     }
 
     fn sources(&mut self, place: Place, urgency: Urgency) {
-        let (s, need) = (self.s, if urgency == Urgency::Trace { Need::Objects } else { Need::All }); for write in s.writes(place).iter().chain(s.computed_writes(place)) {
+        let (s, need) = (self.s, if urgency == Urgency::Trace { Need::Objects } else { Need::All });
+        for write in s.writes(place).iter().chain(s.computed_writes(place)) {
             let member = s.member_op(write.at, place).unwrap_or(write.at);
             self.pending.insert((need, member));
             if urgency == Urgency::Essential && write.age != Age::New && s.is_live(write.at.0) {
                 self.writer(write.at.0, MAX_CLIMB);
             }
         }
-        self.pending.extend(s.site(place.0).filter(|_| place.1 == Field::Items).map(|at| (need, at)));
+        self.pending
+            .extend(s.site(place.0).filter(|_| place.1 == Field::Items).map(|at| (need, at)));
         // Where the receiver of a use is in doubt, it may turn out to be another object.
         let Field::Attribute(name) = place.1 else { return };
-        let holds_container = s.held(place).iter().any(|it| s.can_be_edited(it.object()) && !s[*it].is_untyped());
+        let holds_container =
+            s.held(place).iter().any(|it| s.can_be_edited(it.object()) && !s[*it].is_untyped());
         let usage = if holds_container { !Usage::READ } else { Usage::STORE };
         let named = self.uses.named(name).iter().filter(|_| urgency == Urgency::Essential);
-        for used in named.filter(|it| it.receiver == Receiver::Any && it.usage.intersects(usage)) {
+        for used in named.filter(|it| it.receiver.is_open() && it.usage.intersects(usage)) {
             for body in s.bodies_of(ModuleId(used.file as u32), used.scope) {
                 let receiver = s.op(At(body, used.op)).and_then(|op| op.args.first());
                 self.pending.extend(receiver.map(|&it| (Need::Objects, At(body, it))));
@@ -236,7 +266,8 @@ impl Search<'_, '_> {
         if !self.bodies.contains(&body) {
             self.whole_body(body);
         }
-        let is_public = s.driver(body).is_some() || callers.clone().any(|it| s.driver(it).is_some());
+        let is_public =
+            s.driver(body).is_some() || callers.clone().any(|it| s.driver(it).is_some());
         if !is_public && height > 0 {
             self.trace(body, Urgency::Guard);
             callers.filter(|&it| s.is_live(it)).for_each(|it| self.writer(it, height - 1));
@@ -247,7 +278,16 @@ impl Search<'_, '_> {
         if let Role::Function(function) = self.s[body].role
             && self.solver.is_tracked_body(body)
         {
-            self.track(function, urgency);
+            // A descriptor's methods have a body for each descriptor.
+            let first = self.s[body].nodes.first().map_or(&[][..], |&it| &self.s[it]);
+            match self
+                .s
+                .scope_of(body)
+                .is_some_and(|it| matches!(it.name, "__get__" | "__set__" | "__delete__"))
+            {
+                true => first.iter().for_each(|it| self.track(it.object(), urgency)),
+                false => self.track(function, urgency),
+            }
         }
     }
 
@@ -261,7 +301,9 @@ impl Search<'_, '_> {
         for fact in s.facts(at) {
             match fact {
                 Fact::Reads(holder, field) => self.read(holder, field, need.urgency()),
-                Fact::Calls(callee) | Fact::Starts(callee) if need != Need::Objects => self.whole_body(callee),
+                Fact::Calls(callee) | Fact::Starts(callee) if need != Need::Objects => {
+                    self.whole_body(callee)
+                }
                 Fact::Calls(callee) | Fact::Starts(callee) => {
                     let results = s[callee].code.iter().flat_map(|code| &code.results);
                     self.pending.extend(results.map(|&it| (need, At(callee, it))));
@@ -291,7 +333,8 @@ impl Search<'_, '_> {
     /// What a constructor is given counts as a client's argument does, whatever it is computed from.
     fn arguments(&mut self, body: BodyId, need: Need) {
         let s = self.s;
-        let is_entry = s[body].once.is_none() && s.scope_of(body).is_some_and(|it| is_constructor(it.name));
+        let is_entry =
+            s[body].once.is_none() && s.scope_of(body).is_some_and(|it| is_constructor(it.name));
         if need != Need::Reads {
             self.trace(body, Urgency::Trace);
         }
@@ -304,7 +347,11 @@ impl Search<'_, '_> {
             let args = s.op(caller).into_iter().flat_map(|op| &op.args);
             let args: Vec<At> = args.map(|&it| At(caller.0, it)).collect();
             self.needs.ops.entry(caller).or_insert(need);
-            self.pending.extend(args.into_iter().chain(s[caller.0].code.is_none().then_some(caller)).map(|it| (need, it)));
+            self.pending.extend(
+                args.into_iter()
+                    .chain(s[caller.0].code.is_none().then_some(caller))
+                    .map(|it| (need, it)),
+            );
         }
     }
 
@@ -326,7 +373,12 @@ impl Search<'_, '_> {
             if self.bodies.insert(body) {
                 pending.extend(s.started_by(body));
                 for &(_, fact) in &s[body].facts {
-                    if let Fact::Reads(holder, field) = fact {
+                    // What it reads of other objects is seldom worth the code that this would wake.
+                    if let Fact::Reads(holder, field) = fact
+                        && (s.is_single(holder.object())
+                            || s.class_of(holder.object())
+                                .is_some_and(|it| self.needs.given.contains(&it)))
+                    {
                         self.read(holder, field, Urgency::Source);
                     }
                 }
@@ -339,10 +391,5 @@ impl Solver<'_> {
     /// Whether the rest may be taken to call it.
     fn is_tracked_body(&self, body: BodyId) -> bool {
         matches!(self.s[body].role, Role::Function(it) if self.slice.tracked.contains(&it))
-    }
-
-    pub(super) fn is_constructor(&self, module: ModuleId, scope: usize) -> bool {
-        let file = &self.uses.map(|uses| &uses.files[module.index()]);
-        file.is_some_and(|it| is_constructor(it.tree.scopes[scope].name))
     }
 }

@@ -16,38 +16,79 @@ impl Solver<'_> {
     pub(super) fn face_the_rest(&mut self, uses: &Uses, needs: &Needs, tracking: &Tracking) {
         let users = Users { solver: self, uses, needs };
         let (leaks, made_afar) = (self.leaks(&users, tracking), self.made_afar(&users, tracking));
-        let (settled, open): (Vec<Place>, Vec<Place>) =
-            self.places_read(needs).into_iter().partition(|&it| self.is_settled(it, &users, tracking));
+        let (settled, open): (Vec<Place>, Vec<Place>) = self
+            .places_read(needs)
+            .into_iter()
+            .partition(|&it| self.is_settled(it, &users, tracking));
         let essential = needs.places.iter().filter(|it| *it.1 == Urgency::Essential);
-        let loose = essential.filter_map(|(&place, _)| Some((place, uses.span(users.loose_stores(place).find(|it| {
-            !self.is_awake(uses, &super::users::Want::Code(**it))
-        })?))));
+        let loose = essential.filter_map(|(&place, _)| {
+            Some((
+                place,
+                uses.span(
+                    users
+                        .loose_stores(place)
+                        .find(|it| !self.is_awake(uses, &super::users::Want::Code(**it)))?,
+                ),
+            ))
+        });
         let loose_stores = loose.collect();
-let is_passed = |it: &ObjectId| matches!(self.s[*it], Object::Module(module) if users.is_passed_around(module));
-self.s.passed_around = needs.places.keys().map(|it| it.0).filter(is_passed).collect(); self.s.loose_stores = loose_stores;
+        let is_passed = |it: &ObjectId| matches!(self.s[*it], Object::Module(module) if users.is_passed_around(module));
+        self.s.passed_around = needs.places.keys().map(|it| it.0).filter(is_passed).collect();
+        self.s.loose_stores = loose_stores;
         self.s.settled = settled.into_iter().collect();
 
-        if std::env::var_os("DBG").is_some() { let n = |it: &Place| self.s.place_name(*it, ModuleId(0)); eprintln!("rest spent={} steps={} nodes={} open {:?} leaks {:?} afar {:?}", self.slice.spent, self.steps, self.s.nodes.len(), open.iter().filter(|it| needs.places.contains_key(*it)).take(20).map(n).collect::<Vec<_>>(), leaks.iter().filter(|it| tracking.holders[*it].urgency != Urgency::Idle).take(20).map(n).collect::<Vec<_>>(), made_afar.len()); } //DBG
-self.give_up_deferred();
+        if std::env::var_os("DBG").is_some() {
+            let n = |it: &Place| self.s.place_name(*it, ModuleId(0));
+            eprintln!(
+                "rest spent={} steps={} nodes={} open {:?} leaks {:?} afar {:?}",
+                self.slice.spent,
+                self.steps,
+                self.s.nodes.len(),
+                open.iter()
+                    .filter(|it| needs.places.contains_key(*it))
+                    .take(20)
+                    .map(n)
+                    .collect::<Vec<_>>(),
+                leaks
+                    .iter()
+                    .filter(|it| tracking.holders[*it].urgency != Urgency::Idle)
+                    .take(20)
+                    .map(n)
+                    .collect::<Vec<_>>(),
+                made_afar.len()
+            );
+        } //DBG
+        self.give_up_deferred();
         open.into_iter().for_each(|place| self.open_place(place));
-        made_afar.into_iter().for_each(|class| self.expose(Ref::new(class, Age::Old), Exposure::Lost));
+        made_afar
+            .into_iter()
+            .for_each(|class| self.expose(Ref::new(class, Age::Old), Exposure::Lost));
         for place in leaks {
             tracking.holders[&place].objects.iter().for_each(|&object| self.leak(place, object));
         }
         // It may raise any exception.
         let idle = (0..self.s.bodies.len() as u32).map(BodyId).filter(|&it| !self.is_eager(it));
-        let ops = idle.flat_map(|body| self.s[body].code.iter().flat_map(|it| it.ids()).map(move |op| At(body, op)));
-        let handlers = ops.filter(|&at| self.s.op(at).is_some_and(|op| matches!(op.kind, OpKind::Matched)));
-        handlers.collect::<Vec<_>>().into_iter().for_each(|at| self.give(self.s.node_of(at), Object::STRAY));
+        let ops = idle.flat_map(|body| {
+            self.s[body].code.iter().flat_map(|it| it.ids()).map(move |op| At(body, op))
+        });
+        let handlers =
+            ops.filter(|&at| self.s.op(at).is_some_and(|op| matches!(op.kind, OpKind::Matched)));
+        handlers
+            .collect::<Vec<_>>()
+            .into_iter()
+            .for_each(|at| self.give(self.s.node_of(at), Object::STRAY));
     }
 
     fn places_read(&self, needs: &Needs) -> Set<Place> {
         let facts = self.s.bodies.iter().flat_map(|body| &body.facts);
-        let reads: Set<(Ref, Field)> = facts.filter_map(|it| match it.1 {
-            Fact::Reads(holder, field) => Some((holder, field)),
-            _ => None,
-        }).collect();
-        let places = reads.into_iter().flat_map(|(holder, field)| self.s.places_read(holder, field));
+        let reads: Set<(Ref, Field)> = facts
+            .filter_map(|it| match it.1 {
+                Fact::Reads(holder, field) => Some((holder, field)),
+                _ => None,
+            })
+            .collect();
+        let places =
+            reads.into_iter().flat_map(|(holder, field)| self.s.places_read(holder, field));
         needs.places.keys().copied().chain(places).collect()
     }
 
@@ -58,14 +99,19 @@ self.give_up_deferred();
         let is_lost = s.is_exposed(object, Exposure::Lost);
         match (s[object], place.1) {
             _ if s[object].is_untyped() => true,
-            (_, Field::Items) => tracking.has(object) && (urgency == Urgency::Essential || !is_lost),
-            (Object::Instance(class, _), _) if is_lost && !s[s[class].module].is_member => s.is_caching_descriptor(object),
+            (_, Field::Items) => {
+                tracking.has(object) && (urgency == Urgency::Essential || !is_lost)
+            }
+            (Object::Instance(class, _), _) if is_lost && !s[s[class].module].is_member => {
+                s.is_caching_descriptor(object)
+            }
             _ => users.writers(place, urgency).is_empty(),
         }
     }
 
     fn open_place(&mut self, Place(object, field): Place) {
-        let fields = if field == Field::Items { &[Field::Anywhere, Field::Keys][..] } else { &[field] };
+        let fields =
+            if field == Field::Items { &[Field::Anywhere, Field::Keys][..] } else { &[field] };
         for &field in fields {
             let node = self.field(object, field);
             self.give(node, Object::STRAY);
@@ -74,24 +120,34 @@ self.give_up_deferred();
 
     /// The places out of which the rest, or a value that has been lost, may get what is tracked.
     fn leaks(&self, users: &Users, tracking: &Tracking) -> Vec<Place> {
-        let (s, classes) = (&self.s, self.class_holders());
+        let (s, classes) = (&self.s, &users.needs.class_holders);
         let has_other_heirs = |class: ClassId| {
-            let places = self.heirs_of([class]).into_iter().filter_map(|it| classes.get(&s[it].object));
+            let places =
+                self.heirs_of([class]).into_iter().filter_map(|it| classes.get(&s[it].object));
             places.flatten().any(|&place| !users.heirs(place).is_empty())
         };
         let is_leaky = |&place: &Place| {
-            let (usage, Field::Attribute(name)) = (tracking.usage(self, place), place.1) else { return true };
+            let (usage, Field::Attribute(name)) = (tracking.usage(self, place), place.1) else {
+                return true;
+            };
             let is_inherited = matches!(s[place.0], Object::Class(class) if is_implicit(name) || has_other_heirs(class));
-            let may_be_stray = !matches!(s[place.0], Object::Module(module) if !users.is_passed_around(module));
-            is_inherited || may_be_stray && self.is_read_of_stray(users.uses, name, usage) || !users.readers(place, usage).is_empty()
+            let may_be_stray =
+                !matches!(s[place.0], Object::Module(module) if !users.is_passed_around(module));
+            is_inherited
+                || may_be_stray && self.is_read_of_stray(users.uses, name, usage)
+                || !users.readers(place, usage).is_empty()
         };
         tracking.holders.keys().copied().filter(is_leaky).collect()
     }
 
     fn is_read_of_stray(&self, uses: &Uses, name: Name, usage: Usage) -> bool {
         self.slice.stray_reads.iter().filter(|it| it.0 == name).any(|&(_, At(body, op))| {
-            let (file, scope) = (self.s[body].module.index(), self.s[body].code.as_ref().map(|it| it.scope));
-            let own = uses.named(name).iter().find(|it| (it.file, Some(it.scope), it.op) == (file, scope, op));
+            let (file, scope) =
+                (self.s[body].module.index(), self.s[body].code.as_ref().map(|it| it.scope));
+            let own = uses
+                .named(name)
+                .iter()
+                .find(|it| (it.file, Some(it.scope), it.op) == (file, scope, op));
             own.is_none_or(|it| it.usage.intersects(usage))
         })
     }
@@ -108,13 +164,19 @@ self.give_up_deferred();
             Object::Instance(class, _) => self.s.defines(class, "__get__"),
             other => matches!(other, Object::Function(..) | Object::Wrapper(..)),
         };
-        let (Object::Class(class), Field::Attribute(name), true) = (self.s[holder], field, is_bound) else {
+        let (Object::Class(class), Field::Attribute(name), true) =
+            (self.s[holder], field, is_bound)
+        else {
             return self.expose(item, Exposure::Lost);
         };
         let is_meta = self.s[class].builtin_base() == Some("type");
         if is_constructor(name) && !is_meta && name != "__set_name__" {
-            let heirs = self.heirs_of([class]).into_iter().map(|it| Ref::new(self.s[it].object, Age::Old));
-            return heirs.collect::<Vec<_>>().into_iter().for_each(|it| self.expose(it, Exposure::Lost));
+            let heirs =
+                self.heirs_of([class]).into_iter().map(|it| Ref::new(self.s[it].object, Age::Old));
+            return heirs
+                .collect::<Vec<_>>()
+                .into_iter()
+                .for_each(|it| self.expose(it, Exposure::Lost));
         } else if matches!(name, "__set_name__" | "__get__" | "__set__" | "__delete__") {
             return;
         }
@@ -123,7 +185,9 @@ self.give_up_deferred();
         for receiver in self.receivers_in(class) {
             self.bind(at, item, receiver, Through::Instance, Then::Give(lost));
             if self.s.is_data_descriptor(object) && !self.s.is_caching_descriptor(object) {
-                [Some(stray), None].into_iter().for_each(|it| self.set_through(at, item, receiver, name, it));
+                [Some(stray), None]
+                    .into_iter()
+                    .for_each(|it| self.set_through(at, item, receiver, name, it));
             }
         }
     }
@@ -136,7 +200,10 @@ self.give_up_deferred();
         }
         let instances = heirs.iter().flat_map(|&it| self.instances_of(it));
         let age = |it: ObjectId| if self.s.is_single(it) { Age::Old } else { Age::Client };
-        let made = heirs.iter().filter_map(|&it| self.shared.get(&Shared::Made(it))).flat_map(|&node| &self.s[node]);
+        let made = heirs
+            .iter()
+            .filter_map(|&it| self.shared.get(&Shared::Made(it)))
+            .flat_map(|&node| &self.s[node]);
         instances.map(|it| Ref::new(it, age(it))).chain(made.copied()).collect()
     }
 }

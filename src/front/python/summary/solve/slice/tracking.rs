@@ -25,7 +25,7 @@ pub struct Holder {
 }
 
 /// The places that hold each class.
-pub type ClassHolders = FxHashMap<ObjectId, Vec<Place>>;
+type ClassHolders = FxHashMap<ObjectId, Vec<Place>>;
 
 impl Tracking {
     pub fn of(solver: &Solver, needs: &Needs) -> Tracking {
@@ -34,15 +34,18 @@ impl Tracking {
             place.1 == Field::Items && s.can_be_edited(place.0) && !s[place.0].is_untyped()
         });
         let guarded = containers.map(|(place, &urgency)| (place.0, urgency.max(Urgency::Guard)));
-        let asked = needs.objects.iter().chain(&slice.seeds).map(|(&object, &urgency)| (object, urgency));
+        let asked =
+            needs.objects.iter().chain(&slice.seeds).map(|(&object, &urgency)| (object, urgency));
         let woken = (0..).map(ObjectId).zip(&s.objects).filter_map(|(id, object)| match *object {
-            Object::Function(scope, definer) if slice.woken.contains(&(s[definer].module, scope)) => {
+            Object::Function(scope, definer)
+                if slice.woken.contains(&(s[definer].module, scope)) =>
+            {
                 Some((id, Urgency::Idle))
             }
             _ => None,
         });
-        let (mut tracking, classes) = (Tracking::default(), solver.class_holders());
-        tracking.add(solver, &classes, guarded.collect());
+        let (mut tracking, classes) = (Tracking::default(), &needs.class_holders);
+        tracking.add(solver, classes, guarded.collect());
         // Whoever calls a function that returns a container may edit it.
         let givers = s.bodies.iter().filter_map(|body| {
             let Role::Function(function) = body.role else { return None };
@@ -50,7 +53,7 @@ impl Tracking {
             Some((function, *results.min()?)).filter(|_| slice.tracked.contains(&function))
         });
         let others = givers.chain(asked).chain(woken).collect();
-        tracking.add(solver, &classes, others);
+        tracking.add(solver, classes, others);
         tracking
     }
 
@@ -66,7 +69,12 @@ impl Tracking {
         self.objects.contains_key(&object)
     }
 
-    fn add(&mut self, solver: &Solver, classes: &ClassHolders, mut pending: Vec<(ObjectId, Urgency)>) {
+    fn add(
+        &mut self,
+        solver: &Solver,
+        classes: &ClassHolders,
+        mut pending: Vec<(ObjectId, Urgency)>,
+    ) {
         let s = &solver.s;
         pending.reverse();
         while let Some((object, urgency)) = pending.pop() {
@@ -74,15 +82,25 @@ impl Tracking {
                 continue;
             }
             self.objects.insert(object, urgency);
-            for &place in s.holders(object).iter().chain(classes.get(&object).into_iter().flatten()) {
+            for &place in s.holders(object).iter().chain(classes.get(&object).into_iter().flatten())
+            {
                 let (is_named, by_way_of) = solver.ways_to(place, object);
                 if is_named {
-                    let holder = self.holders.entry(place).or_insert(Holder { urgency, objects: Set::default() });
+                    let holder = self
+                        .holders
+                        .entry(place)
+                        .or_insert(Holder { urgency, objects: Set::default() });
                     holder.urgency = holder.urgency.min(urgency);
                     holder.objects.insert(object);
                 }
                 self.outer.extend(&by_way_of);
-                pending.extend(by_way_of.into_iter().map(|it| (it, urgency)));
+                let is_hook =
+                    matches!(place.1, Field::Attribute("__get__" | "__set__" | "__delete__"));
+                pending.extend(
+                    by_way_of
+                        .into_iter()
+                        .map(|it| (it, if is_hook { Urgency::Idle } else { urgency })),
+                );
             }
         }
     }
@@ -94,9 +112,15 @@ impl Tracking {
         let usage = |&object: &ObjectId| match s[object] {
             Object::Class(_) => Usage::TAKE | Usage::CALL | Usage::BROWSE | Usage::ALIAS,
             Object::Container("list" | "dict" | "set" | "collections.OrderedDict", ..)
-                if !self.outer.contains(&object) => any,
+                if !self.outer.contains(&object) =>
+            {
+                any
+            }
             Object::Wrapper(Wrapper::Property, _) | Object::Instance(..)
-                if matches!(s[place.0], Object::Class(_)) => !Usage::COPY,
+                if matches!(s[place.0], Object::Class(_)) =>
+            {
+                !Usage::COPY
+            }
             _ => any | Usage::BROWSE,
         };
         self.holders[&place].objects.iter().map(usage).collect()
@@ -118,11 +142,13 @@ impl Solver<'_> {
     /// Whether code gets the object out of the place by a name, and by way of which objects else.
     fn ways_to(&self, Place(holder, field): Place, object: ObjectId) -> (bool, Vec<ObjectId>) {
         let s = &self.s;
-        let is_code = matches!(s[object], Object::Function(..) | Object::Wrapper(..) | Object::Bound(..));
+        let is_code =
+            matches!(s[object], Object::Function(..) | Object::Wrapper(..) | Object::Bound(..));
         match (s[holder], field) {
             (Object::Frame(_), _) | (_, Field::Attribute("__wrapped__")) => (false, vec![holder]),
             (Object::Instance(class, _), Field::Attribute(_)) => {
-                let is_wrapper = s.defines(class, "__get__") || s.defines(class, "__call__") && s.is_single(holder);
+                let is_wrapper = s.defines(class, "__get__")
+                    || s.defines(class, "__call__") && s.is_single(holder);
                 // The index does not have the methods of other libraries' classes.
                 let is_closed = is_code && is_wrapper || !s[s[class].module].is_member;
                 (!(is_code && is_wrapper), Vec::from_iter(is_closed.then_some(holder)))
@@ -138,8 +164,12 @@ impl Solver<'_> {
         let heirs = self.heirs_of([class]).into_iter();
         match name {
             _ if self.s[class].builtin_base() == Some("type") => Vec::new(),
-            "__get__" | "__set__" | "__delete__" => heirs.flat_map(|it| self.instances_of(it)).collect(),
-            _ if is_constructor(name) && name != "__set_name__" => heirs.map(|it| self.s[it].object).collect(),
+            "__get__" | "__set__" | "__delete__" => {
+                heirs.flat_map(|it| self.instances_of(it)).collect()
+            }
+            _ if is_constructor(name) && name != "__set_name__" => {
+                heirs.map(|it| self.s[it].object).collect()
+            }
             _ => Vec::new(),
         }
     }

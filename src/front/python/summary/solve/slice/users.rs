@@ -8,9 +8,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::needs::Needs;
 use super::{Solver, Urgency};
 use crate::front::python::code::OpKind;
-use crate::front::python::program::uses::{ANY_MODULE, OWN_CLASS, REGISTRY, Receiver, Usage, Use, Uses};
+use crate::front::python::program::uses::{
+    ANY_MODULE, OWN_CLASS, REGISTRY, Receiver, Usage, Use, Uses,
+};
 use crate::front::python::summary::objects::*;
-use crate::front::python::syntax::{Name, ScopeKind};
+use crate::front::python::syntax::{Name, ScopeKind, is_constructor};
 
 /// What must be analysed for a question to be settled.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -19,9 +21,16 @@ pub enum Want {
     Object(ObjectId),
 }
 
-/// For each class, the wrappers and descriptors among its members, by the scopes of their code.
+/// What is worked out once in a round, for each class.
 #[derive(Default)]
-pub struct Members(RefCell<FxHashMap<ClassId, Rc<Wrappers>>>);
+pub struct Members {
+    wrappers: RefCell<FxHashMap<ClassId, Wrappers>>,
+    heirs: RefCell<FxHashMap<ClassId, Rc<[ClassId]>>>,
+    wholesale: RefCell<Wholesale>,
+}
+type Wholesale = FxHashMap<(ObjectId, Usage, bool), Rc<[Want]>>;
+
+/// The wrappers and descriptors among a class's members, by the scopes of their code.
 type Wrappers = FxHashMap<(ModuleId, usize), Vec<ObjectId>>;
 
 /// What the index says of one place.
@@ -42,39 +51,76 @@ impl Users<'_, '_> {
         };
         let class = s.class_of(object);
         match s[object] {
-            Object::Frame(body) => wants.extend(self.is_rebound(body, name).then_some(Want::Object(object))),
-            Object::Instance(class, _) if !s[s[class].module].is_member && !s.is_caching_descriptor(object) => {
+            Object::Frame(body) => {
+                wants.extend(self.is_rebound(body, name).then_some(Want::Object(object)))
+            }
+            Object::Instance(class, _)
+                if !s[s[class].module].is_member && !s.is_caching_descriptor(object) =>
+            {
                 wants.push(Want::Object(object))
             }
             Object::Class(class) if name == REGISTRY && !s[class].is_abstract => return wants,
             _ => {}
         }
         let is_supplied = self.needs.supplied.contains(&object);
-        if let Some(class) = class.filter(|&it| is_supplied && s[it].fields.iter().any(|it| it.name == name)) {
+        if let Some(class) =
+            class.filter(|&it| is_supplied && s[it].fields.iter().any(|it| it.name == name))
+        {
             wants.push(Want::Object(s[class].object));
         }
         let is_essential = urgency == Urgency::Essential;
         // A container is tracked, but an object of unknown type is not.
-let is_untyped = s.held(place).iter().any(|&it| s[it].is_untyped() && s.can_be_edited(it.object()));
+        let is_untyped =
+            s.held(place).iter().any(|&it| s[it].is_untyped() && s.can_be_edited(it.object()));
         let mut usage = Usage::STORE;
         usage.set(Usage::EDIT | Usage::ALTER, is_essential && is_untyped);
         // Code is seldom patched, and not through a receiver of which nothing is known.
-        let is_doubted = urgency < Urgency::Idle && !s.is_caching_descriptor(object) || class.is_some() && !s.is_single(object);
-        let named = self.uses.named(name).iter().filter(|it| it.usage.intersects(usage));
-        let wholesale = if is_essential { Usage::STORE | Usage::COPY } else { Usage::STORE };
-        let computed = self.uses.computed(name).filter(|(prefix, it)| {
-            it.usage.intersects(wholesale) && (!prefix.is_empty() || self.is_evident(it, object))
-        });
-        let spelled = self.uses.spelled(name).filter(|_| is_essential && self.loose_stores(place).next().is_some());
-        for used in named.chain(computed.map(|it| it.1)).chain(spelled) {
-            let is_constructor = matches!(used.receiver, Receiver::Own(scope)
-                if self.solver.is_constructor(ModuleId(used.file as u32), scope));
-            let is_guess = matches!(used.receiver, Receiver::Any | Receiver::Named(_)) && !self.is_evident(used, object);
-            if (!is_constructor || is_supplied) && (!is_guess || is_doubted) {
+        let is_doubted = urgency < Urgency::Idle && !s.is_caching_descriptor(object)
+            || class.is_some() && !s.is_single(object);
+        let named = self.uses.changing(name).iter().filter(|it| it.usage.intersects(usage));
+        let wholesale =
+            if is_essential && class.is_some() { Usage::STORE | Usage::COPY } else { Usage::STORE };
+        wants.extend(self.wholesale(object, wholesale, false).iter());
+        let prefixed = self.uses.prefixed(name).filter(|it| it.usage.contains(Usage::STORE));
+        let spelled = self
+            .uses
+            .spelled(name)
+            .filter(|_| is_essential && self.loose_stores(place).next().is_some());
+        for used in named.chain(prefixed).chain(spelled) {
+            let is_guess = used.receiver.is_open() && !self.is_evident(used, object);
+            if !self.is_for_other_instances(used, object) && (!is_guess || is_doubted) {
                 self.concerning(used, object, false, &mut wants);
             }
         }
         self.asleep(wants)
+    }
+
+    /// What uses any attribute of the object by a computed name, and is still asleep.
+    fn wholesale(&self, object: ObjectId, usage: Usage, is_inherited: bool) -> Rc<[Want]> {
+        let find = || {
+            let mut wants = Vec::new();
+            for used in self
+                .uses
+                .computed()
+                .iter()
+                .filter(|it| it.usage.intersects(usage) && self.is_evident(it, object))
+            {
+                if is_inherited || !self.is_for_other_instances(used, object) {
+                    self.concerning(used, object, is_inherited, &mut wants);
+                }
+            }
+            self.asleep(wants).into()
+        };
+        let mut known = self.needs.members.wholesale.borrow_mut();
+        Rc::clone(known.entry((object, usage, is_inherited)).or_insert_with(find))
+    }
+
+    /// A constructor bears on an object of the slice only if that may have been made out of sight.
+    fn is_for_other_instances(&self, used: &Use, object: ObjectId) -> bool {
+        let scopes = &self.uses.files[used.file].tree.scopes;
+        matches!(used.receiver, Receiver::Own(scope) if is_constructor(scopes[scope].name))
+            && !self.needs.supplied.contains(&object)
+            && self.solver.s.class_of(object).is_some()
     }
 
     /// The stores that are asleep, and whose receivers and names are both unknown.
@@ -87,10 +133,18 @@ let is_untyped = s.held(place).iter().any(|&it| s[it].is_untyped() && s.can_be_e
             (Object::Class(_), Field::Attribute(name)) => name != REGISTRY,
             _ => false,
         };
-        let all = self.uses.computed("").map(|it| it.1).filter(move |_| may_be_meant);
-        all.filter(move |it| it.usage.contains(Usage::STORE) && self.may_know(it, object) && match it.receiver {
-            Receiver::Named(name) => name == ANY_MODULE && matches!(s[object], Object::Module(_)) || self.uses.is_variable(name),
-            other => other == Receiver::Any,
+        let all = if may_be_meant { self.uses.computed() } else { &[] }.iter();
+        all.filter(move |it| {
+            it.usage.contains(Usage::STORE)
+                && self.may_know(it, object)
+                && match it.receiver {
+                    Receiver::Named(name) => {
+                        name == ANY_MODULE && matches!(s[object], Object::Module(_))
+                            || self.uses.is_variable(name)
+                    }
+                    Receiver::Made(name) => !self.uses.is_class(name),
+                    other => other == Receiver::Any,
+                }
         })
     }
 
@@ -98,9 +152,9 @@ let is_untyped = s.held(place).iter().any(|&it| s[it].is_untyped() && s.can_be_e
     pub fn readers(&self, Place(object, field): Place, usage: Usage) -> Vec<Want> {
         let (Field::Attribute(name), mut wants) = (field, Vec::new()) else { return Vec::new() };
         let named = self.uses.named(name).iter();
-        let computed = self.uses.computed(name).filter(|(prefix, it)| !prefix.is_empty() || self.is_evident(it, object));
+        wants.extend(self.wholesale(object, usage, true).iter());
         let spelled = self.uses.spelled(name);
-        for used in named.chain(computed.map(|it| it.1)).chain(spelled) {
+        for used in named.chain(self.uses.prefixed(name)).chain(spelled) {
             if used.usage.intersects(usage) {
                 self.concerning(used, object, true, &mut wants);
             }
@@ -123,7 +177,12 @@ let is_untyped = s.held(place).iter().any(|&it| s[it].is_untyped() && s.can_be_e
     /// The statements that may derive a class from the one in this place.
     pub fn heirs(&self, Place(object, field): Place) -> Vec<Want> {
         let (Field::Attribute(name), mut wants) = (field, Vec::new()) else { return Vec::new() };
-        for used in self.uses.named(name).iter().filter(|it| it.usage.intersects(Usage::DERIVE | Usage::ALIAS)) {
+        for used in self
+            .uses
+            .named(name)
+            .iter()
+            .filter(|it| it.usage.intersects(Usage::DERIVE | Usage::ALIAS))
+        {
             self.concerning(used, object, true, &mut wants);
         }
         self.asleep(wants)
@@ -138,10 +197,12 @@ let is_untyped = s.held(place).iter().any(|&it| s[it].is_untyped() && s.can_be_e
             }
             (Receiver::Named(name), _) => {
                 let is_named = |it: &Place| it.1 == Field::Attribute(name);
-                let is_heir = |class| self.solver.heirs_of([class]).iter().any(|&it| s[it].name == name);
-matches!(s[object], Object::Class(class) if is_heir(class)) || s.holders(object).iter().any(is_named)
+                let is_heir = |class| self.heirs_of(class).iter().any(|&it| s[it].name == name);
+                matches!(s[object], Object::Class(class) if is_heir(class))
+                    || s.holders(object).iter().any(is_named)
             }
-            (receiver, _) => receiver != Receiver::Any,
+            (Receiver::Made(name), Object::Instance(class, _)) => s[class].name == name,
+            (receiver, _) => !receiver.is_open(),
         }
     }
 
@@ -164,45 +225,86 @@ matches!(s[object], Object::Class(class) if is_heir(class)) || s.holders(object)
         let is_concerned = match (used.receiver, s[object]) {
             (_, Object::Frame(_)) => false,
             _ if !self.may_know(used, object) => false,
-            (Receiver::Named(name), _) if name != ANY_MODULE && !self.uses.is_variable(name) => self.is_evident(used, object),
+            (Receiver::Named(name), _) if name != ANY_MODULE && !self.uses.is_variable(name) => {
+                self.is_evident(used, object)
+            }
+            (Receiver::Made(name), Object::Class(class)) if self.uses.is_class(name) => {
+                is_inherited && self.heirs_of(class).iter().any(|&it| s[it].name == name)
+            }
+            (Receiver::Made(name), _) if self.uses.is_class(name) => self.is_evident(used, object),
             (Receiver::Here, holder) => holder == Object::Module(module),
             (Receiver::Imported, holder) => matches!(holder, Object::Module(_)),
-            (Receiver::Named(_), Object::Module(_)) if is_inherited || self.is_evident(used, object) => true,
-            (Receiver::Any | Receiver::Named(_), Object::Module(module)) => self.is_passed_around(module),
-            (Receiver::Any | Receiver::Named(_), _) => true,
-            (Receiver::Own(scope), Object::Instance(class, _)) => return self.served(used, scope, class, wants),
-            (Receiver::Own(scope) | Receiver::OwnClass(scope), Object::Class(class)) => {
+            (Receiver::Named(_), Object::Module(_))
+                if is_inherited || self.is_evident(used, object) =>
+            {
+                true
+            }
+            (Receiver::Any | Receiver::Named(_) | Receiver::Made(_), Object::Module(module)) => {
+                self.is_passed_around(module)
+            }
+            (Receiver::Any | Receiver::Named(_) | Receiver::Made(_), _) => true,
+            (Receiver::Own(scope) | Receiver::Described(scope), Object::Instance(class, _)) => {
+                return self.served(used, scope, class, wants);
+            }
+            (
+                Receiver::Own(scope) | Receiver::Described(scope) | Receiver::OwnClass(scope),
+                Object::Class(class),
+            ) => {
                 let is_for_class = matches!(used.receiver, Receiver::OwnClass(_));
-                let heirs = if is_inherited { self.solver.heirs_of([class]) } else { [class].into_iter().collect() };
-                for heir in heirs {
+                let heirs = self.heirs_of(class);
+                for &heir in if is_inherited { &heirs[..] } else { std::slice::from_ref(&class) } {
                     let own = (is_inherited || is_for_class).then_some(heir);
-                    own.into_iter().chain(s[heir].metaclass).for_each(|it| self.served(used, scope, it, wants));
+                    own.into_iter()
+                        .chain(s[heir].metaclass)
+                        .for_each(|it| self.served(used, scope, it, wants));
                 }
                 false
             }
-            (Receiver::Own(_) | Receiver::OwnClass(_), _) => false,
+            (Receiver::Own(_) | Receiver::Described(_) | Receiver::OwnClass(_), _) => false,
         };
         wants.extend(is_concerned.then_some(Want::Code(*used)));
+    }
+
+    fn heirs_of(&self, class: ClassId) -> Rc<[ClassId]> {
+        let mut known = self.needs.members.heirs.borrow_mut();
+        Rc::clone(
+            known
+                .entry(class)
+                .or_insert_with(|| self.solver.heirs_of([class]).into_iter().collect()),
+        )
     }
 
     /// The same, if the function of the scope serves instances of the class.
     fn served(&self, used: &Use, scope: usize, class: ClassId, wants: &mut Vec<Want>) {
         let (s, module) = (&self.solver.s, ModuleId(used.file as u32));
         let scopes = &self.uses.files[used.file].tree.scopes;
-        let owner = scopes[scope].parent.filter(|&it| scopes[it].kind == ScopeKind::Class);
-        if owner.is_some() && s[class].classes().any(|it| s[it].module == module && s[it].scope == owner) {
-            wants.push(Want::Code(*used)); } else if let (Some(owner), Receiver::Own(_)) = (owner, used.receiver) {
-let borrowers = self.uses.borrowed(scopes[owner].name, scopes[scope].name);
-wants.extend(borrowers.iter().flat_map(|&it| [Want::Code(it), Want::Code(*used)])); }
-        let mut known = self.needs.members.0.borrow_mut();
-        let wrappers = known.entry(class).or_insert_with(|| Rc::new(self.wrappers(class)));
-        wants.extend(wrappers.get(&(module, scope)).into_iter().flatten().map(|&it| Want::Object(it)));
+        let is_described = matches!(used.receiver, Receiver::Described(_));
+        let owner =
+            scopes[scope].parent.filter(|&it| scopes[it].kind == ScopeKind::Class && !is_described);
+        if owner.is_some()
+            && s[class].classes().any(|it| s[it].module == module && s[it].scope == owner)
+        {
+            return wants.push(Want::Code(*used));
+        } else if let (Some(owner), Receiver::Own(_)) = (owner, used.receiver) {
+            let borrowers = self.uses.borrowed(scopes[owner].name, scopes[scope].name);
+            wants.extend(borrowers.iter().flat_map(|&it| [Want::Code(it), Want::Code(*used)]));
+        }
+        let mut known = self.needs.members.wrappers.borrow_mut();
+        let wrappers = known.entry(class).or_insert_with(|| self.wrappers(class));
+        let found = wrappers.get(&(module, scope)).into_iter().flatten();
+        wants.extend(
+            found
+                .filter(|&&it| s.class_of(it).is_some() == is_described)
+                .map(|&it| Want::Object(it)),
+        );
     }
 
     /// The code that import has put in the class, other than its own methods.
     fn wrappers(&self, class: ClassId) -> Wrappers {
         let (s, mut found) = (&self.solver.s, Wrappers::default());
-        let places = s[class].classes().flat_map(|it| s.parts(s[it].object).iter().map(move |&part| Place(s[it].object, part)));
+        let places = s[class].classes().flat_map(|it| {
+            s.parts(s[it].object).iter().map(move |&part| Place(s[it].object, part))
+        });
         let members: Vec<Ref> = places.flat_map(|it| s.held(it)).copied().collect();
         let is_wrapper = |it: Ref| match s[it] {
             Object::Instance(class, _) => s.defines(class, "__get__"),
@@ -219,9 +321,13 @@ wants.extend(borrowers.iter().flat_map(|&it| [Want::Code(it), Want::Code(*used)]
                     }
                 }
                 Object::Instance(class, _) => {
-                    for (base, hook) in s[class].classes().flat_map(|it| ["__get__", "__set__", "__delete__"].map(|hook| (it, hook))) {
+                    for (base, hook) in s[class]
+                        .classes()
+                        .flat_map(|it| ["__get__", "__set__", "__delete__"].map(|hook| (it, hook)))
+                    {
                         let source = s.source(s[base].module);
-                        let scope = s[base].scope.and_then(|it| source.definition(it, hook)?.1.scope);
+                        let scope =
+                            s[base].scope.and_then(|it| source.definition(it, hook)?.1.scope);
                         scope.into_iter().for_each(|scope| add((s[base].module, scope)));
                     }
                 }
@@ -236,9 +342,19 @@ wants.extend(borrowers.iter().flat_map(|&it| [Want::Code(it), Want::Code(*used)]
         let s = &self.solver.s;
         let Some(code) = &s[body].code else { return false };
         let source = s.source(s[body].module);
-        let inner = source.tree.scopes[code.scope + 1..].iter().take_while(|it| it.parent >= Some(code.scope));
-        let mut inner = (code.scope + 1..).zip(inner).filter(|it| !source.captures().is_inline(&source.tree, it.0));
-        inner.any(|(scope, _)| source.code(scope).ops.iter().any(|op| matches!(op.kind, OpKind::StoreCell(cell) if cell.name == name)))
+        let inner = source.tree.scopes[code.scope + 1..]
+            .iter()
+            .take_while(|it| it.parent >= Some(code.scope));
+        let mut inner = (code.scope + 1..)
+            .zip(inner)
+            .filter(|it| !source.captures().is_inline(&source.tree, it.0));
+        inner.any(|(scope, _)| {
+            source
+                .code(scope)
+                .ops
+                .iter()
+                .any(|op| matches!(op.kind, OpKind::StoreCell(cell) if cell.name == name))
+        })
     }
 
     fn asleep(&self, mut wants: Vec<Want>) -> Vec<Want> {

@@ -6,21 +6,23 @@ use super::super::CLIENT;
 use super::needs::Needs;
 use super::tracking::Tracking;
 use super::users::{Users, Want};
-use super::{Set, Solver, Urgency};
+use super::{Set, Solver, TOP_LEVEL_DISCOUNT, Urgency};
 use crate::front::python::code::{Code, OpId, OpKind};
 use crate::front::python::known;
 use crate::front::python::program::uses::{Usage, Use, Uses};
-use crate::front::python::summary::Stop;
+
 use crate::front::python::summary::facts::{Args, Exposure};
 use crate::front::python::summary::objects::*;
 
 /// What tracking an object is taken to cost, in operations.
-const OBJECT_COST: usize = 50;
+const OBJECT_COST: usize = 20;
+/// Code that takes more steps than this counts as that much larger.
+const STEPS_PER_OPERATION: usize = 6;
 
 impl Solver<'_> {
-    pub(super) fn wake_for(&mut self, uses: &Uses, needs: &Needs, tracking: &Tracking) -> Result<(), Stop> {
+    pub(super) fn wake_for(&mut self, uses: &Uses, needs: &Needs, tracking: &Tracking) {
         let mut requests = self.requests(&Users { solver: self, uses, needs }, tracking);
-        requests.retain(|it| self.may_wake_for(it.0) && !it.1.is_empty());
+        requests.retain(|it| it.0 <= self.slice.least_urgency && !it.1.is_empty());
         requests.sort_by_key(|it| it.0);
         let (mut promised, mut granted) = (self.slice.spent, None);
         for (urgency, wants, why) in requests {
@@ -28,39 +30,84 @@ impl Solver<'_> {
             if granted.is_some_and(|it| it < urgency) {
                 break;
             }
-            let wants: Set<Want> = wants.into_iter().filter(|it| !self.is_awake(uses, it)).collect();
+            let wants: Set<Want> =
+                wants.into_iter().filter(|it| !self.is_awake(uses, it)).collect();
             let units: Set<(usize, usize, usize)> = wants.iter().map(|it| cost(uses, it)).collect();
             let total = promised + units.iter().map(|it| it.2).sum::<usize>();
-            if std::env::var_os("DBG").is_some() && !wants.is_empty() { eprintln!("want {urgency:?} {why} spent={} steps={} total={total} ok={}: {}", self.slice.spent, self.steps, total <= urgency.budget() && units.len() <= urgency.breadth(), wants.iter().take(5).map(|it| match it { Want::Object(o) => self.s.object_name(*o), Want::Code(u) => format!("{}:{} {}", uses.files[u.file].name, uses.span(u).line(), uses.span(u).excerpt()) }).collect::<Vec<_>>().join(" | ")); } //DBG
-if total <= urgency.budget() && units.len() <= urgency.breadth() {
+            if std::env::var_os("DBG").is_some() && !wants.is_empty() {
+                eprintln!(
+                    "want {urgency:?} {why} spent={} steps={} total={total} ok={}: {}",
+                    self.slice.spent,
+                    self.steps,
+                    self.can_afford(urgency, total) && units.len() <= urgency.breadth(),
+                    wants
+                        .iter()
+                        .take(5)
+                        .map(|it| match it {
+                            Want::Object(o) => self.s.object_name(*o),
+                            Want::Code(u) => format!(
+                                "{}:{} {}",
+                                uses.files[u.file].name,
+                                uses.span(u).line(),
+                                uses.span(u).excerpt()
+                            ),
+                        })
+                        .collect::<Vec<_>>()
+                        .join(" | ")
+                );
+            } //DBG
+            if self.can_afford(urgency, total) && units.len() <= urgency.breadth() {
                 (promised, granted) = (total, Some(urgency));
+                self.s.has_callers |= urgency == Urgency::Trace && !wants.is_empty();
                 wants.into_iter().for_each(|want| self.grant(uses, want));
             } else if urgency == Urgency::Essential && !wants.is_empty() {
-                return Err(Stop::TooLarge); } else if urgency == Urgency::Trace {
-// With one stray value, it is no matter how many more there are.
-self.slice.traces_callers = false; break; }
+                self.s.is_cut_short = true;
+                self.slice.least_urgency = Urgency::Essential;
+            } else if urgency == Urgency::Trace {
+                // With one stray value, it is no matter how many more there are.
+                self.slice.least_urgency = Urgency::Source;
+                break;
+            }
         }
-        Ok(())
     }
 
-    pub(super) fn may_wake_for(&self, urgency: Urgency) -> bool {
-        urgency < Urgency::Trace || urgency == Urgency::Trace && self.slice.traces_callers
+    /// `total` is how many operations the slice would then have.
+    pub(super) fn can_afford(&self, urgency: Urgency, total: usize) -> bool {
+        urgency <= self.slice.least_urgency
+            && total.max(self.steps / STEPS_PER_OPERATION) < urgency.budget()
     }
 
     /// Each is of use only if all of it is granted.
     fn requests(&self, users: &Users, tracking: &Tracking) -> Vec<(Urgency, Vec<Want>, String)> {
-        let (needs, classes) = (users.needs, self.class_holders());
+        let (needs, classes) = (users.needs, &users.needs.class_holders);
         let heirs = |class: ClassId| -> Vec<Want> {
-            let all = self.heirs_of([class]).into_iter().filter_map(|it| classes.get(&self.s[it].object));
+            let all =
+                self.heirs_of([class]).into_iter().filter_map(|it| classes.get(&self.s[it].object));
             all.flatten().flat_map(|&place| users.heirs(place)).collect()
         };
-        let mut requests = Vec::from_iter(needs.given.iter().map(|&it| (Urgency::Essential, heirs(it), dbg(|| format!("heirs {}", self.s[it].name)))));
+        let mut requests = Vec::from_iter(needs.given.iter().map(|&it| {
+            (Urgency::Essential, heirs(it), dbg(|| format!("heirs {}", self.s[it].name)))
+        }));
         for (&place, &urgency) in &needs.places {
-            requests.push((urgency, users.writers(place, urgency), dbg(|| format!("writers {}", self.s.place_name(place, ModuleId(0))))));
+            requests.push((
+                urgency,
+                users.writers(place, urgency),
+                dbg(|| format!("writers {}", self.s.place_name(place, ModuleId(0)))),
+            ));
         }
-        let names = needs.outside.iter().flat_map(|row| known::lookup(row)).flat_map(|it| it.effect.changed_through());
-        let changes = names.flat_map(|name| users.uses.named(name)).filter(|it| it.usage.intersects(Usage::EDIT | Usage::CALL));
-        requests.push((Urgency::Essential, changes.map(|&it| Want::Code(it)).collect(), dbg(|| "outside".into())));
+        let names = needs
+            .outside
+            .iter()
+            .flat_map(|row| known::lookup(row))
+            .flat_map(|it| it.effect.changed_through());
+        let changes = names
+            .flat_map(|name| users.uses.named(name))
+            .filter(|it| it.usage.intersects(Usage::EDIT | Usage::CALL));
+        requests.push((
+            Urgency::Essential,
+            changes.map(|&it| Want::Code(it)).collect(),
+            dbg(|| "outside".into()),
+        ));
         let essential = needs.places.iter().filter(|it| *it.1 == Urgency::Essential);
         let loose = essential.flat_map(|it| users.loose_stores(*it.0)).map(|&it| Want::Code(it));
         requests.push((Urgency::Trace, loose.collect(), dbg(|| "loose".into())));
@@ -69,11 +116,19 @@ self.slice.traces_callers = false; break; }
             if let Object::Class(class) = self.s[place.0] {
                 wants.extend(heirs(class));
             }
-            requests.push((holder.urgency, wants, dbg(|| format!("readers {}", self.s.place_name(place, ModuleId(0))))));
+            requests.push((
+                holder.urgency,
+                wants,
+                dbg(|| format!("readers {}", self.s.place_name(place, ModuleId(0)))),
+            ));
         }
         for (object, urgency) in tracking.with_urgency().filter(|it| it.1 != Urgency::Idle) {
             if matches!(self.s[object], Object::Class(_)) {
-                requests.push((urgency, users.makers(object), dbg(|| format!("makers {}", self.s.object_name(object)))));
+                requests.push((
+                    urgency,
+                    users.makers(object),
+                    dbg(|| format!("makers {}", self.s.object_name(object))),
+                ));
             }
         }
         requests
@@ -81,11 +136,16 @@ self.slice.traces_callers = false; break; }
 
     pub(super) fn is_awake(&self, uses: &Uses, want: &Want) -> bool {
         match *want {
-            Want::Object(object) => self.slice.tracked.contains(&object) || self.slice.seeds.contains_key(&object),
-            Want::Code(Use { file, scope: 0, op, .. }) => {
-                self.is_statement_awake(ModuleId(file as u32), statement_of(uses.files[file].code(0), op).start)
+            Want::Object(object) => {
+                self.slice.tracked.contains(&object) || self.slice.seeds.contains_key(&object)
             }
-            Want::Code(used) => self.slice.woken.contains(&(ModuleId(used.file as u32), used.scope)),
+            Want::Code(Use { file, scope: 0, op, .. }) => self.is_statement_awake(
+                ModuleId(file as u32),
+                statement_of(uses.files[file].code(0), op).start,
+            ),
+            Want::Code(used) => {
+                self.slice.woken.contains(&(ModuleId(used.file as u32), used.scope))
+            }
         }
     }
 
@@ -94,12 +154,17 @@ self.slice.traces_callers = false; break; }
             Want::Object(object) => {
                 let is_state = matches!(self.s[object], Object::Frame(_))
                     || self.s.class_of(object).is_some_and(|it| !self.s.defines(it, "__get__"));
-                self.slice.seeds.insert(object, if is_state { Urgency::Guard } else { Urgency::Idle });
+                self.slice
+                    .seeds
+                    .insert(object, if is_state { Urgency::Guard } else { Urgency::Idle });
             }
             Want::Code(used) => {
                 let module = self.module_of(&uses.files[used.file]);
                 match used.scope {
-                    0 => self.wake_statement(module, statement_of(uses.files[used.file].code(0), used.op)),
+                    0 => self.wake_statement(
+                        module,
+                        statement_of(uses.files[used.file].code(0), used.op),
+                    ),
                     scope => self.wake_function(module, scope),
                 }
             }
@@ -121,7 +186,10 @@ self.slice.traces_callers = false; break; }
     /// The functions around it are woken too, and the statement that defines the outermost.
     fn wake_function(&mut self, module: ModuleId, scope: usize) {
         let source = self.s.source(module).clone();
-        let functions = source.tree.outwards(scope).filter(|&it| it != 0 && !source.captures().is_inline(&source.tree, it));
+        let functions = source
+            .tree
+            .outwards(scope)
+            .filter(|&it| it != 0 && !source.captures().is_inline(&source.tree, it));
         let functions: Vec<usize> = functions.collect();
         self.slice.woken.extend(functions.iter().map(|&it| (module, it)));
         let code = source.code(0);
@@ -135,15 +203,21 @@ self.slice.traces_callers = false; break; }
     pub(super) fn use_tracked(&mut self, needs: &Needs, tracking: &Tracking) {
         for body in std::mem::take(&mut self.slice.dormant_drivers) {
             let (source, driver) = (self.s.source(self.s[body].module), self.s.driver(body));
-            let place = driver.map(|it| Place(it.owner, Field::Attribute(source.definitions()[it.definition].attribute)));
+            let place = driver.map(|it| {
+                Place(it.owner, Field::Attribute(source.definitions()[it.definition].attribute))
+            });
             match place.is_some_and(|it| tracking.holders.contains_key(&it)) {
                 true => self.start_driver(body),
                 false => self.slice.dormant_drivers.push(body),
             }
         }
         for object in tracking.objects() {
-            let (Object::Class(class), item) = (self.s[object], Ref::new(object, Age::Old)) else { continue };
-            if self.s.is_exposed(object, Exposure::Seen) && self.s[class].builtin_base() != Some("type") {
+            let (Object::Class(class), item) = (self.s[object], Ref::new(object, Age::Old)) else {
+                continue;
+            };
+            if self.s.is_exposed(object, Exposure::Seen)
+                && self.s[class].builtin_base() != Some("type")
+            {
                 self.call(CLIENT, item, Args::CLIENT, self.sinks[Exposure::Handed as usize]);
             }
             if self.s.is_exposed(object, Exposure::Lost) {
@@ -161,9 +235,11 @@ fn cost(uses: &Uses, want: &Want) -> (usize, usize, usize) {
         Want::Object(object) => (usize::MAX, object.index(), OBJECT_COST),
         Want::Code(Use { file, scope: 0, op, .. }) => {
             let statement = statement_of(uses.files[file].code(0), op);
-            (file, statement.start, statement.len())
+            (file, statement.start, statement.len() / TOP_LEVEL_DISCOUNT)
         }
-        Want::Code(Use { file, scope, .. }) => (file, scope, uses.files[file].code(scope).ops.len()),
+        Want::Code(Use { file, scope, .. }) => {
+            (file, scope, uses.files[file].code(scope).ops.len())
+        }
     }
 }
 
@@ -171,4 +247,6 @@ fn statement_of(code: &Code, op: OpId) -> Range<usize> {
     let index = code.statements.partition_point(|it| it.end <= op.0 as usize);
     code.statements.get(index).cloned().unwrap_or_default()
 }
-fn dbg(f: impl Fn() -> String) -> String { if std::env::var_os("DBG").is_some() { f() } else { String::new() } } //DBG
+fn dbg(f: impl Fn() -> String) -> String {
+    if std::env::var_os("DBG").is_some() { f() } else { String::new() }
+} //DBG
