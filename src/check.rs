@@ -11,7 +11,7 @@ use std::time::Duration;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use crate::decide::{self, decide};
+use crate::decide::{self, decide, premises};
 use crate::files::{self, Filter, Kind};
 use crate::front::imperative::{self, Overrides};
 use crate::front::{Selection, Target, c, python};
@@ -197,7 +197,7 @@ impl<'a> Workers<'a> {
         let mut solver = slot.lock().unwrap_or_else(PoisonError::into_inner);
         let decided = catch_unwind(AssertUnwindSafe(|| {
             let finding = decide(target, self.options, &mut solver);
-            self.check_premises(target, finding, &mut solver)
+            premises::settle(target, finding, self.options, &mut solver)
         }));
         let mut finding = decided.unwrap_or_else(|panic| {
             *solver = Solver::new(&self.program);
@@ -207,23 +207,6 @@ impl<'a> Workers<'a> {
         });
         target.apply_acceptance(&mut finding);
         finding
-    }
-
-    /// A proof is worth nothing if it rests on a cache that is faulty.
-    fn check_premises(&self, target: &Target, finding: Finding, solver: &mut Solver) -> Finding {
-        let options = decide::Options { execute: false, ..*self.options };
-        let premises = target.language.premises().iter().filter(|_| !finding.proved_if.is_empty());
-        let mut others = premises.map(|premise| decide(premise, &options, solver));
-        let Some(faulty) =
-            others.find(|it| matches!(it.verdict, Verdict::Impure | Verdict::Suspect))
-        else {
-            return finding;
-        };
-        let message = format!("it uses `{}`, whose own cache may be faulty", faulty.function);
-        let reason =
-            Reason::new("unconfirmed", message, &faulty.span).with_help("mend that cache first");
-        let unknown = Finding::new(&target.name, &target.span, Verdict::Unknown);
-        Finding { reason: Some(reason), caches: finding.caches, ..unknown }
     }
 }
 

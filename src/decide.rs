@@ -1,5 +1,7 @@
 //! Turns a target into a finding: proves, refutes, and runs the code if that is allowed.
 
+pub mod premises;
+
 use std::time::{Duration, Instant};
 
 use crate::front::{Counterexample, Execution, Judgement, Model, Target};
@@ -47,7 +49,7 @@ pub fn decide(target: &Target, options: &Options, solver: &mut Solver) -> Findin
                 inquiry.interrupted(&interruption);
             }
             if !inquiry.needs_no_conditions(model, solver) {
-                inquiry.hold_back_for(&model.conditions);
+                hold_back_for(&mut inquiry.finding, &model.conditions);
             }
         }
         Err(reason) => inquiry.finding.reason = Some(reason.clone()),
@@ -67,6 +69,15 @@ pub fn decide(target: &Target, options: &Options, solver: &mut Solver) -> Findin
             finding.witness.as_ref().and_then(|witness| target.language.failing_test(witness));
     }
     finding
+}
+
+/// A proof that rests on conditions is `pure-if`.
+fn hold_back_for(finding: &mut Finding, conditions: &[Condition]) {
+    let Some(first) = conditions.first().filter(|_| finding.verdict.is_proof()) else { return };
+    let message = "the cache's own logic is proved; what it caches rests on something unread";
+    let reason = Reason::new("conditional", message, &finding.span);
+    finding.reason = Some(reason.with_subject(&first.subject));
+    (finding.verdict, finding.proved_if) = (Verdict::Unknown, conditions.to_vec());
 }
 
 impl Inquiry<'_> {
@@ -283,16 +294,6 @@ impl Inquiry<'_> {
         }
         self.finding.verdict == Verdict::Impure
             || self.finding.verdict == Verdict::Suspect && self.target.language.is_suspicion_final()
-    }
-
-    /// A proof that rests on conditions is `pure-if`.
-    fn hold_back_for(&mut self, conditions: &[Condition]) {
-        let finding = &mut self.finding;
-        let Some(first) = conditions.first().filter(|_| finding.verdict.is_proof()) else { return };
-        let message = "the cache's own logic is proved; what it caches rests on something unread";
-        let reason = Reason::new("conditional", message, &finding.span);
-        finding.reason = Some(reason.with_subject(&first.subject));
-        (finding.verdict, finding.proved_if) = (Verdict::Unknown, conditions.to_vec());
     }
 
     fn conclude(&mut self, verdict: Verdict, reason: Reason, witness: Witness) {

@@ -55,6 +55,13 @@ impl Target {
     }
 }
 
+/// A cache that another target's proof rests on.
+pub struct Premise {
+    pub target: Target,
+    /// A proof of it covers all that the library's own calls of it do.
+    pub covers_library: bool,
+}
+
 pub struct Model {
     pub library: Arc<Library>,
     pub procedure: ProcId,
@@ -148,8 +155,8 @@ pub trait Language: Send + Sync {
         None
     }
 
-    /// The other caches that a condition takes to be pure. None of them may be refuted.
-    fn premises(&self) -> &[Target] {
+    /// The other caches that a condition takes to be pure, and those that they do in turn.
+    fn premises(&self) -> &[Premise] {
         &[]
     }
 

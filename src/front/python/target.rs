@@ -14,7 +14,7 @@ use super::summaries::Summaries;
 use super::summary::{ModuleId, Stop, Summary};
 use super::syntax::Definition;
 use crate::effects::Library;
-use crate::front::{Model, Selection, Target};
+use crate::front::{Model, Premise, Selection, Target};
 use crate::source::Span;
 use crate::verdict::{Cache, Reason};
 
@@ -27,6 +27,14 @@ pub struct Subject<'a> {
     pub selection: &'a Selection,
     /// It is checked only because another target's proof rests on it.
     pub is_premise: bool,
+}
+
+/// How a target's proof bears on those of other caches.
+#[derive(Default)]
+struct Links {
+    /// The definitions that it takes to be pure.
+    others: Vec<(Arc<Module>, usize)>,
+    covers_library: bool,
 }
 
 impl<'a> Subject<'a> {
@@ -71,7 +79,10 @@ impl<'a> Subject<'a> {
         let plan = driver.map(|driver| {
             let ordinary = plan_of(driver);
 
-            let focused = summary.focused(driver).filter(|_| !ordinary.is_clear()).map(plan_of);
+            // A focused plan leaves out the library's own calls, which are what a premise is for.
+            let will_do =
+                ordinary.is_clear() || self.is_premise && ordinary.concerns.doubt.is_none();
+            let focused = summary.focused(driver).filter(|_| !will_do).map(plan_of);
             focused.filter(|focused| focused.is_better_than(&ordinary)).unwrap_or(ordinary)
         });
         plan.ok_or_else(|| {
@@ -83,24 +94,40 @@ impl<'a> Subject<'a> {
         })
     }
 
-    fn lower(&self) -> Result<(Lowered, Option<String>, Vec<Target>), Reason> {
+    fn lower(&self) -> Result<(Lowered, Option<String>, Links), Reason> {
         let (summary, deadline) = (&*self.summary()?, self.summaries.deadline());
         let plan = self.plan(summary, deadline)?;
         let sharer = plan.concerns.shared.as_ref().map(|shared| summary.body_name(shared.through));
-        let other = |&(module, index): &(ModuleId, usize)| {
-            let (module, caches) = (summary.source(module), BTreeSet::new());
-            Subject { module, index, caches, is_premise: true, ..*self }.target()
-        };
-        let others = plan.other_caches.iter().filter(|_| !self.is_premise).map(other).collect();
-        Ok((lower::lower(&plan, deadline), sharer, others))
+        let others = plan.other_caches.iter().map(|&(module, index)| (Arc::clone(summary.source(module)), index));
+        let links = Links { others: others.collect(), covers_library: self.is_premise && plan.covers_library() };
+        Ok((lower::lower(&plan, deadline), sharer, links))
     }
 
-    pub fn target(self) -> Target {
+    /// These caches, and all that their own proofs rest on.
+    fn premises(&self, mut all: Vec<(Arc<Module>, usize)>) -> Vec<Premise> {
+        let mut premises = Vec::new();
+        while let Some((module, index)) = all.get(premises.len()).cloned() {
+            let subject = Subject { module: &module, index, caches: BTreeSet::new(), is_premise: true, ..*self };
+            let (target, Links { others, covers_library }) = subject.linked_target();
+            for other in others {
+                if !all.iter().any(|it| it.0.file == other.0.file && it.1 == other.1) {
+                    all.push(other);
+                }
+            }
+            premises.push(Premise { target, covers_library });
+        }
+        premises
+    }
+
+    pub fn target(self) -> Target { self.linked_target().0 }
+
+fn linked_target(self) -> (Target, Links) {
         let (definition, span) = (self.definition(), self.span());
-        let lowered = catch_unwind(AssertUnwindSafe(|| self.lower())).unwrap_or_else(|panic| {
-            Err(Reason::new("internal-error", crate::check::describe_panic(&*panic), &span))
-        });
-        let (Lowered { mut program, concerns, notes }, sharer, premises) =
+        let lowered = catch_unwind(AssertUnwindSafe(|| self.lower()))
+            .unwrap_or_else(|panic| {
+                Err(Reason::new("internal-error", crate::check::describe_panic(&*panic), &span))
+            });
+        let (Lowered { mut program, concerns, notes }, sharer, links) =
             lowered.unwrap_or_else(|reason| {
                 (
                     Lowered {
@@ -108,9 +135,7 @@ impl<'a> Subject<'a> {
                         concerns: Concerns::default(),
                         notes: Notes::default(),
                     },
-                    None,
-                    Vec::new(),
-                )
+                    None, Links::default())
             });
         let Concerns { assumptions, conditions, doubt, shared } = concerns;
         let keys = program.as_ref().map(Keys::of).unwrap_or_default();
@@ -134,7 +159,8 @@ impl<'a> Subject<'a> {
         };
         let (name, strict) = (definition.name.clone(), self.selection.strict);
         let (module, shared) = (Arc::clone(self.module), shared.zip(sharer));
-        let language = Python {
+        let premises = if self.is_premise { Vec::new() } else { self.premises(links.others.clone()) };
+let language = Python {
             module,
             name: name.clone(),
             span: span.clone(),
@@ -145,13 +171,8 @@ impl<'a> Subject<'a> {
             keys,
             premises,
         };
-        Target {
-            name,
-            span,
-            caches: self.caches.iter().map(cache).collect(),
-            model,
-            language: Arc::new(language),
-        }
+        let caches = self.caches.iter().map(cache).collect();
+(Target { name, span, caches, model, language: Arc::new(language) }, links)
     }
 
     /// The summary of its module, and its plan and model.

@@ -12,7 +12,7 @@ use crate::front::python::execute;
 use crate::front::python::lower::{Notes, TARGET};
 use crate::front::python::plan::Shared;
 use crate::front::python::program::Module;
-use crate::front::{Call, Counterexample, Execution, Judgement, Language, Target};
+use crate::front::{Call, Counterexample, Execution, Judgement, Language, Premise};
 use crate::source::Span;
 use crate::verdict::{Assumption, EmittedFile, Reason, Witness};
 
@@ -27,7 +27,7 @@ pub struct Python {
     /// With the name of the function that returns it.
     pub shared: Option<(Shared, String)>,
     pub keys: Keys,
-    pub premises: Vec<Target>,
+    pub premises: Vec<Premise>,
 }
 
 impl Language for Python {
@@ -53,7 +53,7 @@ impl Language for Python {
         true
     }
 
-    fn premises(&self) -> &[Target] {
+    fn premises(&self) -> &[Premise] {
         &self.premises
     }
 

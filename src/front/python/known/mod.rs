@@ -13,6 +13,7 @@
 //! | `static` | a method that takes no instance |
 //! | `transparent` | a decorator that gives back what it is given |
 //! | `changes` | it changes files |
+//! | `by_value` | equal numbers give it the same result, whatever their types |
 //! | `total` | it never raises, given the right number of arguments |
 //! | `base=CLASS`, `since=VERSION` | its base class; the first CPython that has it |
 //!
@@ -38,6 +39,7 @@ pub struct Known {
     pub calls: Parameters,
     pub special_methods: Vec<&'static str>,
     pub total: bool,
+    pub is_by_value: bool,
     pub nests: bool,
     pub changes_files: bool,
     pub is_static: bool,
@@ -204,8 +206,9 @@ pub fn member(class: &str, name: &str) -> Option<&'static Known> {
 
 /// Whether an instance of a subclass of the builtin inherits the name.
 pub fn has_member(class: &str, name: &str) -> bool {
-    let is_protocol =
-        name.starts_with("__") && !matches!(name, "__missing__" | "__del__" | "__getattr__");
+    let is_protocol = name.starts_with("__")
+        && !matches!(name, "__missing__" | "__del__" | "__getattr__")
+        && (name != "__call__" || class == "type");
     member(class, name).is_some()
         || is_protocol && (class == "type" || !is_exception(class) || is_object_member(name))
         || class == "tuple" && matches!(name, "_replace" | "_asdict")
@@ -386,6 +389,7 @@ fn parse_row(name: String, words: &'static str) -> Known {
         calls: Parameters::default(),
         special_methods: Vec::new(),
         total: false,
+        is_by_value: false,
         nests: false,
         changes_files: false,
         is_static: false,
@@ -409,6 +413,7 @@ fn parse_row(name: String, words: &'static str) -> Known {
             "calls" => known.calls = Parameters(list()),
             "special" => known.special_methods = list(),
             "total" => known.total = true,
+            "by_value" => known.is_by_value = true,
             "nests" => known.nests = true,
             "changes" => known.changes_files = true,
             "static" => known.is_static = true,

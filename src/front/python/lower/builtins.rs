@@ -45,9 +45,13 @@ impl Lowering<'_> {
         if let Some(result) = self.reversible_call(name, args) {
             return result;
         }
+        let mut operands: Vec<Val> = args.all().into_iter().cloned().collect();
+        if known::exactly(name).is_some_and(|row| row.is_by_value) {
+            operands.iter_mut().for_each(|operand| *operand = self.by_value(operand));
+        }
         self.perform(
             &format!("{name}{}", args.form()),
-            &args.all(),
+            &operands.iter().collect::<Vec<_>>(),
             Work { is_total, ..self.work_here() },
         )
     }
@@ -98,6 +102,11 @@ impl Lowering<'_> {
                 let address = self.choice(Type::Int, None);
                 Some(self.integer(address))
             }
+            ("int", [value]) if self.carrier(&value.refs) == Carrier::Int => Some(value.clone()),
+            ("int", [value]) if matches!(value.detail.as_deref(), Some(Detail::Shifted)) => {
+                self.concerns.assume("argument-types", "an argument that is shifted is an integer");
+                Some(value.clone())
+            }
             ("bool", [value]) => self.truth(value).map(|truth| self.boolean(truth)),
             ("type", [value])
                 if !self
@@ -140,6 +149,7 @@ impl Lowering<'_> {
                 };
                 Some(self.detailed(Detail::Range(start, Carrier::Int.unwrap(&end.term)), results))
             }
+            ("enumerate", [source]) => Some(self.counted(source)?),
             ("iter", [source]) if matches!(source.detail.as_deref(), Some(Detail::Keys(_))) => {
                 Some(source.clone())
             }

@@ -262,6 +262,25 @@ impl Lowering<'_> {
         }
     }
 
+    /// A number, as a function that treats equal numbers alike sees it.
+    pub(super) fn by_value(&mut self, val: &Val) -> Val {
+        let is_builtin = |it: &Ref| match self.s[*it] {
+            Object::Plain(_) => !self.plan.is_type_tested(*it),
+            other => matches!(
+                other.scalar_type(),
+                Some("None" | "bool" | "int" | "float" | "str" | "bytes")
+            ),
+        };
+        if !val.refs.iter().all(is_builtin) {
+            return val.clone();
+        }
+        // It is no key, so it is no excuse for a counterexample.
+        let note = self.notes.coarse_key;
+        let term = self.key(val, &[]);
+        self.notes.coarse_key = note;
+        Val { term, ..val.clone() }
+    }
+
     pub(super) fn type_of(&mut self, val: &Val) -> Val {
         let s = self.s;
         let class = |item: &Ref| match s[*item] {

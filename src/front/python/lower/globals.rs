@@ -50,7 +50,9 @@ impl Lowering<'_> {
         let sources = if slot.holders.is_empty() { &slot.places } else { &slot.holders };
         let starts: Vec<(ObjectId, Option<Expr>)> =
             sources.iter().map(|&place| (place.0, self.first_term(place, id))).collect();
-        let is_open = starts.iter().any(|start| start.1.is_none());
+        let is_unknown =
+            |term: &Expr| Expr::nodes([term]).iter().any(|it| it.as_function().is_some());
+        let is_open = starts.iter().any(|start| start.1.as_ref().is_none_or(is_unknown));
         let parts = |this: &Self, place: Place, term: &Option<Expr>| -> Vec<(Var, Option<Expr>)> {
             match slot.kind {
                 Kind::Loose => vec![(vars.version.clone(), None)],

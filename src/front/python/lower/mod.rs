@@ -27,6 +27,7 @@ mod primitives;
 mod procedures;
 mod publications;
 mod reversible;
+mod sequences;
 mod slots;
 mod statements;
 mod tables;

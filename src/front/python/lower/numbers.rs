@@ -4,7 +4,7 @@ use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive, Zero};
 
 use super::term::{self, Carrier, Form};
-use super::values::Val;
+use super::values::{Detail, Val};
 use super::{Flow, Lowering};
 use crate::front::python::summary::Object;
 use crate::front::python::syntax::Name;
@@ -133,6 +133,14 @@ impl Lowering<'_> {
             let term = self.temporary(operator, is_exact.ite(&exact, &other));
             self.typed(term, results)
         }))
+    }
+
+    /// Of the values that a plain argument is taken to be, only integers can be shifted.
+    pub(super) fn shift(&mut self, operator: Name, left: &Val, right: &Val) -> Flow {
+        let result = self.opaque(operator, &[left, right])?;
+        let is_plain = |it: Object| is_integer(it) || matches!(it, Object::Plain(_));
+        let is_whole = [left, right, &result].iter().all(|val| self.all_are(val, is_plain));
+        Some(Val { detail: is_whole.then(|| Detail::Shifted.into()), ..result })
     }
 
     fn integer_operation(&mut self, operator: Name, x: &Expr, y: &Expr) -> Flow {

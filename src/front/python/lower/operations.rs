@@ -15,7 +15,7 @@ use crate::front::python::code::{Cell, Code, OpId, OpKind, Slot};
 use crate::front::python::program::{Location, is_library};
 use crate::front::python::summary::*;
 use crate::front::python::syntax::Name;
-use crate::ir::{Expr, Op, StmtKind};
+use crate::ir::{Expr, StmtKind};
 
 impl Lowering<'_> {
     pub(super) fn operation(&mut self, id: OpId) -> Flow {
@@ -365,7 +365,13 @@ impl Lowering<'_> {
             {
                 self.total(operator, &[left, right])
             }
+            ("mul", Some(("list", items)), _)
+                if let Some(list) = self.repeated(left, &items, right) =>
+            {
+                list
+            }
             ("mod", ..) if let Some(text) = self.percent_format(left, right) => Some(text),
+            ("lshift" | "rshift", ..) => self.shift(operator, left, right),
             _ => self.opaque(operator, &[left, right]),
         }
     }
@@ -376,35 +382,6 @@ impl Lowering<'_> {
         let is_same =
             self.all_are(left, |it| matches!(it, Object::Container("list" | "dict" | "set", ..)));
         Some(if is_same { left.clone() } else { result })
-    }
-
-    fn next(&mut self, id: OpId, source: &Val, count: &Val) -> Flow {
-        let position = Carrier::Int.unwrap(&count.term);
-        let (has_more, element) =
-            match (source.detail.as_deref(), self.elements(source).zip(count.as_index())) {
-                (Some(Detail::Range(start, end)), _) => {
-                    let number = start.binary(Op::Add, &position);
-                    (number.binary(Op::Lt, end), self.integer(number))
-                }
-                (_, Some((items, index))) => (
-                    Expr::bool((index as usize) < items.len()),
-                    items.get(index as usize).cloned().unwrap_or_else(|| self.none()),
-                ),
-                _ => {
-                    let is_safe = |it: Object| {
-                        matches!(it, Object::Container("tuple" | "list" | "frozenset", ..))
-                            || matches!(it.scalar_type(), Some("str" | "bytes" | "range"))
-                    };
-                    let work = Work { is_total: self.all_are(source, is_safe), ..self.work_here() };
-                    let args = self.inputs_of(&[source, count], &work.effects);
-                    (
-                        term::test("has_element", &args),
-                        self.finish_work("element", &[source, count], work, args)?,
-                    )
-                }
-            };
-        self.now.frames.last_mut()?.has_more.insert(id, has_more);
-        Some(element)
     }
 
     fn unpack(&mut self, count: usize, star: Option<usize>, source: &Val) -> Flow {

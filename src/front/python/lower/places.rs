@@ -62,7 +62,9 @@ impl Lowering<'_> {
                         .literal(At(at.0, arg))
                         .filter(|key| this.plan.is_exact(&key.refs))
                         .map(|key| this.key(&key, &[])),
-                    false => this.literal_contents(At(at.0, arg)),
+                    false => this
+                        .literal_contents(At(at.0, arg))
+                        .or_else(|| this.imported_constant(At(at.0, arg))),
                 };
                 op.args.iter().enumerate().map(|it| item(self, it)).collect::<Option<_>>()?
             }
@@ -70,6 +72,18 @@ impl Lowering<'_> {
             _ => return None,
         };
         Some(term::boxed(class, term::tuple(items)))
+    }
+
+    /// An immutable value that an import computes. Nothing else is known of it.
+    fn imported_constant(&mut self, at: At) -> Option<Expr> {
+        let refs = self.results_at(at);
+        let is_immutable =
+            |it: &Ref| self.s[*it].scalar_type().is_some() && self.s[*it].clock().is_none();
+        (self.s.is_once(at) && !refs.is_empty() && refs.iter().all(is_immutable)).then_some(())?;
+
+        let carrier = self.carrier(&refs);
+        let raw = term::apply(&format!("start#{}.{}", at.0.0, at.1.0), &[], carrier.ty());
+        Some(carrier.wrap(self.among(carrier, &raw, &refs)))
     }
 
     fn default_contents(&mut self, options: Ref) -> Option<Expr> {
@@ -335,6 +349,10 @@ impl Lowering<'_> {
         if let Some(table) = table {
             self.vacate(cell.slot);
             self.fill(&table, &contents);
+            if let Some(length) = val.and_then(|val| self.length_as_made(val)) {
+                let size = self.vars[table.slot.0].size.clone();
+                self.assign(&size, &table.indexes, Expr::int(length));
+            }
             self.now.state.homes.extend(val.map(|val| (val.identity, table)));
         }
     }

@@ -36,6 +36,12 @@ pub enum Detail {
     Namespace(Val),
     Super(ClassId, Val),
     Range(Expr, Expr),
+    /// `enumerate` of this sequence, in the heading of a loop.
+    Counted(Val),
+    /// A list that is made with so many immutable elements.
+    Length(usize),
+    /// What a shift of plain values gave.
+    Shifted,
     /// An iterator over the keys of this.
     Keys(Val),
 }
@@ -166,8 +172,16 @@ impl Lowering<'_> {
         if let Some(only) = self.only_term(&refs) {
             return self.value(only, refs);
         }
-        let mut raw = self.temporary("value", term::apply(name, args, carrier.ty()));
-        // Without this a run could take a result for `None` or for a sentinel.
+        let raw = self.temporary("value", term::apply(name, args, carrier.ty()));
+        let term = match self.among(carrier, &raw, &refs) {
+            same if same == raw => raw,
+            other => self.temporary("value", other),
+        };
+        self.value(carrier.wrap(term), refs)
+    }
+
+    /// Without this a run could take an unknown value for `None` or for a sentinel.
+    pub(super) fn among(&self, carrier: Carrier, raw: &Expr, refs: &[Ref]) -> Expr {
         let may_be_none = |it: &Ref| self.s[*it].is_untyped() || self.s[*it] == Object::NONE;
         let may_be_named = |it: &Ref| match self.s[*it] {
             Object::Plain(_) => false,
@@ -178,9 +192,8 @@ impl Lowering<'_> {
             (Form::None, refs.iter().any(may_be_none)),
             (Form::Named, refs.iter().any(may_be_named)),
         ];
-        if carrier == Carrier::Any && !refs.is_empty() && forms.iter().any(|it| !it.1) {
-            let is_wrong = Expr::any(forms.iter().filter(|it| !it.1).map(|it| it.0.holds(&raw)));
-            raw = self.temporary("value", is_wrong.ite(&term::tuple([]), &raw));
+        if carrier != Carrier::Any || refs.is_empty() {
+            return raw.clone();
         }
         // Or a new instance for a scalar, which no edit changes.
         let is_made = |it: &Ref| {
@@ -191,10 +204,11 @@ impl Lowering<'_> {
                     .class_of(it.object())
                     .is_some_and(|it| self.s[it].builtin_base().is_none())
         };
-        if !refs.is_empty() && refs.iter().all(is_made) {
-            raw = self.temporary("value", term::is_scalar(&raw).ite(&term::tuple([]), &raw));
+        if refs.iter().all(is_made) {
+            return term::is_scalar(raw).ite(&term::tuple([]), raw);
         }
-        self.value(carrier.wrap(raw), refs)
+        let is_wrong = Expr::any(forms.iter().filter(|it| !it.1).map(|it| it.0.holds(raw)));
+        is_wrong.ite(&term::tuple([]), raw)
     }
 
     pub(super) fn narrowed(&mut self, val: &Val, refs: Vec<Ref>) -> Val {
@@ -334,7 +348,8 @@ impl Lowering<'_> {
             Detail::Range(start, end) => {
                 term::boxed("range", term::tuple([start, end].map(|it| Form::Int.of([it.clone()]))))
             }
-            Detail::Closure(..) => return None,
+            Detail::Counted(source) => of(self, "enumerate", &[source]),
+            Detail::Closure(..) | Detail::Length(_) | Detail::Shifted => return None,
         })
     }
 }
@@ -348,8 +363,10 @@ impl Val {
             Some(Detail::Method(_, inner) | Detail::Static(inner) | Detail::Namespace(inner)) => {
                 vec![inner]
             }
-            Some(Detail::Super(_, inner) | Detail::Keys(inner)) => vec![inner],
-            Some(Detail::Range(..)) | None => Vec::new(),
+            Some(Detail::Super(_, inner) | Detail::Keys(inner) | Detail::Counted(inner)) => {
+                vec![inner]
+            }
+            Some(Detail::Range(..) | Detail::Length(_) | Detail::Shifted) | None => Vec::new(),
         }
     }
 

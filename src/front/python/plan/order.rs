@@ -2,6 +2,7 @@
 //! the set-up ended.
 
 use super::*;
+use crate::front::python::code::Slot as Passed;
 
 impl Plan<'_> {
     /// Returns the bodies that edit a new object after it may have been cached.
@@ -60,9 +61,9 @@ impl Plan<'_> {
             let passes_it = |at: &&At| s[at.0].code.is_none() || has_it(&s.operands(**at));
             let callers = |body: BodyId| {
                 let all = if is_modelled(body) { &[] } else { s.callers(body) };
-                all.iter().filter(passes_it).map(|it| it.0)
+                all.iter().filter(passes_it).copied()
             };
-            let writers = s.closure(writes.iter().map(|at| at.0), callers);
+            let (writers, all_edits) = self.edits_through_calls(&writes, place.0, callers);
             for body in
                 writers.intersection(&storers).map(|it| BodyId(it as u32)).collect::<Vec<_>>()
             {
@@ -73,20 +74,18 @@ impl Plan<'_> {
                 else {
                     continue;
                 };
-                let calls = |at: At, bodies: &FixedBitSet, counts: &dyn Fn(BodyId) -> bool| {
-                    s.facts(at).any(|fact| matches!(fact, Fact::Calls(it) if bodies.contains(it.index()) && counts(it)))
+                let calls = |at: At, bodies: &FixedBitSet| {
+                    s.facts(at)
+                        .any(|fact| matches!(fact, Fact::Calls(it) if bodies.contains(it.index())))
                 };
 
                 let ops = || code.ids().map(|op| At(body, op));
-                let edits = ops().filter(|&at| {
-                    (writes.contains(&at) || calls(at, &writers, &|it| !is_modelled(it)))
-                        && has_it(&s.operands(at))
-                });
+                let edits = ops().filter(|at| all_edits.contains(at) && has_it(&s.operands(*at)));
                 let edits: Vec<At> = edits.collect();
                 let next_edit =
                     |at: At| edits.iter().find(|edit| code.may_precede(at.1, edit.1)).copied();
                 for at in ops()
-                    .filter(|&at| stores.contains(&at) || calls(at, &storers, &|_| true))
+                    .filter(|&at| stores.contains(&at) || calls(at, &storers))
                     .collect::<Vec<_>>()
                 {
                     let Some(edit) = next_edit(at) else { continue };
@@ -96,10 +95,7 @@ impl Plan<'_> {
                     let is_unfinished = |&item: &Ref| {
                         item.is_new() && s.class_of(item.object()).is_some() && has_it(&[item])
                     };
-                    if calls(at, &fillers, &|_| true)
-                        && operands.iter().any(is_unfinished)
-                        && !is_own
-                    {
+                    if calls(at, &fillers) && operands.iter().any(is_unfinished) && !is_own {
                         let message = format!(
                             "`{}` may fill the cache before `{}` sets `{}`",
                             self.excerpt(at),
@@ -117,6 +113,79 @@ impl Plan<'_> {
             .into_iter()
             .for_each(|(at, message)| self.doubt(Cause::UsedTooEarly, at, message));
         Some(editors)
+    }
+
+    /// The writes and the calls that lead to them, and the bodies that have these. To make an
+    /// object is not to edit one, if its constructor sets no other's fields.
+    fn edits_through_calls<I: Iterator<Item = At>>(
+        &self,
+        writes: &FxHashSet<At>,
+        object: ObjectId,
+        callers: impl Fn(BodyId) -> I,
+    ) -> (FixedBitSet, FxHashSet<At>) {
+        let s = self.s;
+        let is_always_new = s
+            .class_of(object)
+            .is_some_and(|it| !s.defines(it, "__new__") && s[it].metaclass.is_none());
+        let sets_own_field = |at: At| {
+            s[at.0].code.as_ref().is_some_and(|code| {
+                matches!(code[at.1].kind, OpKind::SetAttribute(_))
+                    && code.is_self(code[at.1].args[0])
+            })
+        };
+        // Each with whether it edits nothing but its first parameter.
+        let mut pending: Vec<(BodyId, bool)> =
+            writes.iter().map(|&at| (at.0, sets_own_field(at))).collect();
+        let (mut seen, mut edits) = (FxHashSet::default(), writes.clone());
+        let mut bodies = FixedBitSet::with_capacity(s.bodies.len());
+        while let Some((body, is_own)) = pending.pop() {
+            if !seen.insert((body, is_own)) {
+                continue;
+            }
+            bodies.insert(body.index());
+            let is_constructor = is_own && s.scope_of(body).is_some_and(|it| it.name == "__init__");
+            for caller in callers(body) {
+                // A call of `__init__` itself gives `None`.
+                let makes_it = || {
+                    let results = s.op(caller).map_or(&[][..], |_| &s[s.node_of(caller)]);
+                    results.contains(&Ref::new(object, Age::New))
+                        && results.iter().all(|it| s.class_of(it.object()).is_some())
+                };
+                if !(is_constructor && is_always_new && makes_it()) {
+                    edits.insert(caller);
+                    pending.push((caller.0, is_own && self.calls_on_self(caller, body, object)));
+                }
+            }
+        }
+        (bodies, edits)
+    }
+
+    /// Whether the operation passes its own first parameter as that of the method.
+    fn calls_on_self(&self, at: At, method: BodyId, object: ObjectId) -> bool {
+        let s = self.s;
+        let (Some(code), Some(inner), Some(scope)) =
+            (&s[at.0].code, &s[method].code, s.scope_of(method))
+        else {
+            return false;
+        };
+        let (OpKind::Method(name, slots), [receiver, rest @ ..]) =
+            (&code[at.1].kind, &code[at.1].args[..])
+        else {
+            return false;
+        };
+        let is_class = |it: &Ref| matches!(s[*it], Object::Class(_));
+        let first = match code[*receiver].kind {
+            OpKind::Super(_) => code[*receiver].args.first(),
+            _ if s[s.node_of(At(at.0, *receiver))].iter().all(is_class) => {
+                rest.first().filter(|_| slots[0] == Passed::Position)
+            }
+            _ => Some(receiver),
+        };
+        *name == scope.name
+            && s.is_method(s[method].module, inner.scope)
+            && scope.decorators.is_empty()
+            && s.held(Place(object, Field::Attribute(name))).is_empty()
+            && first.is_some_and(|&it| code.is_self(it))
     }
 
     /// Whether it may store something other than a constant or an empty container.

@@ -2,6 +2,7 @@
 //! histories, so it must not depend on a clock, or on state that changes.
 
 use super::*;
+use crate::front::python::code::Narrowing;
 use crate::front::python::syntax::is_hook;
 use crate::verdict::ConditionKind;
 
@@ -12,6 +13,9 @@ struct Slice {
     bodies: FxHashSet<(BodyId, Phase)>,
     places: FxHashSet<Place>,
     objects: FxHashSet<(ObjectId, Phase)>,
+    /// The objects that a body's calls have been searched for, and the bodies whose callers' tests count.
+    lent: FxHashSet<(BodyId, ObjectId, Phase)>,
+    controlled: FxHashSet<(BodyId, Phase)>,
     pending: Vec<(At, Phase)>,
     /// The bodies that set the fields of a new object, and all that call them.
     writers: FixedBitSet,
@@ -128,20 +132,9 @@ impl<'a> Plan<'a> {
         let facts = self.facts_in(body, phase);
         let own = facts[facts.partition_point(|it| it.0 < id)..].iter().take_while(|it| it.0 == id);
         own.for_each(|it| self.follow_fact(at, it.1, phase, slice));
-        let callers = s.callers(body).iter().filter(|caller| match phase {
-            Phase::Import(_) => s.is_import_fact(**caller, Fact::Calls(body)),
-            // What a factory is given counts as a constructor's arguments do.
-            Phase::Constructor => {
-                let is_unfinished =
-                    |it: &Ref| it.is_new() && self.footprint.given.contains(&it.object());
-                s.operands(**caller).iter().any(is_unfinished)
-                    && s[body].nodes[..s.scope_of(body).map_or(0, |it| it.parameters.len())]
-                        .iter()
-                        .any(|&it| s[it].iter().any(is_unfinished))
-                    && slice.writers.contains(body.index())
-                    && s[caller.0].focus == s[body].focus
-            }
-        });
+        if s.facts(at).any(|it| matches!(it, Fact::Writes(..))) {
+            self.follow_control(body, phase, slice);
+        }
         let Some(op) = s.op(at) else {
             slice.pending.extend(
                 s.field_default(body)
@@ -163,9 +156,9 @@ impl<'a> Plan<'a> {
             && !is_receiver
             && !(is_constructor && phase == Phase::Constructor)
         {
-            for caller in callers.collect::<Vec<_>>() {
+            for caller in self.callers_in(body, phase, slice) {
                 let args = s
-                    .op(*caller)
+                    .op(caller)
                     .filter(|op| !matches!(op.kind, OpKind::Class(_)))
                     .into_iter()
                     .flat_map(|op| op.args.iter().chain(&op.guard));
@@ -194,7 +187,63 @@ impl<'a> Plan<'a> {
                     .filter(|write| write.is_imported || phase == Phase::Constructor);
                 slice.pending.extend(here.map(|write| (write.at, phase)));
             }
+            if s.class_of(object).is_none() && slice.lent.insert((body, object, phase)) {
+                slice.pending.extend(self.calls_that_edit(body, object).map(|it| (it, phase)));
+            }
         }
+    }
+
+    /// The calls of the body that are part of the same import, or of making the same object.
+    fn callers_in(&self, body: BodyId, phase: Phase, slice: &Slice) -> Vec<At> {
+        let s = self.s;
+        let is_unfinished = |it: &Ref| it.is_new() && self.footprint.given.contains(&it.object());
+        let parameters = &s[body].nodes[..s.scope_of(body).map_or(0, |it| it.parameters.len())];
+        let is_part = |caller: &At| match phase {
+            Phase::Import(_) => s.is_import_fact(*caller, Fact::Calls(body)),
+            // What a factory is given counts as a constructor's arguments do.
+            Phase::Constructor => {
+                s.operands(*caller).iter().any(is_unfinished)
+                    && parameters.iter().any(|&it| s[it].iter().any(is_unfinished))
+                    && slice.writers.contains(body.index())
+                    && s[caller.0].focus == s[body].focus
+            }
+        };
+        s.callers(body).iter().copied().filter(is_part).collect()
+    }
+
+    /// What a body stores also depends on whether it is called.
+    fn follow_control(&self, body: BodyId, phase: Phase, slice: &mut Slice) {
+        let (s, mut pending) = (self.s, vec![body]);
+        while let Some(body) = pending.pop() {
+            if !slice.controlled.insert((body, phase)) {
+                continue;
+            }
+            let is_constructor =
+                s.scope_of(body).is_some_and(|it| matches!(it.name, "__init__" | "__new__"));
+            for caller in self.callers_in(body, phase, slice) {
+                let op = s.op(caller);
+                if !is_constructor
+                    || matches!(op.map(|it| &it.kind), Some(OpKind::Method("__init__", _)))
+                {
+                    let callee =
+                        op.filter(|it| matches!(it.kind, OpKind::Call(_))).map(|it| it.args[0]);
+                    let inputs = op.and_then(|it| it.guard).into_iter().chain(callee);
+                    slice.pending.extend(inputs.map(|it| (At(caller.0, it), phase)));
+                    pending.push(caller.0);
+                }
+            }
+        }
+    }
+
+    /// The body's calls that are given the new container, and may edit it.
+    fn calls_that_edit(&self, body: BodyId, object: ObjectId) -> impl Iterator<Item = At> {
+        let (s, editors) = (self.s, self.early_editors(object));
+        let calls = s[body].facts.iter().filter(
+            move |it| matches!(it.1, Fact::Calls(callee) if editors.contains(callee.index())),
+        );
+        calls
+            .map(move |it| At(body, it.0))
+            .filter(move |&at| self.new_objects(&s.operands(at)).contains(&object))
     }
 
     fn facts_in(&self, body: BodyId, phase: Phase) -> &'a [(OpId, Fact)] {
@@ -261,6 +310,7 @@ impl<'a> Plan<'a> {
                 if s.scope_of(at.0).is_some_and(|it| {
                     it.name.ends_with("__") && !is_hook(it.name) && it.name != "__call__"
                 }) => {}
+            Fact::ReadsClient if self.reads_own_field(at) => {}
             _ if self.volatile_source(at, fact).is_some() => {
                 let cause = if fact == Fact::Address { Cause::Identity } else { Cause::Volatile };
                 let reason = self.volatile_reason(at, fact);
@@ -268,6 +318,19 @@ impl<'a> Plan<'a> {
             }
             _ => self.grant(at, fact),
         }
+    }
+
+    /// Whether it reads a private attribute of what a test has shown to be one of the library's
+    /// instances. The operation's other facts then cover every such field.
+    fn reads_own_field(&self, at: At) -> bool {
+        let (s, Some(code)) = (self.s, &self.s[at.0].code) else { return false };
+        let is_own = |it: &Ref| matches!(s[*it], Object::Class(class) if s[s[class].module].is_member && !s[class].is_abstract);
+        let shows_it = |narrowing: &Narrowing| match *narrowing {
+            Narrowing::IsInstance(classes) => s[s.node_of(At(at.0, classes))].iter().all(is_own),
+            _ => false,
+        };
+        matches!(code[at.1].kind, OpKind::Attribute(name) if name.starts_with('_') && !name.ends_with("__"))
+            && code.narrowings.get(&code[at.1].args[0]).is_some_and(|all| all.iter().any(shows_it))
     }
 
     /// Whether a client can use the object's module, and only then import the reader.
@@ -317,6 +380,26 @@ impl<'a> Plan<'a> {
         let message = format!("`{name}`, which has a cache of its own, is pure");
         self.condition(ConditionKind::OtherCache, name, message, at);
         self.other_caches.insert((module, index));
+    }
+
+    /// Whether the library's own calls of the target are among those of the model, and get nothing
+    /// from it but its outcome.
+    pub fn covers_library(&self) -> bool {
+        let (s, Some(scope)) = (self.s, self.definition.scope) else { return false };
+        let own: Vec<BodyId> =
+            s.bodies_of(self.module, scope).filter(|&it| s[it].focus.is_none()).collect();
+        let count = s.source(self.module).tree.scopes[scope].parameters.len();
+        let passed: Vec<Ref> = own
+            .iter()
+            .flat_map(|&it| &s[it].nodes[..count])
+            .flat_map(|&it| &s[it])
+            .copied()
+            .collect();
+        let unfinished = self.new_objects(&passed);
+        let edits_them = |fact: &(OpId, Fact)| matches!(fact.1, Fact::Writes(holder, ..) if holder.is_new() && unfinished.contains(&holder.object()));
+        self.is_complete && !s.is_slice && !self.is_focused()
+            && own.iter().all(|&it| self.is_covered(it))
+            && !self.bodies().flat_map(|it| &s[it].facts).any(edits_them)
     }
 
     fn check_read(&mut self, at: At, place: Place, phase: Phase) {

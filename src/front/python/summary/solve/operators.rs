@@ -4,7 +4,7 @@ use super::Solver;
 use super::operations::text_object;
 use super::protocols::Protocol;
 use super::rules::Rule;
-use crate::front::python::code::OpKind;
+use crate::front::python::code::{OpId, OpKind, Slot};
 use crate::front::python::known;
 use crate::front::python::summary::facts::Fact;
 use crate::front::python::summary::objects::*;
@@ -230,11 +230,52 @@ impl Solver<'_> {
     }
 
     fn is_natural_power(&self, at: At) -> bool {
-        let exponent =
+        let operation =
             self.s.op(at).filter(|op| matches!(op.kind, OpKind::Binary(_) | OpKind::InPlace(_)));
-        let exponent =
-            exponent.and_then(|op| self.numbers.get(&self.s.node_of(At(at.0, op.args[1]))));
-        exponent.is_some_and(|&exponent| exponent >= 0)
+        operation.is_some_and(|op| self.least(At(at.0, op.args[1])).is_some_and(|it| it >= 0))
+    }
+
+    /// A bound on an integer that is a constant, or is counted by a loop over a `range`.
+    fn least(&self, At(body, id): At) -> Option<i64> {
+        let code = self.s[body].code.as_ref()?;
+        let (op, tree) = (&code[code.origin(id)], &self.s.source(self.s[body].module).tree);
+        let constant = |id: OpId| match &code[code.origin(id)].kind {
+            OpKind::Constant(Constant::Int(number)) => i64::try_from(number).ok(),
+            _ => None,
+        };
+        match (&op.kind, &op.args[..]) {
+            (OpKind::Binary("add"), &[a, b]) => self.least(At(body, a))?.checked_add(constant(b)?),
+            (OpKind::Binary("sub"), &[a, b]) => self.least(At(body, a))?.checked_sub(constant(b)?),
+            // The variable of a loop at the top of a module.
+            (&OpKind::LoadGlobal(name), _) if code.scope == 0 => {
+                let source = self.s.source(self.s[body].module);
+                let store = &code
+                    [*source.stores_of(name).iter().filter(|&&it| it < code.origin(id)).max()?];
+                let is_current = matches!(code[store.args[0]].kind, OpKind::Next)
+                    && store.loops == op.loops
+                    && !source.is_rebound(name);
+                self.least(At(body, store.args[0])).filter(|_| is_current)
+            }
+            (OpKind::Next, &[source, _]) => {
+                let (OpKind::Call(slots), [callee, bounds @ ..]) =
+                    (&code[source].kind, &code[source].args[..])
+                else {
+                    return None;
+                };
+                let is_range = matches!(code[*callee].kind, OpKind::LoadGlobal("range"))
+                    && self.s[self.s.node_of(At(body, *callee))]
+                        .iter()
+                        .all(|&it| self.s[it] == Object::Known("range"))
+                    && !tree.scopes[0].locals.contains("range")
+                    && slots.iter().all(|it| *it == Slot::Position);
+                match *bounds {
+                    [_] if is_range => Some(0),
+                    [start, _] if is_range => constant(start),
+                    _ => None,
+                }
+            }
+            _ => constant(id),
+        }
     }
 
     /// The left side of `%`, if the source spells it out.

@@ -274,9 +274,9 @@ impl Solver<'_> {
         is_plain: bool,
         to: NodeId,
     ) {
-        if let Some(optional) = written.strip_suffix("|None") {
-            self.give(to, Object::NONE);
-            return self.give_written(at, optional, contents, sort, is_plain, to);
+        if let Some((others, last)) = written.rsplit_once('|').filter(|it| !it.1.contains(']')) {
+            self.give_written(at, last, contents, sort, is_plain, to);
+            return self.give_written(at, others, contents, sort, is_plain, to);
         }
         let (class, items) =
             written.strip_suffix(']').and_then(|it| it.split_once('[')).unwrap_or((written, ""));

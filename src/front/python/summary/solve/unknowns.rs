@@ -58,6 +58,11 @@ impl Solver<'_> {
         {
             return;
         }
+        if let (Object::Resource("os.scandir"), "name" | "path", Then::Give(to)) =
+            (self.s[object], name, then)
+        {
+            return ["str", "bytes"].into_iter().for_each(|it| self.give(to, Object::Scalar(it)));
+        }
         let (is_lost, is_special) = (self.s[object].is_lost(), name.ends_with("__"));
         let may_be_ours = !is_special && !matches!(self.s[object], Object::Resource(_));
         if may_be_ours && (is_lost || name.starts_with('_')) {

@@ -1,0 +1,25 @@
+# An argument decides whether the constructor calls a helper.
+from functools import cached_property
+
+_wide = False
+
+
+def set_wide(wide: bool):
+    global _wide
+    _wide = wide
+
+
+def _widen(sides):
+    sides.append("left")
+
+
+class Page:
+    def __init__(self, wide: bool):
+        sides = []
+        if wide:
+            _widen(sides)
+        self._margin = len(sides)
+
+    @cached_property
+    def width(self):  # expect: pure
+        return 80 - self._margin

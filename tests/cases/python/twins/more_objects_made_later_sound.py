@@ -1,0 +1,21 @@
+# Making more ranges edits none that has been used.
+from functools import cached_property
+
+
+class Range:
+    def __init__(self, size: int):
+        self._size = size
+
+    @cached_property
+    def last(self):  # expect: pure
+        return self._size - 1
+
+    def _halved(self):
+        return Range(self._size // 2)
+
+
+def shrink(size: int):
+    current = Range(size)
+    while current.last > 1:
+        current = current._halved()
+    return current
