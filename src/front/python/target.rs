@@ -98,8 +98,14 @@ impl<'a> Subject<'a> {
         let (summary, deadline) = (&*self.summary()?, self.summaries.deadline());
         let plan = self.plan(summary, deadline)?;
         let sharer = plan.concerns.shared.as_ref().map(|shared| summary.body_name(shared.through));
-        let others = plan.other_caches.iter().map(|&(module, index)| (Arc::clone(summary.source(module)), index));
-        let links = Links { others: others.collect(), covers_library: self.is_premise && plan.covers_library() };
+        let others = plan
+            .other_caches
+            .iter()
+            .map(|&(module, index)| (Arc::clone(summary.source(module)), index));
+        let links = Links {
+            others: others.collect(),
+            covers_library: self.is_premise && plan.covers_library(),
+        };
         Ok((lower::lower(&plan, deadline), sharer, links))
     }
 
@@ -107,7 +113,13 @@ impl<'a> Subject<'a> {
     fn premises(&self, mut all: Vec<(Arc<Module>, usize)>) -> Vec<Premise> {
         let mut premises = Vec::new();
         while let Some((module, index)) = all.get(premises.len()).cloned() {
-            let subject = Subject { module: &module, index, caches: BTreeSet::new(), is_premise: true, ..*self };
+            let subject = Subject {
+                module: &module,
+                index,
+                caches: BTreeSet::new(),
+                is_premise: true,
+                ..*self
+            };
             let (target, Links { others, covers_library }) = subject.linked_target();
             for other in others {
                 if !all.iter().any(|it| it.0.file == other.0.file && it.1 == other.1) {
@@ -119,14 +131,15 @@ impl<'a> Subject<'a> {
         premises
     }
 
-    pub fn target(self) -> Target { self.linked_target().0 }
+    pub fn target(self) -> Target {
+        self.linked_target().0
+    }
 
-fn linked_target(self) -> (Target, Links) {
+    fn linked_target(self) -> (Target, Links) {
         let (definition, span) = (self.definition(), self.span());
-        let lowered = catch_unwind(AssertUnwindSafe(|| self.lower()))
-            .unwrap_or_else(|panic| {
-                Err(Reason::new("internal-error", crate::check::describe_panic(&*panic), &span))
-            });
+        let lowered = catch_unwind(AssertUnwindSafe(|| self.lower())).unwrap_or_else(|panic| {
+            Err(Reason::new("internal-error", crate::check::describe_panic(&*panic), &span))
+        });
         let (Lowered { mut program, concerns, notes }, sharer, links) =
             lowered.unwrap_or_else(|reason| {
                 (
@@ -135,7 +148,9 @@ fn linked_target(self) -> (Target, Links) {
                         concerns: Concerns::default(),
                         notes: Notes::default(),
                     },
-                    None, Links::default())
+                    None,
+                    Links::default(),
+                )
             });
         let Concerns { assumptions, conditions, doubt, shared } = concerns;
         let keys = program.as_ref().map(Keys::of).unwrap_or_default();
@@ -159,8 +174,9 @@ fn linked_target(self) -> (Target, Links) {
         };
         let (name, strict) = (definition.name.clone(), self.selection.strict);
         let (module, shared) = (Arc::clone(self.module), shared.zip(sharer));
-        let premises = if self.is_premise { Vec::new() } else { self.premises(links.others.clone()) };
-let language = Python {
+        let premises =
+            if self.is_premise { Vec::new() } else { self.premises(links.others.clone()) };
+        let language = Python {
             module,
             name: name.clone(),
             span: span.clone(),
@@ -172,7 +188,7 @@ let language = Python {
             premises,
         };
         let caches = self.caches.iter().map(cache).collect();
-(Target { name, span, caches, model, language: Arc::new(language) }, links)
+        (Target { name, span, caches, model, language: Arc::new(language) }, links)
     }
 
     /// The summary of its module, and its plan and model.

@@ -64,6 +64,15 @@ impl Flattener<'_> {
                         if is_none { Narrowing::IsNone } else { Narrowing::IsNotNone },
                     ))
                 }
+                [(operator @ (CmpOp::Is | CmpOp::IsNot), class)]
+                    if matches!(operator, CmpOp::Is) == truth
+                        && let ExprKind::Call(callee, arguments) = &subject.kind
+                        && self.is_builtin_test(callee, "type")
+                        && let [value] = &arguments.positional[..] =>
+                {
+                    let class = self.tested.get(&std::ptr::from_ref(class));
+                    Vec::from_iter(class.and_then(|&it| about(value, Narrowing::IsInstance(it))))
+                }
                 [(operator @ (CmpOp::Is | CmpOp::IsNot), other)]
                     if matches!(operator, CmpOp::Is) != truth =>
                 {

@@ -18,7 +18,7 @@ const SEARCHERS: [Name; 2] = ["all", "any"];
 pub struct Captures {
     eager: FxHashSet<usize>,
     captured: FxHashSet<(usize, Name)>,
-    /// Those of `isinstance` and `callable` that the module does not hide.
+    /// Those of `isinstance`, `callable` and `type` that the module does not hide.
     pub(super) builtin_tests: Vec<Name>,
 }
 
@@ -58,7 +58,7 @@ impl Captures {
         let mut captures = Captures {
             eager,
             captured: FxHashSet::default(),
-            builtin_tests: ["isinstance", "callable"]
+            builtin_tests: ["isinstance", "callable", "type"]
                 .into_iter()
                 .filter(|it| is_builtin(it))
                 .collect(),

@@ -32,12 +32,17 @@ pub struct Python {
 
 impl Language for Python {
     fn judge(&self, counterexample: &Counterexample) -> Judgement {
-        let reason = self.explain(counterexample);
-        match self.objection(counterexample, &reason) {
-            Some(objection) => Judgement::Dismissed(objection),
-            None => {
-                Judgement::Suspect(reason, Steps::new(&self.notes.callers).witness(counterexample))
+        match self.suspect(counterexample) {
+            Err(objection) => Judgement::Dismissed(objection),
+            Ok((reason, _))
+                if self.notes.has_guesses
+                    && matches!(reason.code, "depends-on-history" | "other-procedure-writes") =>
+            {
+                let why =
+                    "the difference may come of a call or a store that obspure cannot resolve";
+                Judgement::Dismissed(Cause::Unconfirmed.because(why, &reason.span))
             }
+            Ok((reason, witness)) => Judgement::Suspect(reason, witness),
         }
     }
 
@@ -63,10 +68,7 @@ impl Language for Python {
     }
 
     fn execute(&self, hint: Option<&Counterexample>, deadline: Instant) -> Option<Execution> {
-        let judged = hint.and_then(|hint| match self.judge(hint) {
-            Judgement::Suspect(reason, witness) => Some((reason, witness)),
-            Judgement::Impure(..) | Judgement::Dismissed(_) => None,
-        });
+        let judged = hint.and_then(|hint| self.suspect(hint).ok());
         let request = execute::Request {
             function: &self.name,
             span: &self.span,
@@ -93,6 +95,14 @@ impl Language for Python {
 }
 
 impl Python {
+    fn suspect(&self, counterexample: &Counterexample) -> Result<(Reason, Witness), Reason> {
+        let reason = self.explain(counterexample);
+        match self.objection(counterexample, &reason) {
+            Some(objection) => Err(objection),
+            None => Ok((reason, Steps::new(&self.notes.callers).witness(counterexample))),
+        }
+    }
+
     /// The engine's reason, with the source's names and the faults that are Python's own.
     fn explain(&self, counterexample: &Counterexample) -> Reason {
         let mut reason = self.in_source_terms(counterexample.reason.clone());

@@ -108,7 +108,9 @@ impl Lowering<'_> {
 
     /// Whether a container of the slot may be in the place at the start.
     pub(super) fn may_start_with(&mut self, place: Place, slot: SlotId) -> bool {
-        let Start::Values(values) = self.plan.start(place) else { return place.1 == Field::Items };
+        let Start::Values(values) = self.plan.start_if_bound(place) else {
+            return place.1 == Field::Items;
+        };
         let holds =
             |this: &Self, at: At| this.results_at(at).iter().any(|&it| this.s[it].has_age());
         place.1 == Field::Items
@@ -129,7 +131,12 @@ impl Lowering<'_> {
                 return None;
             }
             Field::Items => vec![self.s.site(place.0)?],
-            _ => match self.plan.start(place) {
+            // The table of a variable that is unbound is filled before it is used.
+            _ => match if is_table {
+                self.plan.start_if_bound(place)
+            } else {
+                self.plan.start(place)
+            } {
                 Start::Unbound => return Some(term::none()),
                 Start::Values(values) => values,
                 Start::Unknown => return None,

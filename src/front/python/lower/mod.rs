@@ -93,6 +93,8 @@ pub struct Notes {
     pub open_start: Option<String>,
     /// A table whose first entries are not known one by one.
     pub unspelled_start: Option<String>,
+    /// Some of its values or stores are there only because the summary has lost track of others.
+    pub has_guesses: bool,
 }
 
 /// A value, or nothing if control does not get here.
@@ -237,6 +239,7 @@ impl<'a> Lowering<'a> {
                 }
                 false => Ok(program),
             });
+        self.notes.has_guesses = self.plan.stray_condition().is_some();
         self.concerns.conditions.extend(self.plan.stray_condition());
         self.concerns.assumptions.sort_by_key(|assumption| assumption.code);
         Lowered { program, concerns: self.concerns, notes: self.notes }

@@ -6,7 +6,7 @@ use super::values::{Detail, Val};
 use super::{Flow, Lowering};
 use crate::front::python::plan::{Kind, SlotId, Table};
 use crate::front::python::summary::*;
-use crate::front::python::syntax::Name;
+use crate::front::python::syntax::{Name, intern};
 use crate::ir::{Expr, Op, StmtKind};
 
 /// One cell of a slot.
@@ -37,8 +37,10 @@ impl Lowering<'_> {
         } else {
             self.now.state.homes.get(&val.identity)?.clone()
         };
-        (home.slot == slot && val.refs.iter().all(|&it| self.table_slot(it) == Some(slot)))
-            .then_some(home)
+        (home.slot == slot
+            && !self.plan.reads_left_out_entry(self.now.at)
+            && val.refs.iter().all(|&it| self.table_slot(it) == Some(slot)))
+        .then_some(home)
     }
 
     pub(super) fn size(&mut self, table: &Home) -> Expr {
@@ -54,7 +56,10 @@ impl Lowering<'_> {
     }
 
     pub(super) fn fetch(&mut self, table: &Home, key: &Expr) -> Val {
-        let (cell, refs) = (table.at(key), self.vars[table.slot.0].refs.clone());
+        let (cell, info) = (table.at(key), &self.plan.slots[table.slot.0]);
+        let own = term::as_str(key).and_then(|key| self.plan.held_under(&info.places, intern(key)));
+        let refs =
+            own.filter(|it| !it.is_empty()).unwrap_or_else(|| self.vars[table.slot.0].refs.clone());
         let term = self.read_cell(&cell);
         let mut val = self.typed(term, refs);
         if let Some(slot) = self.plan.inner(table.slot) {

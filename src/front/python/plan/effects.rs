@@ -99,6 +99,7 @@ impl Plan<'_> {
                 Fact::Reads(Ref::STRAY, _) => {}
                 Fact::Reads(holder, field) => {
                     for place in s.places_read(holder, field) {
+                        effects.is_unsteady |= self.exceeds_model(at, place);
                         match self.slot_of(place) {
                             Some(slot) => effects.reads.add(slot),
                             None => {
@@ -109,6 +110,8 @@ impl Plan<'_> {
                         effects.is_far |= self.leads_elsewhere(place);
                     }
                 }
+                Fact::Writes(holder, field, _)
+                    if self.misses_model(at, Place(holder.object(), field)) => {}
                 Fact::Writes(holder, field, value) if !holder.is_new() => {
                     let written = self.slot_of(Place(holder.object(), field));
                     let replaced = self

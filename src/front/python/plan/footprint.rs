@@ -55,7 +55,8 @@ impl Plan<'_> {
             Fact::Reads(Ref::STRAY, _) => self.note_stray(at),
             Fact::Reads(holder, field) => {
                 for place in s.places_read(holder, field) {
-                    footprint.reads.entry(place).or_insert(at);
+                    self.footprint.reads.entry(place).or_insert(at);
+                    self.note_keys_read(at, place);
                 }
             }
             Fact::Writes(holder, ..) if holder.is_new() => self.check_argument_edit(at, holder),

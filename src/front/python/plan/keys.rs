@@ -1,7 +1,7 @@
 //! When equal keys are the same value, and so which `lru_cache`s the model can leave out.
 
 use super::*;
-use crate::front::python::code::Slot;
+use crate::front::python::code::{Op, Slot};
 
 /// Types of the table whose equal values cannot be told apart.
 const EXACT_TYPES: [Name; 10] = [
@@ -160,6 +160,7 @@ impl Plan<'_> {
             .collect();
         let passes_for_another = |item: &Ref| {
             s.class_of(item.object()).is_some()
+                && !self.is_only_unpacked(item.object())
                 && s.builtin_class(item.object()).is_some_and(|base| {
                     refs.iter().any(|other| {
                         let is_alike = s.builtin_class(other.object()) == Some(base)
@@ -350,6 +351,39 @@ impl Plan<'_> {
         };
         self.bodies().any(|body| {
             s[body].code.iter().flat_map(|code| code.ids()).any(|op| shows(At(body, op)))
+        })
+    }
+
+    /// Whether it is a named tuple that the target cannot tell from a bare one.
+    fn is_only_unpacked(&self, record: ObjectId) -> bool {
+        const HOOKS: [Name; 5] = ["__eq__", "__hash__", "__iter__", "__getitem__", "__len__"];
+        let s = self.s;
+        let is_plain = |it: ClassId| {
+            s[it].kind == ClassKind::Record && !HOOKS.iter().any(|hook| s.defines(it, hook))
+        };
+        if !s.class_of(record).is_some_and(is_plain) {
+            return false;
+        }
+        let outer = s.with_holders(record, |place| {
+            matches!(s[place.0], Object::Container(..))
+                || s.class_of(place.0).is_some_and(|it| !s[it].fields.is_empty())
+        });
+        self.bodies().all(|body| {
+            let Some(code) = &s[body].code else { return true };
+            let has_it = |&id: &OpId| {
+                s[s.node_of(At(body, id))].iter().any(|it| outer.contains(&it.object()))
+            };
+            let is_blind = |op: &Op| match op.kind {
+                OpKind::Load(_)
+                | OpKind::Store(_)
+                | OpKind::StoreCell(_)
+                | OpKind::Merge
+                | OpKind::Caught => true,
+                OpKind::Unpack(..) | OpKind::Part(_) | OpKind::Next => true,
+                OpKind::Special("__getitem__") => !has_it(&op.args[1]),
+                _ => !op.args.iter().any(has_it),
+            };
+            code.ops.iter().all(is_blind) && !code.results.iter().any(has_it)
         })
     }
 

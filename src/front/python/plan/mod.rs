@@ -15,6 +15,7 @@ mod ownership;
 mod patches;
 mod print;
 mod provenance;
+mod records;
 mod roots;
 mod sharing;
 mod slots;
@@ -72,6 +73,7 @@ pub struct Plan<'a> {
     has_strays: Cell<bool>,
     first_stray: Option<At>,
     footprint: Footprint,
+    records: records::Records,
     by_place: FxHashMap<Place, SlotId>,
     /// For a place, the slot for the contents of the containers that it alone holds.
     owned: FxHashMap<Place, SlotId>,
@@ -111,6 +113,7 @@ impl<'a> Plan<'a> {
             has_strays: Cell::new(false),
             first_stray: None,
             footprint: Footprint::default(),
+            records: records::Records::default(),
             by_place: FxHashMap::default(),
             owned: FxHashMap::default(),
             carriers: FxHashSet::default(),
@@ -128,6 +131,7 @@ impl<'a> Plan<'a> {
     fn complete(&mut self) -> Option<()> {
         self.explore(self.driver);
         let compared = self.explore_outcome();
+        self.leave_out_other_keys();
         if self.s.is_slice && self.footprint.reads.len() > MAX_DOUBTFUL_READS {
             let message = format!("obspure cannot tell what `{}` reads", self.definition.name);
             self.doubt(Cause::Unresolved, At(self.driver, OpId(0)), message);

@@ -41,13 +41,20 @@ impl Plan<'_> {
             self.footprint.reads.keys().copied().filter(|it| !s.is_single(it.0)).collect::<Vec<_>>()
         {
             self.has_time()?;
-            let writes: FxHashSet<At> =
-                s.writes(place).iter().filter(|it| it.age == Age::New).map(|it| it.at).collect();
+            let writes: FxHashSet<At> = s
+                .writes(place)
+                .iter()
+                .filter(|it| it.age == Age::New && !self.misses_model(it.at, place))
+                .map(|it| it.at)
+                .collect();
             if writes.is_empty() || stores.is_empty() {
                 continue;
             }
             // A public method is modelled as a call on a finished object.
-            let is_field = self.slot_of(place).is_some() && self.footprint.given.contains(&place.0);
+            let is_field = self.slot_of(place).is_some_and(|slot| {
+                let mut owners = self.slots[slot.0].holders.iter().chain([&place]);
+                owners.any(|it| self.footprint.given.contains(&it.0))
+            });
             let is_modelled = |body: BodyId| is_field && self.is_covered(body);
             let holders = &*new_holders.entry(place.0).or_insert_with(|| self.new_holders(place.0));
             let holds = |it: &Ref| {
@@ -124,40 +131,50 @@ impl Plan<'_> {
         callers: impl Fn(BodyId) -> I,
     ) -> (FixedBitSet, FxHashSet<At>) {
         let s = self.s;
-        let is_always_new = s
-            .class_of(object)
-            .is_some_and(|it| !s.defines(it, "__new__") && s[it].metaclass.is_none());
-        let sets_own_field = |at: At| {
-            s[at.0].code.as_ref().is_some_and(|code| {
+        let sets_own_field = |at: At| match &s[at.0].code {
+            Some(code) => {
                 matches!(code[at.1].kind, OpKind::SetAttribute(_))
                     && code.is_self(code[at.1].args[0])
-            })
+            }
+            None => s.field_default(at.0).is_some(),
         };
+        let mut edits: FxHashSet<At> =
+            writes.iter().copied().filter(|&at| !self.instantiates(at, object)).collect();
         // Each with whether it edits nothing but its first parameter.
         let mut pending: Vec<(BodyId, bool)> =
-            writes.iter().map(|&at| (at.0, sets_own_field(at))).collect();
-        let (mut seen, mut edits) = (FxHashSet::default(), writes.clone());
-        let mut bodies = FixedBitSet::with_capacity(s.bodies.len());
+            edits.iter().map(|&at| (at.0, sets_own_field(at))).collect();
+        let (mut seen, mut bodies) =
+            (FxHashSet::default(), FixedBitSet::with_capacity(s.bodies.len()));
         while let Some((body, is_own)) = pending.pop() {
             if !seen.insert((body, is_own)) {
                 continue;
             }
             bodies.insert(body.index());
-            let is_constructor = is_own && s.scope_of(body).is_some_and(|it| it.name == "__init__");
-            for caller in callers(body) {
-                // A call of `__init__` itself gives `None`.
-                let makes_it = || {
-                    let results = s.op(caller).map_or(&[][..], |_| &s[s.node_of(caller)]);
-                    results.contains(&Ref::new(object, Age::New))
-                        && results.iter().all(|it| s.class_of(it.object()).is_some())
-                };
-                if !(is_constructor && is_always_new && makes_it()) {
-                    edits.insert(caller);
-                    pending.push((caller.0, is_own && self.calls_on_self(caller, body, object)));
-                }
+            let is_constructor = is_own
+                && s.scope_of(body)
+                    .is_none_or(|it| matches!(it.name, "__init__" | "__post_init__"));
+            for caller in
+                callers(body).filter(|&it| !(is_constructor && self.instantiates(it, object)))
+            {
+                edits.insert(caller);
+                pending.push((caller.0, is_own && self.calls_on_self(caller, body, object)));
             }
         }
         (bodies, edits)
+    }
+
+    /// Whether the operation calls the object's class, and surely gets a new instance.
+    pub(super) fn instantiates(&self, at: At, object: ObjectId) -> bool {
+        let s = self.s;
+        let (Some(class), Some(_)) = (s.class_of(object), s.op(at)) else { return false };
+        let lookup = Fact::Reads(Ref::new(s[class].object, Age::Old), Field::Attribute("__init__"));
+        // A call of `__init__` itself gives `None`.
+        let gives_instances = s[s.node_of(at)].iter().all(|it| s.class_of(it.object()).is_some());
+        gives_instances
+            && s[s.node_of(at)].contains(&Ref::new(object, Age::New))
+            && s.facts(at).any(|it| it == lookup)
+            && !s.defines(class, "__new__")
+            && s[class].metaclass.is_none()
     }
 
     /// Whether the operation passes its own first parameter as that of the method.

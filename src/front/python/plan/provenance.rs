@@ -114,6 +114,12 @@ impl<'a> Plan<'a> {
             _ => return,
         };
         for write in self.constructing_writes(place) {
+            // What a record or a dataclass is given is its constructor's argument.
+            let is_argument =
+                matches!(s[write.at.0].role, Role::Client) || self.instantiates(write.at, place.0);
+            if phase == Phase::Constructor && is_argument {
+                continue;
+            }
             if write.is_imported || phase == Phase::Constructor || !s.is_live(write.at.0) {
                 let at = s.member_op(write.at, place).unwrap_or(write.at);
                 slice.pending.push((self.as_focused(at, phase), phase));
@@ -179,7 +185,12 @@ impl<'a> Plan<'a> {
             return;
         }
         // The value also depends on what is done to it before it is stored.
-        for object in self.new_objects(&s[s.node_of(at)]).into_iter().filter(|&it| is_whole(it)) {
+        for object in self
+            .new_objects(&s[s.node_of(at)])
+            .into_iter()
+            .filter(|&it| is_whole(it) && !self.is_filled_in_model(at, it))
+            .collect::<Vec<_>>()
+        {
             if slice.objects.insert((object, phase)) {
                 let here = self
                     .early_writes(object)
@@ -233,6 +244,24 @@ impl<'a> Plan<'a> {
                 }
             }
         }
+    }
+
+    /// Whether the operation makes a table and only stores it, and the model has all that fills it.
+    fn is_filled_in_model(&self, at: At, object: ObjectId) -> bool {
+        let (s, place) = (self.s, Place(object, Field::Items));
+        let Some(code) = s[at.0].code.as_ref().filter(|_| s.site(object) == Some(at)) else {
+            return false;
+        };
+        let mut users = code
+            .ops
+            .iter()
+            .filter(|op| op.args.contains(&at.1) && !matches!(op.kind, OpKind::Caught));
+        self.slot_of(place).is_some_and(|it| self.slots[it.0].is_cache)
+            && users.all(|op| matches!(op.kind, OpKind::SetAttribute(_)))
+            && self.early_writes(object).all(|write| {
+                self.misses_model(write.at, place)
+                    || self.changes(place).writes.iter().any(|it| it.at == write.at)
+            })
     }
 
     /// The body's calls that are given the new container, and may edit it.
@@ -397,7 +426,9 @@ impl<'a> Plan<'a> {
             .collect();
         let unfinished = self.new_objects(&passed);
         let edits_them = |fact: &(OpId, Fact)| matches!(fact.1, Fact::Writes(holder, ..) if holder.is_new() && unfinished.contains(&holder.object()));
-        self.is_complete && !s.is_slice && !self.is_focused()
+        self.is_complete
+            && !s.is_slice
+            && !self.is_focused()
             && own.iter().all(|&it| self.is_covered(it))
             && !self.bodies().flat_map(|it| &s[it].facts).any(edits_them)
     }
@@ -405,6 +436,9 @@ impl<'a> Plan<'a> {
     fn check_read(&mut self, at: At, place: Place, phase: Phase) {
         let (name, is_changed) = (|| self.name(place), self.is_changing(place));
         let message = match phase {
+            _ if self.exceeds_model(at, place) => {
+                format!("a value that is kept comes from another entry of `{}`", name())
+            }
             Phase::Import(reader) if self.is_read_in_cycle(reader, place, at) => {
                 format!(
                     "two modules import each other, so what one finds in `{}` depends on which is imported first",

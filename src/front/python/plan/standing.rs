@@ -34,6 +34,9 @@ impl<'a> Plan<'a> {
         for write in
             s.writes(place).iter().chain(s.computed_writes(place)).filter(|it| it.age != Age::New)
         {
+            if self.misses_model(write.at, place) {
+                continue;
+            }
             let is_live = s.is_live(write.at.0) || self.footprint.bodies.contains(&write.at.0);
             changes.writes.extend(is_live.then_some(*write));
             if is_live && !write.is_imported {

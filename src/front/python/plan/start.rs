@@ -11,6 +11,15 @@ pub enum Start {
 
 impl Plan<'_> {
     pub fn start(&self, place: Place) -> Start {
+        self.start_of(place, true)
+    }
+
+    /// The same, for where it does not matter if the place starts unbound instead.
+    pub fn start_if_bound(&self, place: Place) -> Start {
+        self.start_of(place, false)
+    }
+
+    fn start_of(&self, place: Place, must_be_bound: bool) -> Start {
         let s = self.s;
         let early: Vec<Write> = self.changes(place).early.iter().map(|it| it.0).collect();
         let mut writes = [self.constructing_writes(place), early].concat();
@@ -42,7 +51,9 @@ impl Plan<'_> {
         }
         let values: Option<Vec<At>> =
             writes.iter().map(|write| self.stored_op(write, place)).collect();
-        values.filter(|_| writes.iter().any(is_sure)).map_or(Start::Unknown, Start::Values)
+        values
+            .filter(|_| writes.iter().any(is_sure) || !must_be_bound && !may_be_imported)
+            .map_or(Start::Unknown, Start::Values)
     }
 
     /// Whether something other than the operation that makes it fills the container at the start.
@@ -66,7 +77,7 @@ impl Plan<'_> {
             .iter()
             .chain(s.computed_writes(place))
             .filter(|write| write.age == Age::New);
-
+        let new = new.filter(|write| !self.misses_model(write.at, place));
         new.filter(|write| !is_modelled(write) || is_surely_constructing(write)).copied().collect()
     }
 

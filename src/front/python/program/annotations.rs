@@ -77,13 +77,7 @@ impl Modules {
     /// What the entries may be, if the class is a `TypedDict`.
     fn entry_types(&self, module: &Arc<Module>, scope: usize, depth: usize) -> Option<Vec<Type>> {
         let class = &module.tree.scopes[scope];
-        let statements = syntax::walk(&module.tree.scopes[class.parent?].body);
-        let bases = statements.flat_map(|it| it.parts().0).flat_map(Expr::nodes).find_map(
-            |it| match &it.kind {
-                ExprKind::Class(own, heading) if *own == scope => Some(&heading.positional),
-                _ => None,
-            },
-        )?;
+        let bases = bases_of(module, scope)?;
         let inherited = |base: &Expr| match self.meaning(module, base, MAX_HOPS)? {
             Meaning::External("typing.TypedDict") => Some(Vec::new()),
             Meaning::Class(..) if depth > MAX_HOPS => None,
@@ -95,6 +89,28 @@ impl Modules {
         types
             .extend(class.annotated.iter().flat_map(|it| self.annotated(module, &it.1, depth + 2)));
         Some(types)
+    }
+
+    pub fn is_named_tuple(&self, module: &Arc<Module>, scope: usize) -> bool {
+        let makes_one = |it: &Expr| matches!(&it.kind, ExprKind::Call(callee, _) if callee.last_name() == Some("namedtuple"));
+        bases_of(module, scope).into_iter().flatten().any(|base| {
+            match self.meaning(module, base, MAX_HOPS) {
+                Some(Meaning::External(name)) => name == "typing.NamedTuple",
+                Some(Meaning::Alias(_, value)) => makes_one(&value),
+                _ => makes_one(base),
+            }
+        })
+    }
+
+    /// One that the tables leave to the source of a module which they describe.
+    fn named_tuple_in(&self, outer: Name, name: Name) -> Option<Meaning> {
+        let is_described = known::lookup(&format!("{outer}.{name}")).is_some() || outer == "typing";
+        let Location::Source(file) = (!is_described).then(|| self.real_module(outer))? else {
+            return None;
+        };
+        let module = self.read(&file).ok()?;
+        let scope = class_named(&module, name).find(|&it| self.is_named_tuple(&module, it))?;
+        Some(Meaning::Class(module, scope))
     }
 
     fn aliased(&self, module: &Arc<Module>, expr: &Expr, depth: usize) -> Vec<Type> {
@@ -194,6 +210,9 @@ impl Modules {
             Meaning::Module(location) => {
                 let own = match &location {
                     Location::Source(file) => self.variable(&self.read(file).ok()?, name, hops),
+                    Location::Described(outer) if name.starts_with(char::is_uppercase) => {
+                        self.named_tuple_in(outer, name)
+                    }
                     Location::Folders(_) | Location::Described(_) | Location::NoSource(_) => None,
                 };
                 let is_module = |inner: &Location| !matches!(inner, Location::Described(full) if !known::has_module(full));
@@ -267,6 +286,14 @@ impl Modules {
 fn class_named(module: &Module, name: Name) -> impl Iterator<Item = usize> {
     let scopes = module.tree.scopes.iter().enumerate();
     scopes.filter(move |(_, it)| it.kind == ScopeKind::Class && it.name == name).map(|(at, _)| at)
+}
+
+fn bases_of(module: &Module, scope: usize) -> Option<&[Expr]> {
+    let statements = syntax::walk(&module.tree.scopes[module.tree.scopes[scope].parent?].body);
+    statements.flat_map(|it| it.parts().0).flat_map(Expr::nodes).find_map(|it| match &it.kind {
+        ExprKind::Class(own, heading) if *own == scope => Some(&heading.positional[..]),
+        _ => None,
+    })
 }
 
 fn class_of(instance: Type) -> Type {

@@ -113,6 +113,8 @@ pub enum Sort {
     Tuple(u8),
     /// Any tuple of so many integers that the source spells out, wherever it is.
     Integers(u8),
+    /// A tuple of any length that it gives, whose last element is told from the others.
+    Appended,
     /// Something inside that.
     Inner(u8),
     /// `*args` or `**kwargs`.

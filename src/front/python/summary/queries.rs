@@ -314,6 +314,12 @@ impl Summary {
         self.viewed.contains(&object) || self.builtin_class(object) == Some("numpy.ndarray")
     }
 
+    /// Whether it is a dict that starts as `{}`, whose entries under constant strings are told apart.
+    pub fn is_record(&self, object: ObjectId) -> bool {
+        let Object::Container("dict", at, Sort::Whole) = self[object] else { return false };
+        self.op(at).is_some_and(|op| matches!(op.kind, OpKind::Display(_)) && op.args.is_empty())
+    }
+
     /// How many elements a tuple always has.
     pub fn length(&self, object: ObjectId) -> Option<usize> {
         match self[object] {

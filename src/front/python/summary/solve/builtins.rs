@@ -381,6 +381,10 @@ impl Solver<'_> {
                 self.watch(value, at, Rule::Involve(Protocol::Text));
                 self.give(to, Object::STR);
             }
+            ("round", _, Some(value), None) if given.keywords.is_empty() => {
+                self.watch(value, at, Rule::Involve(Protocol::Number));
+                self.give(to, Object::INT);
+            }
             ("abs", _, Some(value), _) => self.watch(value, at, Rule::Unary("abs", to)),
             (_, Some(operator @ ("abs" | "neg" | "pos" | "invert")), Some(value), _) => {
                 self.watch(value, at, Rule::Unary(operator, to))

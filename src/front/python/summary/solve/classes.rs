@@ -497,7 +497,7 @@ impl Solver<'_> {
         let module = self.module(Location::Source(source.file.clone()));
         let is_ours = source.origin == crate::front::python::program::Origin::Project
             || self.request.has(&source.file);
-        is_ours.then(|| self.module_of(source))?;
+        (is_ours || self.modules.is_named_tuple(source, scope)).then(|| self.module_of(source))?;
         let outermost = source.tree.outwards(scope).filter(|&it| it != 0).last()?;
         self.wake(module, source.tree.scopes[outermost].name);
         let is_top = source.tree.function_around(scope).is_none();

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::operators::{FRONT, LAST};
 use super::protocols::{Protocol, Work};
 use super::rules::{Rule, Then};
 use super::{MAX_INDEX, Shared, Solver};
@@ -194,7 +195,9 @@ impl Solver<'_> {
                 self.iterate_builtin(at, receiver, elements);
                 self.give(to, Object::BOOL);
             }
-            ("__init__", ..) if holds && !known::is_exception(class) && class != "tuple" => {
+            // A tuple has its elements from `__new__`.
+            ("__init__", ..) if class == "tuple" => self.give(to, Object::NONE),
+            ("__init__", ..) if holds && !known::is_exception(class) => {
                 let elements = first.map(|source| self.elements(at, source));
                 self.edit(at, receiver, elements);
             }
@@ -324,6 +327,11 @@ impl Solver<'_> {
                 self.iterate(at, source, to)
             };
         }
+        if let Object::Container(_, _, Sort::Appended) = self.s[source]
+            && let Some(&OpKind::Unpack(count, None)) = self.s.op(at).map(|op| &op.kind)
+        {
+            return self.flow_out(source, if index + 1 == count { LAST } else { FRONT }, to);
+        }
         self.flow_out(source, Field::Anywhere, to);
         self.flow_out(source, Field::Index(index.min(MAX_INDEX) as u8), to);
     }
@@ -353,11 +361,11 @@ impl Solver<'_> {
         match name {
             "__contains__" => self.give(to, Object::BOOL),
             "__getitem__" | "__missing__" => {
-                self.flow_out(map, Field::Items, to);
+                self.find_under(at, map, key, to);
                 self.fill_default(at, map, key, to);
             }
             "get" | "pop" | "setdefault" => {
-                self.flow_out(map, Field::Items, to);
+                self.find_under(at, map, key, to);
                 let default = second.unwrap_or_else(|| self.only_of(Object::NONE));
                 if second.is_some() || name != "pop" {
                     self.flow(default, to);
@@ -419,11 +427,6 @@ impl Solver<'_> {
             self.flow_out(map, part, node);
         }
         self.add(to, pair);
-    }
-
-    fn put(&mut self, at: At, map: Ref, key: Option<NodeId>, value: NodeId) {
-        key.into_iter().for_each(|key| self.flow_in(key, map, Field::Keys));
-        self.write(at, map, Field::Items, Some(value));
     }
 
     /// What a subscript does for a key that is missing.

@@ -17,6 +17,7 @@ mod narrowing;
 mod operations;
 mod operators;
 mod protocols;
+mod records;
 mod reflection;
 mod rows;
 mod rules;
@@ -459,7 +460,9 @@ impl Solver<'_> {
 
     fn field(&mut self, object: ObjectId, field: Field) -> NodeId {
         let has_places = match self.s[object] {
-            Object::Container(class, _, sort) => class == "tuple" || sort == Sort::Arguments,
+            Object::Container(class, _, sort) => {
+                class == "tuple" || sort == Sort::Arguments || self.s.is_record(object)
+            }
             Object::Instance(class, _) => self.s[class].builtin_base() == Some("tuple"),
             _ => false,
         };
@@ -472,7 +475,13 @@ impl Solver<'_> {
             return node;
         }
         let is_computed = matches!(field, Field::Computed(_));
-        let node = self.node_with(if is_computed { Width::Stray } else { Width::Usual });
+        // Each entry of a record has a limit of its own.
+        let width = if field == Field::Items && self.s.is_record(object) {
+            Width::Unlimited
+        } else {
+            Width::Usual
+        };
+        let node = self.node_with(if is_computed { Width::Stray } else { width });
         self.s.nodes[node.index()].owner = self.birth_of(object).map_or(Owner::State, Owner::Focus);
         self.s.fields.insert(Place(object, field), node);
         self.s.parts.entry(object).or_default().push(field);

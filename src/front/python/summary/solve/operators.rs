@@ -25,6 +25,10 @@ pub enum Side {
     InPlace,
 }
 
+/// The two parts of a tuple of the sort `Appended`.
+pub const FRONT: Field = Field::Keyword("front");
+pub const LAST: Field = Field::Keyword("last");
+
 const COMPARISONS: [(Name, Name); 6] =
     [("eq", "eq"), ("ne", "ne"), ("lt", "gt"), ("le", "ge"), ("gt", "lt"), ("ge", "le")];
 
@@ -146,8 +150,18 @@ impl Solver<'_> {
                         "types.MappingProxyType" => "dict",
                         class => class,
                     };
-                    let result = self.derived_container(class, at);
+                    let is_appended = class == "tuple" && operator == "add" && self.appends_one(at);
+                    let result = match is_appended {
+                        true => self.make(Object::Container(class, at, Sort::Appended)),
+                        false => self.derived_container(class, at),
+                    };
                     self.copy_contents(at, item, result, false);
+                    if is_appended && side == Side::Right {
+                        let [front, last] = [FRONT, LAST].map(|it| self.field(result.object(), it));
+                        self.watch(other, at, Rule::Iterate(front));
+                        self.flow_in(front, result, Field::Anywhere);
+                        self.flow_out(item, Field::Items, last);
+                    }
                     if matches!(class, "set" | "frozenset") {
                         self.involve(at, item, Protocol::Equality);
                     }
@@ -177,6 +191,15 @@ impl Solver<'_> {
                 }
             }
         }
+    }
+
+    /// Whether the operation is `items + (one,)`.
+    fn appends_one(&self, at: At) -> bool {
+        let Some(code) = &self.s[at.0].code else { return false };
+        let (OpKind::Binary(_), &[_, right]) = (&code[at.1].kind, &code[at.1].args[..]) else {
+            return false;
+        };
+        matches!(code[right].kind, OpKind::Display("tuple")) && code[right].args.len() == 1
     }
 
     /// What two immutable values give.

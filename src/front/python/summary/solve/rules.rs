@@ -182,6 +182,9 @@ pub enum Rule {
     Extend,
     /// An index, with the sequence.
     SetSubscript(NodeId),
+    /// A key, with the record.
+    FindUnder(NodeId),
+    PutUnder(NodeId),
     Pair(NodeId, NodeId),
     SetIfDescriptor(Name, Option<NodeId>),
     /// A frame, and then the name of one of its variables.
@@ -395,6 +398,8 @@ impl Solver<'_> {
             Rule::Template(values) => self.fill_template(at, item, values),
             Rule::Extend => self.extend_plain(at, other, item),
             Rule::SetSubscript(value) => self.set_subscript(at, other, item, value),
+            Rule::FindUnder(to) => self.find_under_key(other, item, to),
+            Rule::PutUnder(value) => self.put_under_key(other, item, value),
             Rule::Pair(keys, values) => self.split_pair(at, item, keys, values),
             Rule::SetIfDescriptor(name, value) => {
                 if self.s.is_data_descriptor(item.object()) {

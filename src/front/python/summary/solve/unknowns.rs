@@ -254,9 +254,13 @@ impl Solver<'_> {
             self.s[object],
             Object::Resource(_) | Object::Known(_) | Object::Scalar(_) | Object::Foreign(_)
         );
+        // To have a helper give a special method to a class of the library is to patch it.
+        let is_patch = matches!(self.s[object], Object::Plain(Some(Supply::Parameter(..))))
+            && name.ends_with("__")
+            && !matches!(name, "__dict__" | "__class__");
         if self.s.is_slice && self.s[object].is_lost() {
             self.note(at, Fact::Writes(Ref::STRAY, Field::Attribute(name), None));
-        } else if is_ours && !DESCRIPTIONS.contains(&name) {
+        } else if is_ours && !is_patch && !DESCRIPTIONS.contains(&name) {
             let exposure = self.exposure_of(object);
             let (work, is_new) = self.helper(at, Work::SetByName(exposure, name, value.is_some()));
             let stored = value.map(|_| self.shared(Shared::Strays(work.0, 0)).0);

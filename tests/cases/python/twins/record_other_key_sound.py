@@ -1,0 +1,13 @@
+# What is stored under another constant key is no concern of this cache.
+class Address:
+    def __init__(self, text: str):
+        self._text = text
+        self._cache = {}
+
+    def host(self):  # expect: pure
+        if "host" not in self._cache:
+            self._cache["host"] = self._text.partition(":")[0]
+        return self._cache["host"]
+
+    def note(self, kind: str, remark: str):
+        self._cache["remark"] = [kind, remark]

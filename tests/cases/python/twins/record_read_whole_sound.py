@@ -1,0 +1,13 @@
+# The target reads one entry.
+class Address:
+    def __init__(self, text: str):
+        self._text = text
+        self._cache = {}
+
+    def host(self):  # expect: pure
+        if "host" not in self._cache:
+            self._cache["host"] = self._text.partition(":")[0]
+        return self._cache["host"]
+
+    def note(self, remark: str):
+        self._cache["remark"] = remark
