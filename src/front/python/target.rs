@@ -57,7 +57,6 @@ impl<'a> Subject<'a> {
                     .is_ok_and(|it| it.is_blurred_by_size())
         };
         let made = match make(false) {
-            Err(Stop::TooLarge) => make(true),
             Ok(summary) if is_blurred(&summary) => make(true),
             other => other,
         };

@@ -129,6 +129,10 @@ impl<'a> Plan<'a> {
 
     /// `None` if it stops early, with a doubt that says why.
     fn complete(&mut self) -> Option<()> {
+        if self.s.is_cut_short {
+            let message = format!("too much code bears on `{}`", self.definition.name);
+            self.doubt(Cause::TooLarge, At(self.driver, OpId(0)), message);
+        }
         self.explore(self.driver);
         let compared = self.explore_outcome();
         self.leave_out_other_keys();
@@ -138,10 +142,7 @@ impl<'a> Plan<'a> {
         }
         let is_large = self.s.is_slice || self.footprint.bodies.len() >= MAX_UNRESOLVED_BODIES;
         (!self.is_unresolved() || !is_large).then_some(())?;
-        if self.s.is_cut_short {
-            let message = format!("too much code bears on `{}`", self.definition.name);
-            self.doubt(Cause::TooLarge, At(self.driver, OpId(0)), message);
-        }
+
         self.check_that_it_runs();
         self.check_patches();
         self.check_unseen_caches();

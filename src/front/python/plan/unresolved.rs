@@ -23,8 +23,10 @@ impl Plan<'_> {
         };
         let store_to = |holder: ObjectId, field: Field| {
             let stores = s.writes(Place(holder, field)).iter();
-            let mut stores =
-                stores.filter(|_| may_be_meant && matches!(place.1, Field::Attribute(_)));
+            let mut stores = stores.filter(|_| {
+                may_be_meant
+                    && matches!(place.1, Field::Attribute(name) if !DESCRIPTIONS.contains(&name))
+            });
             stores.find(|it| s.is_slice || s.is_live(it.at.0)).map(|it| it.at)
         };
         let computed = store_to(s.common(Object::LOST).object(), Field::Computed(""));

@@ -135,7 +135,15 @@ impl Solver<'_> {
         });
         let is_named = self.request.names(&source.file, definition);
         if s.is_slice {
-            return self.is_centre(s[body].module, driver.definition);
+            let is_blurred = || {
+                s.with_callees([body])
+                    .ones()
+                    .flat_map(|it| &s.bodies[it].facts)
+                    .any(|it| it.1 == Fact::Unresolved)
+            };
+            return self.is_centre(s[body].module, driver.definition)
+                && !s.is_cut_short
+                && (!takes_nothing || is_blurred());
         }
         self.request.has(&source.file)
             && (driver.is_public || takes_nothing)

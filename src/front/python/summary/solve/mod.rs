@@ -142,7 +142,11 @@ pub(super) fn solve(
         Extent::Whole => None,
         Extent::Decorators(uses) | Extent::Around { uses, .. } => Some(uses),
     };
-    let max_steps = if matches!(extent, Extent::Decorators(_)) { usize::MAX } else { MAX_STEPS };
+    let max_steps = match extent {
+        Extent::Whole => MAX_STEPS,
+        Extent::Decorators(_) => usize::MAX,
+        Extent::Around { .. } => MAX_STEPS / 2,
+    };
     let mut solver = Solver {
         modules,
         request,

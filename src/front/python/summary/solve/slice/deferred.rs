@@ -6,6 +6,7 @@ use super::{Solver, Urgency};
 use crate::front::python::code::OpKind;
 use crate::front::python::summary::facts::{Args, Exposure, Fact, Role};
 use crate::front::python::summary::objects::*;
+use crate::front::python::syntax::is_constructor;
 
 #[derive(Clone, Copy)]
 pub struct Call {
@@ -30,7 +31,8 @@ impl Solver<'_> {
     ) -> bool {
         let is_followed = self.uses.is_none()
             || self.slice.tracked.contains(&callee.object())
-            || self.is_eager(at.0) && self.is_worth_following(at, callee);
+            || self.is_eager(at.0) && self.can_afford(Urgency::Essential, self.slice.spent)
+            || self.may_define(at, callee);
         if !is_followed {
             let call = Call { at, callee, single, args, to, is_given_up: false };
             self.slice.deferred.entry(at.0).or_default().push(call);
@@ -38,21 +40,29 @@ impl Solver<'_> {
         !is_followed
     }
 
-    fn is_worth_following(&self, at: At, callee: Ref) -> bool {
-        if self.slice.centre.is_some() {
-            return self.can_afford(Urgency::Essential, self.slice.spent)
-                || self.s[at.0].once.is_some();
+    /// Whether an import's call may decide what a module or a class has as its code.
+    fn may_define(&self, at: At, callee: Ref) -> bool {
+        let (s, Object::Function(scope, definer)) = (&self.s, self.s[callee]) else { return false };
+        let (Some(op), source) =
+            (s.op(at).filter(|_| s[at.0].once.is_some()), s.source(s[definer].module))
+        else {
+            return false;
+        };
+        let name = source.tree.scopes[scope].name;
+        match op.kind {
+            OpKind::Class(_) if self.slice.centre.is_none() => name == "__set_name__",
+            OpKind::Class(_) => name != "__init_subclass__",
+            _ => {
+                is_constructor(name)
+                    || s[definer].once != Some(0)
+                    || s.is_decoration(at.0, op)
+                    || source.code(scope).may_return_definition()
+            }
         }
-        // What a decorator gives rests on little else than the calls that import makes once.
-        let is_for_class = matches!(self.s.op(at).map(|op| &op.kind), Some(OpKind::Class(_)));
-        let is_wrapped = matches!(self.s[callee], Object::Function(_, definer) if self.s[definer].once == Some(0));
-        self.s[at.0].once.is_some() && !is_for_class || !is_wrapped
     }
 
     pub(super) fn is_eager(&self, body: BodyId) -> bool {
-        matches!(self.s[body].role, Role::Import)
-            || self.s[body].focus.is_some()
-            || self.slice.eager.contains(&body)
+        self.s[body].focus.is_some() || self.slice.eager.contains(&body)
     }
 
     /// What an eager body calls is eager too.
@@ -105,14 +115,18 @@ impl Solver<'_> {
     pub(super) fn follow_deferred(&mut self, needs: &Needs, tracking: &Tracking) {
         for call in self.deferred_calls() {
             let is_by_client = matches!(self.s[call.at.0].role, Role::Client | Role::Driver(_));
-            let passes_tracked =
-                || self.passed(call.args).any(|it| self.is_passed_on(it, is_by_client));
+            let is_for_heir =
+                matches!(self.s.op(call.at).map(|op| &op.kind), Some(OpKind::Class(_)));
+            let passes_tracked = || {
+                self.passed(call.args).any(|it| self.is_passed_on(it, is_by_client || is_for_heir))
+            };
             let urgency = match tracking.has(call.callee.object()) || passes_tracked() {
                 true => Urgency::Essential,
                 false if call.is_given_up => Urgency::Idle,
                 false => needs.urgency_of(call.at),
             };
             if self.slice.tracked.contains(&call.callee.object())
+                || self.is_eager(call.at.0) && self.can_afford(Urgency::Essential, self.slice.spent)
                 || self.can_afford(urgency, self.slice.spent)
             {
                 self.follow(call);
@@ -122,10 +136,9 @@ impl Solver<'_> {
         }
     }
 
-    /// A class method gets its class by a name of its own, and so does a client's call.
-    fn is_passed_on(&self, item: Ref, is_by_client: bool) -> bool {
+    fn is_passed_on(&self, item: Ref, spares_classes: bool) -> bool {
         self.slice.tracked.contains(&item.object())
-            && !matches!(self.s[item], Object::Class(_) if is_by_client)
+            && !matches!(self.s[item], Object::Class(_) if spares_classes)
     }
 
     /// What is still put off is left to the rest.

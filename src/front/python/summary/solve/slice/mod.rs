@@ -80,6 +80,8 @@ pub struct Slice {
     pub rest: At,
     /// How many operations have been analysed.
     pub spent: usize,
+    pub rounds: usize, //DBG
+
     /// The functions whose every call is accounted for, by module and scope.
     pub woken: Set<(ModuleId, usize)>,
     /// Objects that are tracked for a reason that no later round may see again.
@@ -136,6 +138,12 @@ impl Solver<'_> {
         self.focus.current = None;
         self.s.build_indexes();
         let needs = Needs::of(self, uses, driver);
+        self.slice.least_urgency = self.slice.least_urgency.min(needs.least_urgency);
+        self.s.is_cut_short |= needs.is_cut_short;
+        if self.s.is_cut_short {
+            return false;
+        }
+        self.slice.rounds += 1; //DBG
         let tracking = Tracking::of(self, &needs);
         let has_new = !tracking.objects().all(|it| self.slice.tracked.contains(&it));
         self.slice.tracked.extend(tracking.objects());
@@ -143,7 +151,7 @@ impl Solver<'_> {
         self.admit_instances(&needs);
         self.use_tracked(&needs, &tracking);
         self.wake_for(uses, &needs, &tracking);
-        if !has_new && before == self.progress() {
+        if !has_new && before == self.progress() && !self.s.is_cut_short {
             self.face_the_rest(uses, &needs, &tracking);
         }
         has_new || before != self.progress()

@@ -31,6 +31,12 @@ pub struct Needs {
     pub supplied: FxHashSet<ObjectId>,
     /// Constructors and writers, all of whose calls must be followed.
     pub eager: Set<BodyId>,
+    /// What they and imports call for the values that the definition reads.
+    pub sources: Set<BodyId>,
+    /// What is worth waking code for, given what the definition itself does.
+    pub least_urgency: Urgency,
+    /// The definition calls more code than a slice can have.
+    pub is_cut_short: bool,
     /// The rows by which the definition reads the outside.
     pub outside: Set<Name>,
     pub members: Members,
@@ -79,7 +85,12 @@ impl Needs {
         let passed = parameters.flatten().flat_map(|&node| &s[node]);
         let supplied = passed.filter(|it| it.age() == Age::Client).map(|it| it.object());
         let supplied = supplied.chain(solver.unfinished_instances()).collect();
-        let needs = Needs { supplied, class_holders: solver.class_holders(), ..Needs::default() };
+        let needs = Needs {
+            supplied,
+            least_urgency: Urgency::Trace,
+            class_holders: solver.class_holders(),
+            ..Needs::default()
+        };
         let mut search = Search {
             solver,
             s,
@@ -95,9 +106,11 @@ impl Needs {
             search.run_by_centre(BodyId(body as u32));
         }
         drivers.for_each(|driver| search.returned_by(driver));
-        search.constructors();
-        search.computed_stores();
-        search.follow_all();
+        if !search.needs.is_cut_short {
+            search.constructors();
+            search.computed_stores();
+            search.follow_all();
+        }
         search.needs
     }
 
@@ -111,6 +124,7 @@ impl Search<'_, '_> {
         let s = self.s;
 
         self.bodies.insert(body);
+        self.needs.is_cut_short |= self.solver.slice.deferred.contains_key(&body);
         for &(_, fact) in &s[body].facts {
             match fact {
                 Fact::Reads(holder, field) => self.read(holder, field, Urgency::Essential),
@@ -118,6 +132,13 @@ impl Search<'_, '_> {
                 Fact::Outside(row) => _ = self.needs.outside.insert(row),
                 _ => {}
             }
+            self.settle_for(match fact {
+                Fact::Reflects(_) | Fact::Unsupported(_) => Urgency::Essential,
+                Fact::Outside(_) | Fact::Foreign(_) | Fact::CallsClient | Fact::ReadsClient => {
+                    Urgency::Source
+                }
+                _ => Urgency::Trace,
+            });
         }
         let parameters = &s[body].nodes[..s.scope_of(body).map_or(0, |it| it.parameters.len())];
         let receivers = s.driver(body).map(|it| it.receivers);
@@ -134,6 +155,10 @@ impl Search<'_, '_> {
             self.pending
                 .extend((0..parameters.len() as u32).map(|it| (Need::Objects, At(body, OpId(it)))));
         }
+    }
+
+    fn settle_for(&mut self, urgency: Urgency) {
+        self.needs.least_urgency = self.needs.least_urgency.min(urgency);
     }
 
     /// Outcomes compare by value.
@@ -190,6 +215,9 @@ impl Search<'_, '_> {
 
     /// The receivers of those that have been woken may turn out to be other objects.
     fn computed_stores(&mut self) {
+        if self.needs.least_urgency < Urgency::Trace {
+            return;
+        }
         let stores = self
             .uses
             .computed()
@@ -221,7 +249,9 @@ impl Search<'_, '_> {
             if let Some(place) = self.unexplored.pop() {
                 self.sources(place, self.needs.places[&place]);
             } else if let Some((need, at)) = self.pending.pop_first() {
-                if self.seen.insert((need, at)) {
+                if need.urgency() <= self.needs.least_urgency.min(self.solver.slice.least_urgency)
+                    && self.seen.insert((need, at))
+                {
                     self.needs.ops.entry(at).or_insert(need);
                     self.operation(at, need);
                 }
@@ -294,7 +324,7 @@ impl Search<'_, '_> {
     fn operation(&mut self, at: At, need: Need) {
         let (s, At(body, id)) = (self.s, at);
         let need = match need {
-            _ if self.solver.is_eager(body) => need,
+            _ if self.solver.is_eager(body) || s[body].once.is_some() => need,
             Need::Reads => return,
             Need::All | Need::Objects => Need::Objects,
         };
@@ -372,6 +402,7 @@ impl Search<'_, '_> {
         while let Some(body) = pending.pop() {
             if self.bodies.insert(body) {
                 pending.extend(s.started_by(body));
+                self.needs.sources.insert(body);
                 for &(_, fact) in &s[body].facts {
                     // What it reads of other objects is seldom worth the code that this would wake.
                     if let Fact::Reads(holder, field) = fact

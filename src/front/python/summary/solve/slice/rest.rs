@@ -40,7 +40,8 @@ impl Solver<'_> {
         if std::env::var_os("DBG").is_some() {
             let n = |it: &Place| self.s.place_name(*it, ModuleId(0));
             eprintln!(
-                "rest spent={} steps={} nodes={} open {:?} leaks {:?} afar {:?}",
+                "rest rounds={} spent={} steps={} nodes={} open {:?} leaks {:?} afar {:?}",
+                self.slice.rounds,
                 self.slice.spent,
                 self.steps,
                 self.s.nodes.len(),

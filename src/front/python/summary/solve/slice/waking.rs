@@ -61,8 +61,7 @@ impl Solver<'_> {
                 self.s.has_callers |= urgency == Urgency::Trace && !wants.is_empty();
                 wants.into_iter().for_each(|want| self.grant(uses, want));
             } else if urgency == Urgency::Essential && !wants.is_empty() {
-                self.s.is_cut_short = true;
-                self.slice.least_urgency = Urgency::Essential;
+                return self.s.is_cut_short = true;
             } else if urgency == Urgency::Trace {
                 // With one stray value, it is no matter how many more there are.
                 self.slice.least_urgency = Urgency::Source;
@@ -88,7 +87,8 @@ impl Solver<'_> {
         let mut requests = Vec::from_iter(needs.given.iter().map(|&it| {
             (Urgency::Essential, heirs(it), dbg(|| format!("heirs {}", self.s[it].name)))
         }));
-        for (&place, &urgency) in &needs.places {
+        for (&place, &urgency) in needs.places.iter().filter(|it| *it.1 <= self.slice.least_urgency)
+        {
             requests.push((
                 urgency,
                 users.writers(place, urgency),
@@ -108,10 +108,15 @@ impl Solver<'_> {
             changes.map(|&it| Want::Code(it)).collect(),
             dbg(|| "outside".into()),
         ));
-        let essential = needs.places.iter().filter(|it| *it.1 == Urgency::Essential);
+        let essential = needs
+            .places
+            .iter()
+            .filter(|it| *it.1 == Urgency::Essential && self.slice.least_urgency == Urgency::Trace);
         let loose = essential.flat_map(|it| users.loose_stores(*it.0)).map(|&it| Want::Code(it));
         requests.push((Urgency::Trace, loose.collect(), dbg(|| "loose".into())));
-        for (&place, holder) in tracking.holders.iter().filter(|it| it.1.urgency != Urgency::Idle) {
+        for (&place, holder) in
+            tracking.holders.iter().filter(|it| it.1.urgency <= self.slice.least_urgency)
+        {
             let mut wants = users.readers(place, tracking.usage(self, place));
             if let Object::Class(class) = self.s[place.0] {
                 wants.extend(heirs(class));
@@ -122,7 +127,9 @@ impl Solver<'_> {
                 dbg(|| format!("readers {}", self.s.place_name(place, ModuleId(0)))),
             ));
         }
-        for (object, urgency) in tracking.with_urgency().filter(|it| it.1 != Urgency::Idle) {
+        for (object, urgency) in
+            tracking.with_urgency().filter(|it| it.1 <= self.slice.least_urgency)
+        {
             if matches!(self.s[object], Object::Class(_)) {
                 requests.push((
                     urgency,
@@ -224,7 +231,10 @@ impl Solver<'_> {
                 self.call_from_afar(item);
             }
         }
-        needs.eager.iter().for_each(|&body| self.make_eager(body));
+        let sources =
+            needs.sources.iter().filter(|_| self.can_afford(Urgency::Source, self.slice.spent));
+        let eager: Vec<BodyId> = needs.eager.iter().chain(sources).copied().collect();
+        eager.into_iter().for_each(|body| self.make_eager(body));
         self.follow_deferred(needs, tracking);
     }
 }
