@@ -13,7 +13,9 @@ use crate::process::deadline_in;
 /// A summary that serves all of a library's targets may take as long as this many of them.
 const SHARES: u32 = 4;
 /// A library with more source than this is not tried whole.
-const MAX_WHOLE_BYTES: u64 = 30_000;
+const MAX_WHOLE_BYTES: u64 = 100_000;
+/// Up to this size, the values that a whole summary loses are truly too many things.
+const MAX_SMALL_BYTES: u64 = 20_000;
 /// With this variable set, no library is. The tests use it to try slices on small programs.
 const ALWAYS_SLICE: &str = "OBSPURE_ALWAYS_SLICE";
 
@@ -46,13 +48,14 @@ impl Summaries {
         })
     }
 
-    /// One that has all that bears on the definition.
+    /// One that has all that bears on the definition. `is_blurred` says whether one is of no use for
+    /// all that has flowed together in it, so that a smaller one may do better.
     pub fn for_checking(
         &self,
         module: &Module,
         index: usize,
         selection: &Selection,
-        is_lean: bool,
+        is_blurred: impl Fn(&Summary) -> bool,
     ) -> Made {
         let definition = &module.definitions()[index];
         let is_hidden = |summary: &Summary| {
@@ -65,14 +68,24 @@ impl Summaries {
         let whole = self.whole(&Request { named: None, ..request.clone() }).and_then(|summary| {
             if is_named && is_hidden(&summary) { self.whole(&request) } else { Ok(summary) }
         });
-        whole.or_else(|stop| match stop {
-            Stop::Late => Err(stop),
-            Stop::TooLarge => {
-                let uses = self.uses(&request);
-                let extent = Extent::Around { uses: &uses, module, index, is_lean };
-                Summary::of(&self.modules, &request, extent, self.deadline()).map(Arc::new)
+        match whole {
+            Ok(summary) if source_bytes(&request) <= MAX_SMALL_BYTES || !is_blurred(&summary) => {
+                return Ok(summary);
             }
-        })
+            Err(Stop::Late) => return Err(Stop::Late),
+            Ok(_) | Err(Stop::TooLarge) => {}
+        }
+        let (uses, deadline) = (self.uses(&request), self.deadline());
+        let slice = |is_lean| {
+            Summary::of(
+                &self.modules,
+                &request,
+                Extent::Around { uses: &uses, module, index, is_lean },
+                deadline,
+            )
+        };
+        let full = slice(false)?;
+        Ok(Arc::new(if full.has_callers && is_blurred(&full) { slice(true)? } else { full }))
     }
 
     pub fn deadline(&self) -> Instant {
@@ -89,9 +102,7 @@ impl Summaries {
 
     fn whole(&self, request: &Request) -> Made {
         self.whole.get(request.clone(), || {
-            let sizes = request.files.iter().filter_map(|file| file.metadata().ok());
-            let is_large = sizes.map(|it| it.len()).sum::<u64>() > MAX_WHOLE_BYTES;
-            if is_large || std::env::var_os(ALWAYS_SLICE).is_some() {
+            if source_bytes(request) > MAX_WHOLE_BYTES || std::env::var_os(ALWAYS_SLICE).is_some() {
                 return Err(Stop::TooLarge);
             }
             self.shared(request, Extent::Whole)
@@ -106,4 +117,8 @@ impl Summaries {
     fn uses(&self, request: &Request) -> Arc<Uses> {
         self.uses.get(request.files.clone(), || Arc::new(Uses::of(&self.modules, &request.files)))
     }
+}
+
+fn source_bytes(request: &Request) -> u64 {
+    request.files.iter().filter_map(|file| file.metadata().ok()).map(|it| it.len()).sum()
 }

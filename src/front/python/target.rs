@@ -46,20 +46,11 @@ impl<'a> Subject<'a> {
         self.module.span(self.definition().range)
     }
 
-    /// The callers that a slice traces may blur more than they show. It is then made without them.
     fn summary(&self) -> Result<Arc<Summary>, Reason> {
-        let make =
-            |is_lean| self.summaries.for_checking(self.module, self.index, self.selection, is_lean);
         let is_blurred = |summary: &Summary| {
-            summary.has_callers
-                && self
-                    .plan(summary, self.summaries.deadline())
-                    .is_ok_and(|it| it.is_blurred_by_size())
+            self.plan(summary, self.summaries.deadline()).is_ok_and(|it| it.is_blurred_by_size())
         };
-        let made = match make(false) {
-            Ok(summary) if is_blurred(&summary) => make(true),
-            other => other,
-        };
+        let made = self.summaries.for_checking(self.module, self.index, self.selection, is_blurred);
         made.map_err(|stop| match stop {
             Stop::Late => Cause::Timeout
                 .because("time ran out while reading this function's package", &self.span()),

@@ -234,6 +234,11 @@ pub fn is_editing_method(name: &str) -> bool {
     EDITABLE_TYPES.iter().any(edits)
 }
 
+/// Whether the module's functions deal with so many things that two of them have little in common.
+pub fn is_broad(module: &str) -> bool {
+    matches!(module, "os" | "open" | "pathlib" | "sys")
+}
+
 /// Whether strings, lists or dicts have a method of this name.
 pub fn is_builtin_method(name: &str) -> bool {
     ["str", "list", "dict"].iter().any(|class| member(class, name).is_some())
@@ -303,12 +308,13 @@ impl Effect {
     /// The names by which a library can change what this reads.
     pub fn changed_through(self) -> &'static [&'static str] {
         match self {
-            Effect::ReadsOutside(Outside::Environment) => &["environ", "putenv", "unsetenv"],
+            Effect::ReadsOutside(Outside::Environment) => {
+                &["environ", "putenv", "unsetenv", "chdir"]
+            }
             Effect::ReadsOutside(Outside::Decimal) => &["getcontext", "setcontext"],
             Effect::ReadsOutside(Outside::Locale) => &["setlocale"],
             Effect::ReadsOutside(Outside::TimeZone) => &["tzset"],
-            Effect::ReadsOutside(Outside::Files | Outside::Process) => &["chdir"],
-            _ => &[],
+            _ => &["chdir"],
         }
     }
 

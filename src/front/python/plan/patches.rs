@@ -40,7 +40,7 @@ impl Plan<'_> {
             source,
             Outside::Environment | Outside::Decimal | Outside::Locale | Outside::TimeZone
         );
-        let is_broad = matches!(module(row), Some("os" | "open" | "pathlib" | "sys"));
+        let is_broad = module(row).is_some_and(known::is_broad);
         let is_alike = |other: Name| {
             is_narrow
                 && (known::lookup(other).is_some() && outside(other) == source

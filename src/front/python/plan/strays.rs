@@ -1,15 +1,9 @@
-//! What a focused plan makes of the values that the summary has lost.
-//!
-//! Its own code sees them only as stray values, which come out of the state or from the library's
-//! other calls. They count as a client's objects do, under a condition.
+//! Stray values: what the code that a slice leaves out may pass or store, and what a focused body
+//! sees of a value that has been lost. They count as a client's objects do, under a condition.
 
 use super::*;
-use crate::front::python::code::Code;
-use crate::front::python::known;
-use crate::verdict::{Condition, ConditionKind};
 
-/// How many calls deep an object is followed, in the search for edits of it.
-const MAX_CALLS: usize = 3;
+use crate::verdict::{Condition, ConditionKind};
 
 impl<'a> Plan<'a> {
     /// What the target's code finds in the place.
@@ -40,7 +34,7 @@ impl<'a> Plan<'a> {
         self.is_focused() && self.s.is_blurred(place)
     }
 
-    /// In a summary that is not crowded, the source itself mixes so many objects.
+    /// Outside a slice, the source itself mixes so many objects.
     pub(super) fn note_stray(&mut self, at: At) {
         if !self.s.is_slice {
             return self.grant(at, Fact::Unresolved);
@@ -71,57 +65,13 @@ impl<'a> Plan<'a> {
         self.has_strays.get().then_some(Condition { kind, subject, message, span })
     }
 
-    /// A condition must not deny what the source shows: an edit of what a blurred place holds.
+    /// A condition must not stand for a place that holds too many things.
     pub(super) fn check_blurred_places(&mut self) {
-        let s = self.s;
-        let is_cache = |place: &Place| self.footprint.writes.contains(place);
-        let places = self
-            .footprint
-            .reads
-            .keys()
-            .filter(|&place| self.is_blurred(*place) && !is_cache(place));
-        let edit = places.copied().find_map(|place| {
-            let readers = s.readers(place).iter().filter(|at| s.is_live(at.0));
-            Some((place, readers.copied().find_map(|at| self.edit_of(at, MAX_CALLS))?))
-        });
-        if let Some((place, at)) = edit {
-            let message =
-                format!("`{}` may change what `{}` holds", self.excerpt(at), self.name(place));
-            self.doubt(Cause::UntrackedEdit, at, message);
+        let mut reads =
+            self.footprint.reads.iter().filter(|it| !self.footprint.writes.contains(it.0));
+        if let Some((_, &at)) = reads.find(|it| self.is_blurred(*it.0)) {
+            self.grant(at, Fact::Unresolved);
         }
-    }
-
-    /// An operation that edits the value of this one, or something inside it.
-    fn edit_of(&self, At(body, source): At, depth: usize) -> Option<At> {
-        let (s, code) = (self.s, self.s[body].code.as_ref()?);
-        let parts = parts_of(code, source);
-        let is_part = |id: &OpId| parts.contains(id);
-        code.ids().zip(&code.ops).filter(|(_, op)| op.args.iter().any(is_part)).find_map(
-            |(id, op)| {
-                let at = At(body, id);
-                let is_edit = match op.kind {
-                    OpKind::SetAttribute(_) | OpKind::Special("__setitem__" | "__delitem__") => {
-                        true
-                    }
-                    OpKind::Method(name, _) => known::is_editing_method(name),
-                    _ => false,
-                };
-                if is_edit && is_part(&op.args[0]) {
-                    return Some(at);
-                }
-                let callees = s.facts(at).filter(|_| depth > 0).filter_map(|fact| match fact {
-                    Fact::Calls(callee) => Some((callee, s.scope_of(callee)?)),
-                    _ => None,
-                });
-                callees.take(1).find_map(|(callee, scope)| {
-                    let is_bound = s.is_method(s[callee].module, s[callee].code.as_ref()?.scope);
-                    let given = op.args.iter().enumerate().skip(1).filter(|it| is_part(it.1));
-                    let positions = given.map(|(position, _)| position - usize::from(!is_bound));
-                    let mut parameters = positions.filter(|&it| it < scope.parameters.len());
-                    parameters.find_map(|it| self.edit_of(At(callee, OpId(it as u32)), depth - 1))
-                })
-            },
-        )
     }
 
     /// The focused body that makes every call of its function that this one does.
@@ -151,23 +101,4 @@ impl<'a> Plan<'a> {
         };
         (0..scope.parameters.len()).all(is_covered).then_some(twin)
     }
-}
-
-/// The operations that give the value, or something inside it.
-fn parts_of(code: &Code, source: OpId) -> FxHashSet<OpId> {
-    let mut parts = FxHashSet::from_iter([source]);
-    for (id, op) in code.ids().zip(&code.ops).skip(source.0 as usize) {
-        let sources = match op.kind {
-            OpKind::Load(_) | OpKind::Store(_) | OpKind::Merge => &op.args[..],
-            OpKind::Attribute(_)
-            | OpKind::Special("__getitem__")
-            | OpKind::Next
-            | OpKind::Unpack(..)
-            | OpKind::Part(_) => &op.args[..1],
-            OpKind::Method("get" | "setdefault" | "values" | "items", _) => &op.args[..1],
-            _ => &[],
-        };
-        parts.extend(sources.iter().any(|it| parts.contains(it)).then_some(id));
-    }
-    parts
 }

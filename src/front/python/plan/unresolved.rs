@@ -17,7 +17,7 @@ impl Plan<'_> {
             && s.can_be_edited(place.0);
         let may_be_meant = match s[place.0] {
             _ if !s.is_slice => is_lost,
-            Object::Instance(..) => !s.is_caching_descriptor(place.0),
+            Object::Instance(..) => !s.is_caching_descriptor(place.0) && !s.is_fixed_field(place),
             Object::Module(_) => s.is_passed_around(place.0),
             other => matches!(other, Object::Class(_) | Object::Function(..)),
         };

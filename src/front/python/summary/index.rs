@@ -30,7 +30,7 @@ pub(super) struct Indexes {
     imported_with: Vec<OnceLock<FxHashSet<ModuleId>>>,
     /// Each object that is copied with its fields, and where.
     copies: Vec<(ObjectId, At)>,
-    readers: OnceLock<FxHashMap<Place, Vec<At>>>,
+
     handed: OnceLock<FxHashSet<Ref>>,
     lost_stores: OnceLock<FxHashMap<Name, At>>,
     pub lasting: OnceLock<FixedBitSet>,
@@ -269,7 +269,11 @@ impl Summary {
 
     /// Whether code that the summary leaves out may change the place.
     pub fn is_unsettled(&self, place: Place) -> bool {
-        self.is_slice && !self[place.0].is_untyped() && !self.settled.contains(&place)
+        let can_change = match place.1 {
+            Field::Items => self.can_be_edited(place.0),
+            field => matches!(field, Field::Attribute(_) | Field::Computed(_)),
+        };
+        self.is_slice && can_change && !self[place.0].is_untyped() && !self.settled.contains(&place)
     }
 
     pub fn is_passed_around(&self, module: ObjectId) -> bool {
@@ -284,30 +288,6 @@ impl Summary {
     /// and the modules that are run again.
     pub fn patches(&self) -> impl Iterator<Item = &(ObjectId, At)> {
         self.patches.iter()
-    }
-
-    /// For a blurred place, the operations that give its value.
-    pub fn readers(&self, place: Place) -> &[At] {
-        let all = self.indexes.readers.get_or_init(|| {
-            let mut readers: FxHashMap<Place, Vec<At>> = FxHashMap::default();
-            for (id, body) in (0..).map(BodyId).zip(&self.bodies).filter(|it| it.1.code.is_some()) {
-                for &(op, fact) in &body.facts {
-                    if let Fact::Reads(holder, field @ Field::Attribute(_)) = fact
-                        && !matches!(
-                            self.op(At(id, op)).map(|it| &it.kind),
-                            Some(OpKind::Method(..) | OpKind::Call(_))
-                        )
-                    {
-                        let places = self.places_read(holder, field).into_iter();
-                        for place in places.filter(|&it| self.is_blurred(it)) {
-                            readers.entry(place).or_default().push(At(id, op));
-                        }
-                    }
-                }
-            }
-            readers
-        });
-        all.get(&place).map_or(&[], Vec::as_slice)
     }
 
     pub fn copies(&self) -> &[(ObjectId, At)] {

@@ -214,6 +214,13 @@ impl Summary {
         self[class].classes().any(|base| self[base].initialised.contains(&name))
     }
 
+    /// Whether it is a field of a named tuple, which nothing can assign.
+    pub fn is_fixed_field(&self, Place(object, field): Place) -> bool {
+        let records = self.class_of(object).filter(|&it| self[it].kind == ClassKind::Record);
+        records
+            .is_some_and(|it| self[it].fields.iter().any(|it| field == Field::Attribute(it.name)))
+    }
+
     pub fn has_plain_method(&self, class: ClassId, name: Name) -> bool {
         self[class].classes().find(|&base| self[base].members.contains_key(name)).is_some_and(
             |base| {

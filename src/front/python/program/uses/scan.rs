@@ -50,6 +50,15 @@ fn is_definition(code: &Code, value: OpId, name: Name, module: &Module) -> bool 
     match &code[code.origin(value)].kind {
         OpKind::Class(class) => module.tree.scopes[class.scope].name == name,
         OpKind::Function(scope) => module.tree.scopes[*scope].name == name,
+        // A decorator is taken to give something that stands for its definition.
+        OpKind::Call(_) | OpKind::Method(..)
+            if let [_, inner] = code[code.origin(value)].args[..] =>
+        {
+            matches!(
+                code[inner].kind,
+                OpKind::Class(_) | OpKind::Function(_) | OpKind::Call(_) | OpKind::Method(..)
+            ) && is_definition(code, inner, name, module)
+        }
         _ => imported_name(code, value) == Some(name),
     }
 }
@@ -84,6 +93,11 @@ impl Scan<'_> {
                 self.name(id, name, Receiver::Imported, usage);
             }
             OpKind::Attribute("__dict__") => self.namespace(id, self.receiver(args[0])),
+            OpKind::Attribute(
+                "__defaults__" | "__kwdefaults__" | "__closure__" | "__globals__",
+            ) if usage.contains(Usage::EDIT) || usage.contains(Usage::ALTER) => {
+                self.computed(id, "", self.receiver(args[0]), Usage::STORE)
+            }
             OpKind::Attribute(name) => self.name(id, name, self.receiver(args[0]), usage),
             OpKind::SetAttribute(name) => self.store(id, name, self.receiver(args[0])),
             OpKind::Method(name, _) => {
@@ -155,9 +169,13 @@ impl Scan<'_> {
             ("register", Receiver::Named(class)) if class.starts_with(char::is_uppercase) => {
                 self.name(id, REGISTRY, receiver, Usage::STORE)
             }
-            (_, Receiver::Named("copy" | "builtins" | "importlib" | "operator" | "mock")) => {
-                self.function(id, name, &args[1..])
-            }
+            (
+                _,
+                Receiver::Named(
+                    "copy" | "builtins" | "importlib" | "operator" | "dataclasses" | "attr"
+                    | "attrs",
+                ),
+            ) => self.function(id, name, &args[1..]),
             _ => {}
         }
     }
@@ -179,7 +197,7 @@ impl Scan<'_> {
             ("vars", &[object]) => self.namespace(id, self.receiver(object)),
             ("globals", []) => self.namespace(id, Receiver::Here),
             ("type", &[object]) => self.name(id, OWN_CLASS, self.receiver(object), usage),
-            ("copy" | "deepcopy", &[object, ..]) => {
+            ("copy" | "deepcopy" | "replace" | "evolve", &[object, ..]) => {
                 self.computed(id, "", self.receiver(object), Usage::TAKE | Usage::COPY)
             }
             ("reload", &[module]) => self.computed(id, "", self.receiver(module), Usage::STORE),
@@ -236,7 +254,7 @@ impl Scan<'_> {
             }
             OpKind::Constant(Constant::Str(text)) => self.name(id, intern(text), receiver, usage),
             // The access that has led to the hook is listed under that very name.
-            OpKind::Parameter if is_hook && name == OpId(1) => {}
+            OpKind::Parameter if is_hook && name == OpId(1) && !receiver.is_open() => {}
             _ => {
                 if receiver.is_open() {
                     self.uses.reflective.insert(self.module.tree.scopes[self.code.scope].name);

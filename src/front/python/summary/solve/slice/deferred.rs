@@ -32,7 +32,8 @@ impl Solver<'_> {
         let is_followed = self.uses.is_none()
             || self.slice.tracked.contains(&callee.object())
             || self.is_eager(at.0) && self.can_afford(Urgency::Essential, self.slice.spent)
-            || self.may_define(at, callee);
+            || self.may_define(at, callee)
+            || self.s[at.0].code.is_some() && self.is_modelled(callee);
         if !is_followed {
             let call = Call { at, callee, single, args, to, is_given_up: false };
             self.slice.deferred.entry(at.0).or_default().push(call);
@@ -59,6 +60,11 @@ impl Solver<'_> {
                     || source.code(scope).may_return_definition()
             }
         }
+    }
+
+    /// The index has none of a model's code, and there is little of it.
+    fn is_modelled(&self, callee: Ref) -> bool {
+        matches!(self.s[callee], Object::Function(_, definer) if self.s.is_model(self.s[definer].module))
     }
 
     pub(super) fn is_eager(&self, body: BodyId) -> bool {
@@ -122,7 +128,7 @@ impl Solver<'_> {
             };
             let urgency = match tracking.has(call.callee.object()) || passes_tracked() {
                 true => Urgency::Essential,
-                false if call.is_given_up => Urgency::Idle,
+
                 false => needs.urgency_of(call.at),
             };
             if self.slice.tracked.contains(&call.callee.object())

@@ -44,6 +44,8 @@ pub enum Urgency {
     Source,
     /// The callers of a function, without which its arguments are stray.
     Trace,
+    /// The stores by computed names. They are all that is left in the way of a proof.
+    Spare,
     /// Nothing is woken for it.
     Idle,
 }
@@ -54,7 +56,7 @@ impl Urgency {
         match self {
             Urgency::Essential => 16_000,
             Urgency::Guard | Urgency::Source => 10_000,
-            Urgency::Trace => 5_000,
+            Urgency::Trace | Urgency::Spare => 6_000,
             Urgency::Idle => 0,
         }
     }
@@ -64,7 +66,7 @@ impl Urgency {
         match self {
             Urgency::Essential => usize::MAX,
             Urgency::Guard => 60,
-            Urgency::Source | Urgency::Trace => 16,
+            Urgency::Source | Urgency::Trace | Urgency::Spare => 16,
             Urgency::Idle => 0,
         }
     }
@@ -109,7 +111,7 @@ impl Solver<'_> {
         self.s.rest = Some(self.slice.rest.0);
         self.module_of(&uses.files[0]);
         if let Extent::Around { module, index, is_lean, .. } = extent {
-            self.slice.least_urgency = if is_lean { Urgency::Source } else { Urgency::Trace };
+            self.slice.least_urgency = if is_lean { Urgency::Source } else { Urgency::Spare };
             let id = self.module_of(module);
             self.slice.centre = Some((id, index));
             self.wake_definition(id, index);

@@ -25,6 +25,8 @@ pub struct Needs {
     pub places: Map<Place, Urgency>,
     /// All that may use each must be.
     pub objects: Map<ObjectId, Urgency>,
+    /// The functions that the definition runs and the classes that it uses, which might be patched.
+    pub code: Set<ObjectId>,
     /// The classes whose instances clients pass to the definition.
     pub given: Set<ClassId>,
     /// The instances that may have been made out of sight.
@@ -87,7 +89,7 @@ impl Needs {
         let supplied = supplied.chain(solver.unfinished_instances()).collect();
         let needs = Needs {
             supplied,
-            least_urgency: Urgency::Trace,
+            least_urgency: Urgency::Spare,
             class_holders: solver.class_holders(),
             ..Needs::default()
         };
@@ -137,16 +139,27 @@ impl Search<'_, '_> {
                 Fact::Outside(_) | Fact::Foreign(_) | Fact::CallsClient | Fact::ReadsClient => {
                     Urgency::Source
                 }
-                _ => Urgency::Trace,
+                _ => Urgency::Spare,
             });
         }
         let parameters = &s[body].nodes[..s.scope_of(body).map_or(0, |it| it.parameters.len())];
+        let classes = s[body]
+            .nodes
+            .iter()
+            .flat_map(|&node| &s[node])
+            .filter_map(|it| s.class_of(it.object()));
+        let classes: Set<ClassId> = classes.collect();
+        self.needs
+            .code
+            .extend(classes.iter().flat_map(|&it| s[it].classes()).map(|it| s[it].object));
+        if let Role::Function(function) = s[body].role {
+            self.needs.code.insert(function);
+        }
         let receivers = s.driver(body).map(|it| it.receivers);
         for &item in parameters.iter().chain(&receivers).flat_map(|&node| &s[node]) {
             if let Some(class) = s.class_of(item.object()).filter(|_| item.age() == Age::Client) {
                 self.needs.given.extend((!s.is_single(item.object())).then_some(class));
-                self.needs.supplied.insert(item.object());
-                for field in &s[class].fields {
+                for field in s[class].fields.iter().filter(|_| receivers.is_none()) {
                     self.read(item, Field::Attribute(field.name), Urgency::Source);
                 }
             }
@@ -405,6 +418,9 @@ impl Search<'_, '_> {
                 self.needs.sources.insert(body);
                 for &(_, fact) in &s[body].facts {
                     // What it reads of other objects is seldom worth the code that this would wake.
+                    if let Fact::Consults(memo) = fact {
+                        self.track(memo, Urgency::Source);
+                    }
                     if let Fact::Reads(holder, field) = fact
                         && (s.is_single(holder.object())
                             || s.class_of(holder.object())
@@ -420,7 +436,7 @@ impl Search<'_, '_> {
 
 impl Solver<'_> {
     /// Whether the rest may be taken to call it.
-    fn is_tracked_body(&self, body: BodyId) -> bool {
+    pub(super) fn is_tracked_body(&self, body: BodyId) -> bool {
         matches!(self.s[body].role, Role::Function(it) if self.slice.tracked.contains(&it))
     }
 }

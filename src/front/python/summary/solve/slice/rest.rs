@@ -183,7 +183,15 @@ impl Solver<'_> {
         }
         let (at, lost) = (self.slice.rest, self.sinks[Exposure::Lost as usize]);
         let stray = self.only_of(Object::STRAY);
-        for receiver in self.receivers_in(class) {
+        let mut receivers = self.receivers_in(class);
+        // An object that a decorator has made is tracked in place of its method.
+        receivers.retain(|it| {
+            name != "__call__"
+                || is_meta
+                || !self.s.is_single(it.object())
+                || self.s.is_exposed(it.object(), Exposure::Lost)
+        });
+        for receiver in receivers {
             self.bind(at, item, receiver, Through::Instance, Then::Give(lost));
             if self.s.is_data_descriptor(object) && !self.s.is_caching_descriptor(object) {
                 [Some(stray), None]

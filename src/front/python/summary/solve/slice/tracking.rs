@@ -8,7 +8,7 @@ use super::{Map, Set, Solver, Urgency};
 use crate::front::python::program::uses::Usage;
 use crate::front::python::summary::facts::Role;
 use crate::front::python::summary::objects::*;
-use crate::front::python::syntax::{Name, is_constructor};
+use crate::front::python::syntax::{Name, is_constructor, is_public};
 
 #[derive(Default)]
 pub struct Tracking {
@@ -40,8 +40,14 @@ impl Tracking {
             Object::Function(scope, definer)
                 if slice.woken.contains(&(s[definer].module, scope)) =>
             {
-                Some((id, Urgency::Idle))
+                // Left to the rest, a private function that no client reaches would be called at any time.
+                let name = s.source(s[definer].module).tree.scopes[scope].name;
+                let is_unused =
+                    !is_public(name) && s.bodies_of(s[definer].module, scope).next().is_none();
+                Some((id, if is_unused { Urgency::Source } else { Urgency::Idle }))
             }
+            // Its code runs only for whoever gets it.
+            Object::Generator(body) if solver.is_tracked_body(body) => Some((id, Urgency::Source)),
             _ => None,
         });
         let (mut tracking, classes) = (Tracking::default(), &needs.class_holders);
@@ -164,7 +170,7 @@ impl Solver<'_> {
         let heirs = self.heirs_of([class]).into_iter();
         match name {
             _ if self.s[class].builtin_base() == Some("type") => Vec::new(),
-            "__get__" | "__set__" | "__delete__" => {
+            "__get__" | "__set__" | "__delete__" | "__call__" => {
                 heirs.flat_map(|it| self.instances_of(it)).collect()
             }
             _ if is_constructor(name) && name != "__set_name__" => {

@@ -45,7 +45,7 @@ impl Users<'_, '_> {
     pub fn writers(&self, place: Place, urgency: Urgency) -> Vec<Want> {
         let (s, Place(object, field)) = (&self.solver.s, place);
         let (name, mut wants) = match field {
-            Field::Attribute(name) if !DESCRIPTIONS.contains(&name) => (name, Vec::new()),
+            Field::Attribute(name) => (name, Vec::new()),
             Field::Computed(prefix) => (prefix, Vec::new()),
             _ => return Vec::new(),
         };
@@ -68,15 +68,24 @@ impl Users<'_, '_> {
         {
             wants.push(Want::Object(s[class].object));
         }
+        if s.is_fixed_field(place) {
+            return self.asleep(wants);
+        }
         let is_essential = urgency == Urgency::Essential;
         // A container is tracked, but an object of unknown type is not.
         let is_untyped =
             s.held(place).iter().any(|&it| s[it].is_untyped() && s.can_be_edited(it.object()));
         let mut usage = Usage::STORE;
         usage.set(Usage::EDIT | Usage::ALTER, is_essential && is_untyped);
+        let is_handle =
+            |it: &Ref| matches!(s[*it], Object::Resource(_) | Object::Scalar("logging.Logger"));
+        if is_essential && !self.needs.outside.is_empty() && s.held(place).iter().any(is_handle) {
+            wants.extend(self.readers(place, !Usage::READ));
+        }
         // Code is seldom patched, and not through a receiver of which nothing is known.
         let is_doubted = urgency < Urgency::Idle && !s.is_caching_descriptor(object)
             || class.is_some() && !s.is_single(object);
+        let is_doubted = is_doubted && !DESCRIPTIONS.contains(&name);
         let named = self.uses.changing(name).iter().filter(|it| it.usage.intersects(usage));
         let wholesale =
             if is_essential && class.is_some() { Usage::STORE | Usage::COPY } else { Usage::STORE };
@@ -96,7 +105,7 @@ impl Users<'_, '_> {
     }
 
     /// What uses any attribute of the object by a computed name, and is still asleep.
-    fn wholesale(&self, object: ObjectId, usage: Usage, is_inherited: bool) -> Rc<[Want]> {
+    pub fn wholesale(&self, object: ObjectId, usage: Usage, is_inherited: bool) -> Rc<[Want]> {
         let find = || {
             let mut wants = Vec::new();
             for used in self
@@ -127,7 +136,11 @@ impl Users<'_, '_> {
     pub fn loose_stores(&self, Place(object, field): Place) -> impl Iterator<Item = &Use> {
         let s = &self.solver.s;
         let may_be_meant = match (s[object], field) {
-            (_, Field::Attribute(name)) if DESCRIPTIONS.contains(&name) => false,
+            (_, Field::Attribute(name))
+                if DESCRIPTIONS.contains(&name) || s.is_fixed_field(Place(object, field)) =>
+            {
+                false
+            }
             (Object::Module(module), Field::Attribute(_)) => self.is_passed_around(module),
             (Object::Instance(..), Field::Attribute(_)) => !s.is_caching_descriptor(object),
             (Object::Class(_), Field::Attribute(name)) => name != REGISTRY,
@@ -195,6 +208,11 @@ impl Users<'_, '_> {
             (Receiver::Named(name), Object::Module(module)) => {
                 s.module_name(module).rsplit('.').next() == Some(name)
             }
+            (Receiver::Named(name), Object::Function(scope, definer))
+                if s.source(s[definer].module).tree.scopes[scope].name == name =>
+            {
+                true
+            }
             (Receiver::Named(name), _) => {
                 let is_named = |it: &Place| it.1 == Field::Attribute(name);
                 let is_heir = |class| self.heirs_of(class).iter().any(|&it| s[it].name == name);
@@ -224,6 +242,7 @@ impl Users<'_, '_> {
         let (s, module) = (&self.solver.s, ModuleId(used.file as u32));
         let is_concerned = match (used.receiver, s[object]) {
             (_, Object::Frame(_)) => false,
+            (_, Object::Known(_)) => true,
             _ if !self.may_know(used, object) => false,
             (Receiver::Named(name), _) if name != ANY_MODULE && !self.uses.is_variable(name) => {
                 self.is_evident(used, object)
@@ -234,6 +253,7 @@ impl Users<'_, '_> {
             (Receiver::Made(name), _) if self.uses.is_class(name) => self.is_evident(used, object),
             (Receiver::Here, holder) => holder == Object::Module(module),
             (Receiver::Imported, holder) => matches!(holder, Object::Module(_)),
+            (Receiver::Named(ANY_MODULE), Object::Module(module)) => s[module].is_member,
             (Receiver::Named(_), Object::Module(_))
                 if is_inherited || self.is_evident(used, object) =>
             {

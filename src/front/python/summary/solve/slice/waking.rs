@@ -9,7 +9,7 @@ use super::users::{Users, Want};
 use super::{Set, Solver, TOP_LEVEL_DISCOUNT, Urgency};
 use crate::front::python::code::{Code, OpId, OpKind};
 use crate::front::python::known;
-use crate::front::python::program::uses::{Usage, Use, Uses};
+use crate::front::python::program::uses::{Receiver, Usage, Use, Uses};
 
 use crate::front::python::summary::facts::{Args, Exposure};
 use crate::front::python::summary::objects::*;
@@ -58,11 +58,11 @@ impl Solver<'_> {
             } //DBG
             if self.can_afford(urgency, total) && units.len() <= urgency.breadth() {
                 (promised, granted) = (total, Some(urgency));
-                self.s.has_callers |= urgency == Urgency::Trace && !wants.is_empty();
+                self.s.has_callers |= urgency >= Urgency::Trace && !wants.is_empty();
                 wants.into_iter().for_each(|want| self.grant(uses, want));
             } else if urgency == Urgency::Essential && !wants.is_empty() {
                 return self.s.is_cut_short = true;
-            } else if urgency == Urgency::Trace {
+            } else if urgency >= Urgency::Trace {
                 // With one stray value, it is no matter how many more there are.
                 self.slice.least_urgency = Urgency::Source;
                 break;
@@ -95,6 +95,9 @@ impl Solver<'_> {
                 dbg(|| format!("writers {}", self.s.place_name(place, ModuleId(0)))),
             ));
         }
+        let patches =
+            needs.code.iter().flat_map(|&it| users.wholesale(it, Usage::STORE, false).to_vec());
+        requests.push((Urgency::Essential, patches.collect(), dbg(|| "patches".into())));
         let names = needs
             .outside
             .iter()
@@ -102,7 +105,21 @@ impl Solver<'_> {
             .flat_map(|it| it.effect.changed_through());
         let changes = names
             .flat_map(|name| users.uses.named(name))
-            .filter(|it| it.usage.intersects(Usage::EDIT | Usage::CALL));
+            .filter(|it| it.usage.intersects(Usage::EDIT | Usage::CALL | Usage::TAKE));
+        // Most modules that describe the outside keep state of their own, which any of their functions may change.
+        let modules = needs
+            .outside
+            .iter()
+            .filter_map(|row| row.split('.').next())
+            .filter(|it| !known::is_broad(it));
+        let alike = modules
+            .flat_map(|name| users.uses.named(name))
+            .filter(|it| it.receiver == Receiver::Imported);
+        requests.push((
+            Urgency::Source,
+            alike.map(|&it| Want::Code(it)).collect(),
+            dbg(|| "alike".into()),
+        ));
         requests.push((
             Urgency::Essential,
             changes.map(|&it| Want::Code(it)).collect(),
@@ -111,9 +128,9 @@ impl Solver<'_> {
         let essential = needs
             .places
             .iter()
-            .filter(|it| *it.1 == Urgency::Essential && self.slice.least_urgency == Urgency::Trace);
+            .filter(|it| *it.1 == Urgency::Essential && self.slice.least_urgency == Urgency::Spare);
         let loose = essential.flat_map(|it| users.loose_stores(*it.0)).map(|&it| Want::Code(it));
-        requests.push((Urgency::Trace, loose.collect(), dbg(|| "loose".into())));
+        requests.push((Urgency::Spare, loose.collect(), dbg(|| "loose".into())));
         for (&place, holder) in
             tracking.holders.iter().filter(|it| it.1.urgency <= self.slice.least_urgency)
         {
@@ -213,7 +230,11 @@ impl Solver<'_> {
             let place = driver.map(|it| {
                 Place(it.owner, Field::Attribute(source.definitions()[it.definition].attribute))
             });
-            match place.is_some_and(|it| tracking.holders.contains_key(&it)) {
+            let mut receivers = driver.into_iter().flat_map(|it| &self.s[it.receivers]);
+            match place.is_some_and(|it| tracking.holders.contains_key(&it))
+                || receivers
+                    .any(|it| tracking.has(it.object()) && self.s.class_of(it.object()).is_some())
+            {
                 true => self.start_driver(body),
                 false => self.slice.dormant_drivers.push(body),
             }
