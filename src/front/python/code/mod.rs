@@ -218,6 +218,16 @@ impl Code {
         self.attempts_around(id).next().is_some()
     }
 
+    pub fn has_while_loop(&self) -> bool {
+        let counted: Vec<_> = self
+            .ops
+            .iter()
+            .filter(|op| matches!(op.kind, OpKind::Next))
+            .map(|op| op.loops)
+            .collect();
+        self.ops.iter().any(|op| op.loops.is_some() && !counted.contains(&op.loops))
+    }
+
     /// The operations of each `try` body that it is in.
     pub fn attempts_around(&self, id: OpId) -> impl Iterator<Item = &[OpId]> {
         let handlers =

@@ -36,7 +36,10 @@ impl Language for Python {
             Err(objection) => Judgement::Dismissed(objection),
             Ok((reason, _))
                 if self.notes.has_guesses
-                    && matches!(reason.code, "depends-on-history" | "other-procedure-writes") =>
+                    && matches!(
+                        reason.code,
+                        "depends-on-history" | "other-procedure-writes" | "key-loses-information"
+                    ) =>
             {
                 let why =
                     "the difference may come of a call or a store that obspure cannot resolve";

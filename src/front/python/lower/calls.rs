@@ -16,8 +16,7 @@ use crate::ir::Type;
 
 /// In operations, with those of its callees.
 const MAX_SMALL: usize = 120;
-/// What a loop computes is an unknown function anyway, so there is little to gain from it.
-const LOOP_WEIGHT: usize = 3;
+
 /// With more kinds of callee than this, a call is not split.
 const MAX_CALLEES: usize = 12;
 
@@ -51,11 +50,12 @@ impl Lowering<'_> {
             )
         };
         let mut size = self.s[body].code.as_ref().map_or(0, |code| {
-            code.ops
-                .iter()
-                .filter(|op| is_counted(&op.kind))
-                .map(|op| if op.loops.is_some() { LOOP_WEIGHT } else { 1 })
-                .sum()
+            // What a `while` loop computes is an unknown function anyway.
+            if code.has_while_loop() {
+                MAX_SMALL + 1
+            } else {
+                code.ops.iter().filter(|op| is_counted(&op.kind)).count()
+            }
         });
         for callee in self.s.callees(body).filter(|&it| self.s[it].code.is_some()) {
             if size <= MAX_SMALL {

@@ -266,6 +266,7 @@ impl Lowering<'_> {
     pub(super) fn by_value(&mut self, val: &Val) -> Val {
         let is_builtin = |it: &Ref| match self.s[*it] {
             Object::Plain(_) => !self.plan.is_type_tested(*it),
+            Object::STRAY => true,
             other => matches!(
                 other.scalar_type(),
                 Some("None" | "bool" | "int" | "float" | "str" | "bytes")

@@ -62,9 +62,17 @@ impl Plan<'_> {
     pub(super) fn has_faithful_keys(&self, memo: ObjectId, helper: BodyId) -> bool {
         let s = self.s;
         let is_typed = matches!(s[memo], Object::Wrapper(Wrapper::Memo { typed: true }, _));
-        self.keys_by_helper(memo, helper).into_values().all(|refs| match is_typed {
-            true => self.is_exact_by_type(&refs),
-            false => self.is_exact(&refs) && !self.mixes_truths(&refs),
+        self.keys_by_helper(memo, helper).into_values().all(|all| {
+            // A named tuple that is only unpacked is as good as the bare one that it equals.
+            let (records, refs): (Vec<Ref>, Vec<Ref>) =
+                all.iter().partition(|it| self.is_only_unpacked(it.object(), memo, helper));
+            let has_other_heirs = refs.iter().any(|it| s.class_of(it.object()).is_some());
+            let refs = if has_other_heirs { &all } else { &refs };
+            let is_faithful = match is_typed {
+                true => self.is_exact_by_type(refs),
+                false => self.is_exact(refs) && !self.mixes_truths(refs),
+            };
+            is_faithful && (records.is_empty() || self.coarseness_in_tuples(&all, 0).is_none())
         })
     }
 
@@ -160,7 +168,6 @@ impl Plan<'_> {
             .collect();
         let passes_for_another = |item: &Ref| {
             s.class_of(item.object()).is_some()
-                && !self.is_only_unpacked(item.object())
                 && s.builtin_class(item.object()).is_some_and(|base| {
                     refs.iter().any(|other| {
                         let is_alike = s.builtin_class(other.object()) == Some(base)
@@ -180,6 +187,20 @@ impl Plan<'_> {
             return Some("two objects that are equal")
                 .filter(|_| refs.iter().any(|&it| !self.is_simple(it)));
         }
+        let elements = |class: Name| {
+            let all = refs.iter().filter(|it| s.builtin_class(it.object()) == Some(class));
+            let elements: Vec<Ref> =
+                all.flat_map(|it| s.held(Place(it.object(), Field::Items))).copied().collect();
+            if elements.is_empty() { None } else { self.coarseness(&elements, depth + 1) }
+        };
+        self.coarseness_in_tuples(refs, depth)
+            .or_else(|| elements("list"))
+            .or_else(|| elements("frozenset"))
+            .or_else(|| refs.iter().find_map(|&item| self.own_coarseness(item, depth)))
+    }
+
+    fn coarseness_in_tuples(&self, refs: &[Ref], depth: usize) -> Option<&'static str> {
+        let s = self.s;
         let tuples: Vec<ObjectId> = refs
             .iter()
             .map(|it| it.object())
@@ -201,20 +222,7 @@ impl Plan<'_> {
         let mut positions: Vec<Vec<Ref>> =
             by_index.map(|it| it.into_iter().chain(unplaced.iter().copied()).collect()).collect();
         positions.dedup();
-        let in_tuples = positions
-            .iter()
-            .filter(|it| !it.is_empty())
-            .find_map(|it| self.coarseness(it, depth + 1));
-        let elements = |class: Name| {
-            let all = refs.iter().filter(|it| s.builtin_class(it.object()) == Some(class));
-            let elements: Vec<Ref> =
-                all.flat_map(|it| s.held(Place(it.object(), Field::Items))).copied().collect();
-            if elements.is_empty() { None } else { self.coarseness(&elements, depth + 1) }
-        };
-        in_tuples
-            .or_else(|| elements("list"))
-            .or_else(|| elements("frozenset"))
-            .or_else(|| refs.iter().find_map(|&item| self.own_coarseness(item, depth)))
+        positions.iter().filter(|it| !it.is_empty()).find_map(|it| self.coarseness(it, depth + 1))
     }
 
     fn is_simple(&self, item: Ref) -> bool {
@@ -354,37 +362,47 @@ impl Plan<'_> {
         })
     }
 
-    /// Whether it is a named tuple that the target cannot tell from a bare one.
-    fn is_only_unpacked(&self, record: ObjectId) -> bool {
+    /// Whether it is a named tuple that the function under the `lru_cache` cannot tell from a bare one.
+    fn is_only_unpacked(&self, record: ObjectId, memo: ObjectId, helper: BodyId) -> bool {
         const HOOKS: [Name; 5] = ["__eq__", "__hash__", "__iter__", "__getitem__", "__len__"];
         let s = self.s;
         let is_plain = |it: ClassId| {
             s[it].kind == ClassKind::Record && !HOOKS.iter().any(|hook| s.defines(it, hook))
         };
-        if !s.class_of(record).is_some_and(is_plain) {
+        let has_source =
+            |it: &Ref| matches!(s[*it], Object::Function(..)) && s.trust(it.object()).is_none();
+        if !s.class_of(record).is_some_and(is_plain)
+            || !s.held(Place(memo, Field::Callee)).iter().all(has_source)
+        {
             return false;
         }
         let outer = s.with_holders(record, |place| {
             matches!(s[place.0], Object::Container(..))
                 || s.class_of(place.0).is_some_and(|it| !s[it].fields.is_empty())
         });
-        self.bodies().all(|body| {
-            let Some(code) = &s[body].code else { return true };
-            let has_it = |&id: &OpId| {
-                s[s.node_of(At(body, id))].iter().any(|it| outer.contains(&it.object()))
-            };
-            let is_blind = |op: &Op| match op.kind {
-                OpKind::Load(_)
-                | OpKind::Store(_)
-                | OpKind::StoreCell(_)
-                | OpKind::Merge
-                | OpKind::Caught => true,
-                OpKind::Unpack(..) | OpKind::Part(_) | OpKind::Next => true,
-                OpKind::Special("__getitem__") => !has_it(&op.args[1]),
-                _ => !op.args.iter().any(has_it),
-            };
-            code.ops.iter().all(is_blind) && !code.results.iter().any(has_it)
-        })
+        let is_kept = s
+            .reach(s.held(Place(memo, Field::Items)), |_| true)
+            .iter()
+            .any(|it| it.object() == record);
+        let bodies = s.closure([helper], |it| s.started_by(it));
+        !is_kept
+            && bodies.ones().map(|it| BodyId(it as u32)).all(|body| {
+                let Some(code) = &s[body].code else { return true };
+                let has_it = |&id: &OpId| {
+                    s[s.node_of(At(body, id))].iter().any(|it| outer.contains(&it.object()))
+                };
+                let is_blind = |op: &Op| match op.kind {
+                    OpKind::Load(_)
+                    | OpKind::Store(_)
+                    | OpKind::StoreCell(_)
+                    | OpKind::Merge
+                    | OpKind::Caught => true,
+                    OpKind::Unpack(..) | OpKind::Part(_) | OpKind::Next => true,
+                    OpKind::Special("__getitem__") => !has_it(&op.args[1]),
+                    _ => !op.args.iter().any(has_it),
+                };
+                code.ops.iter().all(is_blind)
+            })
     }
 
     /// Whether the code shows that the plain value may be any kind of number.

@@ -427,7 +427,6 @@ impl<'a> Plan<'a> {
         let unfinished = self.new_objects(&passed);
         let edits_them = |fact: &(OpId, Fact)| matches!(fact.1, Fact::Writes(holder, ..) if holder.is_new() && unfinished.contains(&holder.object()));
         self.is_complete
-            && !s.is_slice
             && !self.is_focused()
             && own.iter().all(|&it| self.is_covered(it))
             && !self.bodies().flat_map(|it| &s[it].facts).any(edits_them)
