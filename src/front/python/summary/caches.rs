@@ -1,7 +1,7 @@
 //! Which definitions keep a cache, by their own code or by what import puts around them.
 
 use super::*;
-use crate::front::python::code::{OpId, OpKind};
+use crate::front::python::code::{Code, OpId, OpKind};
 use crate::front::python::syntax::caching::passes_function;
 
 /// How many wrappers deep a cache is sought.
@@ -127,6 +127,20 @@ fn stores_on_instance(s: &Summary, getter: ObjectId) -> bool {
             .any(|it| matches!(it.1, Fact::Writes(holder, _, Some(_)) if is_given(holder)))
     };
     s.bodies_of(s[definer].module, scope).any(stores)
+        || fills_instance(s.source(s[definer].module).code(scope))
+}
+
+/// Whether the code of a `__get__` plainly stores in the object that it is given.
+fn fills_instance(code: &Code) -> bool {
+    let is_instance = |id: OpId| code.origin(id) == OpId(1);
+    let is_namespace = |id: OpId| matches!((&code[code.origin(id)].kind, &code[code.origin(id)].args[..]), (OpKind::Attribute("__dict__"), &[object]) if is_instance(object));
+    code.ops.iter().any(|op| match (&op.kind, &op.args[..]) {
+        (OpKind::Special("__setitem__"), &[table, ..]) => is_namespace(table),
+        (OpKind::Call(_), &[callee, object, _, _]) => {
+            matches!(code[callee].kind, OpKind::LoadGlobal("setattr")) && is_instance(object)
+        }
+        _ => false,
+    })
 }
 
 impl Summary {
@@ -135,7 +149,11 @@ impl Summary {
         let Some(class) = self.class_of(object) else { return false };
         let getter = |base: ClassId| {
             let source = self.source(self[base].module);
-            Some(source.has_cache(source.definition(self[base].scope?, "__get__")?.1.scope?))
+            let scope = source.definition(self[base].scope?, "__get__")?.1.scope?;
+            Some(
+                source.has_cache(scope)
+                    || !self.defines(class, "__set__") && fills_instance(source.code(scope)),
+            )
         };
         self[class].classes().find_map(getter) == Some(true)
     }

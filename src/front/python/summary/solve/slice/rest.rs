@@ -67,6 +67,7 @@ impl Solver<'_> {
         for place in leaks {
             tracking.holders[&place].objects.iter().for_each(|&object| self.leak(place, object));
         }
+        self.hand_out_lost(tracking);
         // It may raise any exception.
         let idle = (0..self.s.bodies.len() as u32).map(BodyId).filter(|&it| !self.is_eager(it));
         let ops = idle.flat_map(|body| {
@@ -78,6 +79,26 @@ impl Solver<'_> {
             .collect::<Vec<_>>()
             .into_iter()
             .for_each(|at| self.give(self.s.node_of(at), Object::STRAY));
+    }
+
+    /// The rest may give clients the instances that it has got, and those that it makes.
+    fn hand_out_lost(&mut self, tracking: &Tracking) {
+        for object in tracking
+            .objects()
+            .filter(|&it| self.s.is_exposed(it, Exposure::Lost))
+            .collect::<Vec<_>>()
+        {
+            let instance = match self.s[object] {
+                Object::Class(class) => self.make(Object::Instance(class, Birth::Any)).aged(),
+                Object::Instance(..) => Ref::new(object, Age::Old),
+                _ => continue,
+            };
+            self.expose(instance, Exposure::Seen);
+            if matches!(self.s[object], Object::Class(class) if !self.s.is_exposed(self.s[class].object, Exposure::Seen))
+            {
+                self.expose(instance, Exposure::Lost);
+            }
+        }
     }
 
     fn places_read(&self, needs: &Needs) -> Set<Place> {
@@ -184,13 +205,11 @@ impl Solver<'_> {
         let (at, lost) = (self.slice.rest, self.sinks[Exposure::Lost as usize]);
         let stray = self.only_of(Object::STRAY);
         let mut receivers = self.receivers_in(class);
-        // An object that a decorator has made is tracked in place of its method.
-        receivers.retain(|it| {
-            name != "__call__"
-                || is_meta
-                || !self.s.is_single(it.object())
-                || self.s.is_exposed(it.object(), Exposure::Lost)
-        });
+        let is_in_hand = |it: &Ref| {
+            !self.s.is_exposed(it.object(), Exposure::Lost)
+                && self.is_invoker(class, name, it.object())
+        };
+        receivers.retain(|it| !is_implicit(name) || !is_in_hand(it));
         for receiver in receivers {
             self.bind(at, item, receiver, Through::Instance, Then::Give(lost));
             if self.s.is_data_descriptor(object) && !self.s.is_caching_descriptor(object) {

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::needs::Needs;
 use super::{Map, Set, Solver, Urgency};
 use crate::front::python::program::uses::Usage;
-use crate::front::python::summary::facts::Role;
+use crate::front::python::summary::facts::{Exposure, Role};
 use crate::front::python::summary::objects::*;
 use crate::front::python::syntax::{Name, is_constructor, is_public};
 
@@ -100,13 +100,14 @@ impl Tracking {
                     holder.objects.insert(object);
                 }
                 self.outer.extend(&by_way_of);
-                let is_hook =
-                    matches!(place.1, Field::Attribute("__get__" | "__set__" | "__delete__"));
-                pending.extend(
-                    by_way_of
-                        .into_iter()
-                        .map(|it| (it, if is_hook { Urgency::Idle } else { urgency })),
-                );
+                let urgency = match (s[place.0], place.1) {
+                    (_, Field::Attribute("__get__" | "__set__" | "__delete__")) => Urgency::Idle,
+                    (Object::Class(_), Field::Attribute(name)) if !is_constructor(name) => {
+                        urgency.min(Urgency::Trace)
+                    }
+                    _ => urgency,
+                };
+                pending.extend(by_way_of.into_iter().map(|it| (it, urgency)));
             }
         }
     }
@@ -121,6 +122,9 @@ impl Tracking {
                 if !self.outer.contains(&object) =>
             {
                 any
+            }
+            Object::Instance(..) if !matches!(s[place.0], Object::Class(_)) => {
+                !(Usage::COPY | Usage::STORE)
             }
             Object::Wrapper(Wrapper::Property, _) | Object::Instance(..)
                 if matches!(s[place.0], Object::Class(_)) =>
@@ -165,18 +169,27 @@ impl Solver<'_> {
         }
     }
 
-    /// The objects whose use runs this special method.
+    /// The objects whose use may run this method without the library naming it.
     fn invokers(&self, class: ClassId, name: Name) -> Vec<ObjectId> {
-        let heirs = self.heirs_of([class]).into_iter();
+        let (s, heirs) = (&self.s, self.heirs_of([class]));
+        let instances = heirs.iter().flat_map(|&it| self.instances_of(it));
+        let classes = heirs.iter().map(|&it| s[it].object);
         match name {
-            _ if self.s[class].builtin_base() == Some("type") => Vec::new(),
-            "__get__" | "__set__" | "__delete__" | "__call__" => {
-                heirs.flat_map(|it| self.instances_of(it)).collect()
+            _ if s[class].builtin_base() == Some("type") => Vec::new(),
+            "__set_name__" => Vec::new(),
+            "__get__" | "__set__" | "__delete__" => instances.collect(),
+            _ if is_constructor(name) => classes.collect(),
+            _ if !is_public(name) => Vec::new(),
+            // Clients call the methods of a private class if they are given an instance.
+            _ if !s.is_exposed(s[class].object, Exposure::Seen) => {
+                instances.chain(classes).collect()
             }
-            _ if is_constructor(name) && name != "__set_name__" => {
-                heirs.map(|it| self.s[it].object).collect()
-            }
-            _ => Vec::new(),
+            _ => instances.filter(|&it| name == "__call__" && s.is_single(it)).collect(),
         }
+    }
+
+    /// Whether all that may use the instance is tracked for the sake of this method.
+    pub(super) fn is_invoker(&self, class: ClassId, name: Name, instance: ObjectId) -> bool {
+        self.invokers(class, name).contains(&instance)
     }
 }

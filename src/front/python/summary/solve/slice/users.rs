@@ -62,6 +62,17 @@ impl Users<'_, '_> {
             Object::Class(class) if name == REGISTRY && !s[class].is_abstract => return wants,
             _ => {}
         }
+        // A descriptor of a base may keep its value under the same name.
+        let members = class
+            .into_iter()
+            .flat_map(|it| s[it].classes())
+            .flat_map(|it| s.held(Place(s[it].object, field)));
+        wants.extend(
+            members
+                .map(|it| it.object())
+                .filter(|&it| s.is_caching_descriptor(it))
+                .map(Want::Object),
+        );
         let is_supplied = self.needs.supplied.contains(&object);
         if let Some(class) =
             class.filter(|&it| is_supplied && s[it].fields.iter().any(|it| it.name == name))
