@@ -411,6 +411,25 @@ impl<'a> Plan<'a> {
         self.other_caches.insert((module, index));
     }
 
+    /// Whether the variable always has some `lru_cache` around one and the same function.
+    fn is_only_rewrapped(&self, place: Place) -> bool {
+        let (s, changes) = (self.s, self.changes(place));
+        let function = |it: &Ref| match (s[*it], s.held(Place(it.object(), Field::Callee))) {
+            (Object::Wrapper(Wrapper::Memo { .. }, _), [first, others @ ..])
+                if others.iter().all(|it| it.object() == first.object()) =>
+            {
+                Some(first.object())
+                    .filter(|&it| s.is_single(it) && matches!(s[it], Object::Function(..)))
+            }
+            _ => None,
+        };
+        let functions: Option<Set<ObjectId>> = s.held(place).iter().map(function).collect();
+        functions.is_some_and(|it| it.len() == 1)
+            && matches!((s[place.0], place.1), (Object::Module(module), Field::Attribute(name)) if s.is_always_bound(module, name))
+            && !changes.is_open
+            && s.writes(place).iter().all(|it| it.value.is_some())
+    }
+
     /// Whether the library's own calls of the target are among those of the model, and get nothing
     /// from it but its outcome.
     pub fn covers_library(&self) -> bool {
@@ -433,7 +452,8 @@ impl<'a> Plan<'a> {
     }
 
     fn check_read(&mut self, at: At, place: Place, phase: Phase) {
-        let (name, is_changed) = (|| self.name(place), self.is_changing(place));
+        let (name, is_changed) =
+            (|| self.name(place), self.is_changing(place) && !self.is_only_rewrapped(place));
         let message = match phase {
             _ if self.exceeds_model(at, place) => {
                 format!("a value that is kept comes from another entry of `{}`", name())
