@@ -1,11 +1,11 @@
 """Compares obspure's verdicts on generated Python packages with what CPython does.
 
-    python3 tests/differential/python_packages.py BINARY [--count N] [--seed N] [--crowded]
+    python3 tests/differential/python_packages.py BINARY [--count N] [--seed N] [--large]
 
 Each package has one cached function, and a writer that reaches what it reads by a random route.
 Fails if a function that was proved, even under conditions, has two histories that disagree. Also
 fails if no package is proved or none is faulty, since such a run shows nothing. With
-`--crowded`, each also has a module that is so much work that the summary narrows its sets.
+`--large`, each also has a module that is so long that only slices of the package are analysed.
 """
 
 from __future__ import annotations
@@ -27,6 +27,7 @@ from typing import Any
 
 CALL = "f(1)"
 STEPS = 3
+BALLAST = "#" * 200_000
 # One on each side of the tests in POLICIES, and neither is the initial value.
 NUMBERS = [0, 2]
 
@@ -178,13 +179,13 @@ def main() -> int:
     parser.add_argument("--count", type=int, default=200)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--verbose", action="store_true", help="list sound packages not proved")
-    parser.add_argument("--crowded", action="store_true")
+    parser.add_argument("--large", action="store_true")
     options = parser.parse_args()
 
     packages = {seed: generate(seed) for seed in range(options.seed, options.seed + options.count)}
-    if options.crowded:
+    if options.large:
         for package in packages.values():
-            package.files["ballast"] = ballast()
+            package.files["ballast"] = BALLAST
     tally: Counter[str] = Counter()
     with tempfile.TemporaryDirectory() as folder:
         results = check(list(packages.values()), options.binary.resolve(), folder)
@@ -212,15 +213,6 @@ def main() -> int:
     if not any(key.startswith("faulty") for key in tally):
         sys.exit("no package was faulty")
     return int(tally["wrong"] > 0)
-
-
-def ballast(classes: int = 40, users: int = 300) -> str:
-    """Many functions that each use every one of many classes."""
-    lines = [f"class _K{n}:\n    def _m(self, it): return self" for n in range(classes)]
-    lines.append(f"def _any(n): return [{', '.join(f'_K{n}' for n in range(classes))}][n]()")
-    chain = "._m(n)" * 8
-    lines += [f"def use{n}(n: int): _any(n){chain}" for n in range(users)]
-    return "\n".join(lines)
 
 
 def generate(seed: int, cache: str | None = None, policy: str | None = None) -> Package:

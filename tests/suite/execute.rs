@@ -146,8 +146,8 @@ fn no_fault_planted_in_a_real_function_is_proved() {
 }
 
 #[test]
-fn proofs_hold_in_a_crowded_summary() {
-    let tally = differential("python_packages.py", &["--count=6", "--crowded"]);
+fn proofs_hold_in_slices_of_large_packages() {
+    let tally = differential("python_packages.py", &["--count=20", "--seed=100", "--large"]);
     assert!(tally["sound, pure-given"].as_u64() >= Some(1), "{tally}");
 }
 

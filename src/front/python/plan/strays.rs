@@ -84,6 +84,8 @@ impl<'a> Plan<'a> {
             "__get__" => scope.parameters.len(),
             _ => usize::from(s.is_method(s[body].module, s[body].code.as_ref()?.scope)),
         };
+        // Where arguments are no keys, the model can have the other calls as they are.
+        let has_table = self.slots.iter().any(|slot| slot.is_cache && slot.kind != Kind::Value);
         let is_covered = |index: usize| {
             let [all, own] = [body, twin].map(|it| &s[s[it].nodes[index]]);
             let is_plain = |refs: &[Ref]| refs.iter().any(|&it| matches!(s[it], Object::Plain(_)));
@@ -97,7 +99,7 @@ impl<'a> Plan<'a> {
                 Object::Text(_) | Object::Prefixed(_) => own.contains(&s.common(Object::STR)),
                 _ => own.iter().any(|it| it.object() == item.object()),
             };
-            index < receivers || all.iter().all(is_seen) || s.is_slice && self.are_stray(all)
+            index < receivers || all.iter().all(is_seen) || has_table && self.are_stray(all)
         };
         (0..scope.parameters.len()).all(is_covered).then_some(twin)
     }

@@ -81,8 +81,10 @@ impl Plan<'_> {
             for &(op, fact) in &s[body].facts {
                 let at = At(body, op);
                 let is_call = || {
-                    s.op(at)
-                        .is_some_and(|op| matches!(op.kind, OpKind::Call(_) | OpKind::Method(..)))
+                    s.op(at).is_some_and(|op| {
+                        matches!(op.kind, OpKind::Call(_) | OpKind::Method(..))
+                            && s[s.node_of(At(body, op.args[0]))].iter().any(|&it| s[it].is_lost())
+                    })
                 };
                 match fact {
                     Fact::Unseen => {

@@ -18,13 +18,16 @@ use crate::input::{self, MAX_NESTING};
 use crate::source::{Source, Span};
 use crate::verdict::InputError;
 
+/// A folder, and the level, the module and the member of an import in it.
+type ImportKey = (PathBuf, u32, Name, Option<Name>);
+
 #[derive(Default)]
 pub struct Modules {
     parsed: Once<PathBuf, Result<Arc<Module>, InputError>>,
     pub(super) models: Once<Name, Option<Arc<Module>>>,
     pub(super) layout: Layout,
     /// What each import statement of a folder refers to, and the modules within each package.
-    imported: Once<(PathBuf, u32, Name, Option<Name>), Arc<[Location]>>,
+    imported: Once<ImportKey, Arc<[Location]>>,
     submodules: Once<(Location, Name), Option<Location>>,
     pub(super) installation: OnceLock<Installation>,
     /// The name under which each file of the run is reported.

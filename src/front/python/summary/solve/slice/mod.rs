@@ -153,10 +153,29 @@ impl Solver<'_> {
         self.admit_instances(&needs);
         self.use_tracked(&needs, &tracking);
         self.wake_for(uses, &needs, &tracking);
-        if !has_new && before == self.progress() && !self.s.is_cut_short {
+        let is_quiet = !has_new && before == self.progress();
+        if is_quiet && !self.s.is_cut_short {
+            if self.seek_callers(&tracking) {
+                return true;
+            }
             self.face_the_rest(uses, &needs, &tracking);
         }
         has_new || before != self.progress()
+    }
+
+    /// Left to the rest, a woken function that nothing has called would be called at any time, with
+    /// anything. Says whether there is one whose callers have not been sought.
+    fn seek_callers(&mut self, tracking: &Tracking) -> bool {
+        let s = &self.s;
+        let is_unused = |&(object, urgency): &(ObjectId, Urgency)| {
+            urgency > Urgency::Source
+                && matches!(s[object], Object::Function(scope, definer)
+                if s[s[definer].module].is_member && s.bodies_of(s[definer].module, scope).next().is_none())
+        };
+        let unused: Vec<_> =
+            tracking.with_urgency().filter(is_unused).map(|it| (it.0, Urgency::Source)).collect();
+        self.slice.seeds.extend(unused.iter().copied());
+        !unused.is_empty()
     }
 
     /// It changes whenever there is more to analyse, or to take into account.

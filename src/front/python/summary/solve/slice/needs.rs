@@ -285,6 +285,18 @@ impl Search<'_, '_> {
         }
         self.pending
             .extend(s.site(place.0).filter(|_| place.1 == Field::Items).map(|at| (need, at)));
+        // `import *` is no store.
+        if let Object::Module(module) = s[place.0]
+            && s[module].source.is_some()
+        {
+            for fact in s.facts(At(s[module].body, OpId(0))) {
+                if let Fact::Reads(exporter, field) = fact
+                    && field == place.1
+                {
+                    self.read(exporter, field, urgency.max(Urgency::Source));
+                }
+            }
+        }
         // Where the receiver of a use is in doubt, it may turn out to be another object.
         let Field::Attribute(name) = place.1 else { return };
         let holds_container =
@@ -348,8 +360,13 @@ impl Search<'_, '_> {
                     self.whole_body(callee)
                 }
                 Fact::Calls(callee) | Fact::Starts(callee) => {
-                    let results = s[callee].code.iter().flat_map(|code| &code.results);
-                    self.pending.extend(results.map(|&it| (need, At(callee, it))));
+                    let Some(code) = &s[callee].code else { continue };
+                    let yields = code
+                        .ids()
+                        .filter(|&it| matches!(code[it].kind, OpKind::Yield | OpKind::YieldFrom));
+                    self.pending.extend(
+                        code.results.iter().copied().chain(yields).map(|it| (need, At(callee, it))),
+                    );
                 }
                 _ => {}
             }
@@ -359,6 +376,7 @@ impl Search<'_, '_> {
             self.pending.extend(s.field_default(body).map(|declared| (need, declared)));
             return self.arguments(body, need);
         };
+        self.new_objects(at, op, need);
         let is_receiver = id == OpId(0) && s.is_method(s[body].module, code.scope);
         let inputs = match &op.kind {
             OpKind::Parameter if is_receiver => return,
@@ -373,6 +391,29 @@ impl Search<'_, '_> {
         self.pending.extend(reads.zip(op.guard.map(|it| At(body, it))));
     }
 
+    /// What is stored in an object of the same call is no read of the state, and has no fact.
+    fn new_objects(&mut self, at: At, op: &Op, need: Need) {
+        let s = self.s;
+        let (node, field) = match op.kind {
+            OpKind::Attribute(name) => (s.node_of(At(at.0, op.args[0])), Field::Attribute(name)),
+            OpKind::LoadCell(cell)
+                if s[at.0].code.as_ref().is_some_and(|it| it.scope == cell.owner) =>
+            {
+                let stores = s[at.0].code.iter().flat_map(|it| it.ids().zip(&it.ops));
+                let stores = stores
+                    .filter(|it| matches!(it.1.kind, OpKind::StoreCell(other) if other == cell));
+                return self.pending.extend(stores.map(|it| (need, At(at.0, it.0))));
+            }
+            OpKind::Display(_) => (s.node_of(at), Field::Items),
+            _ => return,
+        };
+        let writes = s[node]
+            .iter()
+            .filter(|it| it.is_new())
+            .flat_map(|it| s.writes(Place(it.object(), field)));
+        self.pending.extend(writes.map(|it| (need, it.at)));
+    }
+
     /// What a constructor is given counts as a client's argument does, whatever it is computed from.
     fn arguments(&mut self, body: BodyId, need: Need) {
         let s = self.s;
@@ -380,6 +421,9 @@ impl Search<'_, '_> {
             s[body].once.is_none() && s.scope_of(body).is_some_and(|it| is_constructor(it.name));
         if need != Need::Reads {
             self.trace(body, Urgency::Trace);
+        }
+        if let Role::Function(function) = s[body].role {
+            self.pending.extend(s.site(function).map(|defaults| (need, defaults)));
         }
         for &caller in s.callers(body) {
             let need = match need {

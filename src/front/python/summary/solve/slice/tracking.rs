@@ -40,11 +40,7 @@ impl Tracking {
             Object::Function(scope, definer)
                 if slice.woken.contains(&(s[definer].module, scope)) =>
             {
-                // Left to the rest, a private function that no client reaches would be called at any time.
-                let name = s.source(s[definer].module).tree.scopes[scope].name;
-                let is_unused =
-                    !is_public(name) && s.bodies_of(s[definer].module, scope).next().is_none();
-                Some((id, if is_unused { Urgency::Source } else { Urgency::Idle }))
+                Some((id, Urgency::Idle))
             }
             // Its code runs only for whoever gets it.
             Object::Generator(body) if solver.is_tracked_body(body) => Some((id, Urgency::Source)),
