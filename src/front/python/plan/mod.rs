@@ -236,7 +236,10 @@ impl<'a> Plan<'a> {
                     .roots
                     .iter()
                     .any(|it| matches!(it, Root::Driver(body) if self.s[*body].focus.is_none()));
-                !(has_table && has_others) && count(self) < count(ordinary)
+                !(has_table && has_others)
+                    && count(self)
+                        < count(ordinary)
+                            + usize::from(ordinary.values().any(|it| it == Ref::STRAY))
             }
             (None, Some(_)) => ordinary.concerns.shared.is_none(),
             // A fault that is in plain sight is worth more than a guess.

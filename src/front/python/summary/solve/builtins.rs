@@ -378,7 +378,11 @@ impl Solver<'_> {
                 self.give(to, Object::BOOL);
             }
             ("str" | "repr", _, Some(value), None) if given.keywords.is_empty() => {
-                self.watch(value, at, Rule::Involve(Protocol::Text));
+                self.watch(
+                    value,
+                    at,
+                    Rule::Involve(if name == "str" { Protocol::Str } else { Protocol::Text }),
+                );
                 self.give(to, Object::STR);
             }
             ("round", _, Some(value), None) if given.keywords.is_empty() => {

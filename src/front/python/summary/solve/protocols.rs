@@ -18,7 +18,9 @@ pub enum Protocol {
     Hash,
     Order,
     Text,
-    /// As `Text`, but by `__format__`.
+    /// As `Text`, but by `__str__` alone where there is one.
+    Str,
+    /// As `Str`, but by `__format__`.
     Format,
     /// As for `int` or `float`.
     Number,
@@ -88,7 +90,13 @@ impl Solver<'_> {
                 let (specification, to) = (self.only_of(Object::STR), self.discarded());
                 self.special_of(at, item, "__format__", &[specification], to);
             }
-            _ if protocol == Protocol::Format => self.involve(at, item, Protocol::Text),
+            _ if protocol == Protocol::Format => self.involve(at, item, Protocol::Str),
+            Object::Instance(class, _)
+                if protocol == Protocol::Str && self.s.has_plain_method(class, "__str__") =>
+            {
+                self.special_of(at, item, "__str__", &[], self.discarded())
+            }
+            _ if protocol == Protocol::Str => self.involve(at, item, Protocol::Text),
             Object::LOCK if protocol == Protocol::Text => self.note(at, Fact::Address),
             Object::Container(..) | Object::Instance(..) | Object::Namespace(_) => {
                 let (work, is_new) = self.helper(at, Work::Involve(item, protocol));
@@ -104,7 +112,9 @@ impl Solver<'_> {
             | Object::Generator(_)
             | Object::Bound(..)
             | Object::Wrapper(..) => match protocol {
-                Protocol::Text | Protocol::Format | Protocol::Hash => self.note(at, Fact::Address),
+                Protocol::Text | Protocol::Str | Protocol::Format | Protocol::Hash => {
+                    self.note(at, Fact::Address)
+                }
                 Protocol::Equality => self.note(at, Fact::Identifies(item.object())),
                 Protocol::Key | Protocol::Order | Protocol::Number | Protocol::Everything => {}
             },
@@ -164,7 +174,7 @@ impl Solver<'_> {
             Protocol::Hash => vec!["__hash__"],
             Protocol::Order => ORDER.into(),
             Protocol::Number => NUMBER.into(),
-            Protocol::Text | Protocol::Format => TEXT.into(),
+            Protocol::Text | Protocol::Str | Protocol::Format => TEXT.into(),
             Protocol::Everything => {
                 [&CONVERSIONS[..], &ZONE, &NUMBER, &TEXT, &ORDER, &["__hash__", "__getitem__"]]
                     .concat()
