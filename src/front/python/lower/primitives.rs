@@ -1,9 +1,11 @@
 //! The functions of `obspure` that models of libraries make keys and copies with.
 
+use super::tables::Home;
 use super::term;
 use super::values::Val;
 use super::{Flow, Lowering};
 use crate::front::python::cause::Cause;
+use crate::front::python::plan::{Kind, Slot, Table};
 use crate::front::python::summary::*;
 use crate::front::python::syntax::Name;
 use crate::ir::Expr;
@@ -25,6 +27,19 @@ impl Lowering<'_> {
             ("copied", _) => {
                 self.notes.has_inexact_copy = true;
                 return None;
+            }
+            ("clear_each", [_]) => {
+                let slots = self.plan.effects_at(self.now.at).writes;
+                let is_one_dict =
+                    |slot: &Slot| slot.depth == 0 && slot.kind == Kind::Table(Table::Dict);
+                slots.iter().all(|it| is_one_dict(&self.plan.slots[it.0])).then_some(())?;
+                for slot in slots.iter() {
+                    self.fill(
+                        &Home { slot, indexes: Vec::new() },
+                        &term::boxed("dict", term::tuple([])),
+                    );
+                }
+                self.none()
             }
             ("is_outermost", []) => {
                 let mut modules = self.now.frames.iter().map(|it| self.s[it.body].module);

@@ -298,6 +298,11 @@ impl Solver<'_> {
                 self.watch(table, at, Rule::Evict);
                 self.give(to, Object::NONE);
             }
+            ("obspure.clear_each", Some(tables)) => {
+                let tables = self.elements(at, tables);
+                self.watch(tables, at, Rule::Evict);
+                self.give(to, Object::NONE);
+            }
             ("obspure.parameters", Some(function)) => {
                 self.watch(function, at, Rule::Parameters(to))
             }

@@ -274,6 +274,7 @@ impl<'a> Uses<'a> {
                 match (callee.last_name(), &arguments.positional[..], receiver) {
                     (Some("setdefault" | "get_or_set"), [_, value, ..], Some(place)) => {
                         self.tested.insert(place.clone());
+                        self.probed.insert(place.clone());
                         self.store(place, value, true, true);
                     }
                     (Some("append" | "extend"), [value], Some(place))

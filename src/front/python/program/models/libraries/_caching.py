@@ -3,7 +3,7 @@
 import functools
 import time
 
-from obspure import copied, evict
+from obspure import clear_each, copied, evict
 from obspure import unmodelled as _refuse
 
 
@@ -24,12 +24,11 @@ class Backend:
 
     def __init__(self):
         self._stores = _Names()
-        # To count up is to clear all the stores.
-        self._generation = 0
+        self._all = []
 
 
 def clear(backend):
-    backend._generation += 1
+    clear_each(backend._all)
 
 
 def unmodelled():
@@ -66,13 +65,14 @@ def memoized(function, backend, name, key_of, refused, shares=None):
     """A wrapper that keeps copies, unless it `shares`. Functions of one name share their entries."""
     own = {}
     evict(own)
+    backend._all.append(own)
     entries = backend._stores.__dict__.setdefault(name, own)
 
     @functools.wraps(function)
     def copying(*args, **kwargs):
         if refused is not None:
             return _refuse()
-        key = (backend._generation, key_of(args, kwargs))
+        key = key_of(args, kwargs)
         if key in entries:
             return copied(entries[key])
         value = function(*args, **kwargs)
@@ -83,14 +83,14 @@ def memoized(function, backend, name, key_of, refused, shares=None):
     def sharing(*args, **kwargs):
         if refused is not None:
             return _refuse()
-        key = (backend._generation, key_of(args, kwargs))
+        key = key_of(args, kwargs)
         if key not in entries:
             entries[key] = function(*args, **kwargs)
         return entries[key]
 
     def forget(args, kwargs):
         if args or kwargs:
-            entries.pop((backend._generation, key_of(args, kwargs)), None)
+            entries.pop(key_of(args, kwargs), None)
         else:
             entries.clear()
 
