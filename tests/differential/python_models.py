@@ -199,6 +199,7 @@ def _aiocache(library: Any) -> Iterator[object]:
         {},
         {"key": "k"},
         {"noself": True},
+        {"cache": library.Cache.MEMORY, "namespace": "n"},
         {"key_builder": lambda f, a, b=2: f"{a}"},
         {"skip_cache_func": lambda value: value[1] == 3},
     ):

@@ -93,7 +93,10 @@ impl Lowering<'_> {
                 self.total("len", &[value])
             }
             ("callable", [value]) => {
-                let is = |truth| self.all_are(value, |it| it.is_callable() == Some(truth));
+                let is = |truth| {
+                    !value.refs.is_empty()
+                        && value.refs.iter().all(|&it| s.is_callable(it) == Some(truth))
+                };
                 let truth = [true, false].into_iter().find(|&it| is(it))?;
                 Some(self.boolean(Expr::bool(truth)))
             }
@@ -267,6 +270,12 @@ impl Lowering<'_> {
             (None, Some(Detail::Keys(table)), Some([_])) if name == "__contains__" => {
                 Some(self.builtin_method(table, name, args))
             }
+            (None, _, Some(given))
+                if name == "format"
+                    && let Some(template) = receiver.as_str() =>
+            {
+                self.simple_format(template, given).map(Some)
+            }
             (None, _, Some([])) if name == "cache_clear" => self.clear_memo(receiver),
             (None, _, Some([]))
                 if name == "total_seconds" && self.all_are(receiver, |it| it.clock().is_some()) =>
@@ -283,7 +292,17 @@ impl Lowering<'_> {
                 .refs
                 .iter()
                 .map(|it| known::member(self.s.builtin_class(it.object())?, name));
-            let is_total = self.all_are(receiver, |it| it == Object::LOCK)
+            let is_hashable = |it: &Val| {
+                self.all_are(it, |it| it.scalar_type().is_some() || matches!(it, Object::Plain(_)))
+            };
+            let is_put = name == "__setitem__"
+                && matches!(args.plain(), Some([key, _]) if is_hashable(key))
+                && receiver
+                    .refs
+                    .iter()
+                    .all(|&it| matches!(self.s[it], Object::Container("dict", _, Sort::Whole)));
+            let is_total = is_put
+                || self.all_are(receiver, |it| it == Object::LOCK)
                 || !receiver.refs.is_empty()
                     && name != "release"
                     && rows.into_iter().all(|row| is_total(row, args));

@@ -207,9 +207,11 @@ impl Lowering<'_> {
         };
         // What a name that is assigned a wrapper stands for is the last function that it leads to.
         let inner = own.map(|scope| (module, scope)).or_else(|| {
-            let mut reached = self.plan.bodies().filter(|_| driver == self.plan.driver).filter(
-                |&it| matches!(s[it].role, Role::Function(function) if s.is_single(function)),
-            );
+            let mut reached =
+                self.plan.bodies().filter(|_| driver == self.plan.driver).filter(|&it| {
+                    matches!(s[it].role, Role::Function(function) if s.is_single(function))
+                        && !s.is_model(s[it].module)
+                });
             reached
                 .find(|&it| {
                     s.scope_of(it).is_some_and(|it| {

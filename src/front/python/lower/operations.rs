@@ -359,6 +359,7 @@ impl Lowering<'_> {
             {
                 Some(self.string(&format!("{a}{b}")))
             }
+            ("add", ..) if are_text && let Some(text) = self.affix(left, right) => Some(text),
             ("add", ..)
                 if are_text
                     || self.is_builtin(left, "tuple") && self.is_builtin(right, "tuple") =>

@@ -8,6 +8,7 @@ use crate::front::python::code::{OpKind, Slot};
 use crate::front::python::known;
 use crate::front::python::plan::{Effects, Kind, SlotId, Start};
 use crate::front::python::summary::*;
+use crate::front::python::syntax::Passing;
 use crate::ir::Expr;
 
 /// A container with more elements is not spelled out.
@@ -34,6 +35,16 @@ impl Lowering<'_> {
                     .map(|&arg| self.literal(At(at.0, arg)))
                     .collect::<Option<_>>()?;
                 Some(self.container("tuple", items, refs))
+            }
+            (OpKind::Parameter, [only])
+                if let Some((passing, given)) = self.s.extra_arguments(at) =>
+            {
+                let is_edited = !self.s.writes(Place(only.object(), Field::Items)).is_empty()
+                    || self.s.is_exposed(only.object(), Exposure::Lost)
+                    || self.plan.is_changing(Place(only.object(), Field::Items));
+                let items = given.into_iter().map(|it| self.literal(it)).collect::<Option<_>>()?;
+                let class = if passing == Passing::Rest { "tuple" } else { "dict" };
+                (class == "tuple" || !is_edited).then(|| self.container(class, items, refs))
             }
             (_, [only]) if self.s[*only] == Object::BOOL => self.literal(self.s.option_source(at)?),
             (_, [only]) => self.sole_term(*only).map(|term| self.value(term, refs)),

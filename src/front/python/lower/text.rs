@@ -12,6 +12,24 @@ const MAX_PREFIX: usize = 24;
 impl Lowering<'_> {
     /// `template.format(*values)`.
     pub(super) fn format(&mut self, template: &str, values: &[Val]) -> Flow {
+        let simple = self.simple_format(template, values);
+        simple.or_else(|| {
+            self.opaque(&format!("format {template:?}"), &values.iter().collect::<Vec<_>>())
+        })
+    }
+
+    /// `"prefix:" + text`, or the other way round.
+    pub(super) fn affix(&mut self, left: &Val, right: &Val) -> Option<Val> {
+        let (pieces, value) = match (left.as_str(), right.as_str()) {
+            (Some(prefix), _) => ([prefix, ""], right),
+            (_, Some(suffix)) => (["", suffix], left),
+            _ => return None,
+        };
+        self.fill_in(&format!("add {pieces:?}"), &pieces, false, std::slice::from_ref(value))
+    }
+
+    /// `None` unless each value is a scalar that is shown whole.
+    pub(super) fn simple_format(&mut self, template: &str, values: &[Val]) -> Option<Val> {
         let plain = ["{:d}", "{!s}", "{!r}"]
             .iter()
             .fold(template.to_owned(), |text, field| text.replace(field, "{}"));
@@ -21,10 +39,7 @@ impl Lowering<'_> {
             && (!template.contains("{:d}")
                 || values.iter().all(|val| self.all_are(val, |it| it == Object::INT)));
         let name = format!("format {template:?}");
-        let simple = is_simple
-            .then(|| self.fill_in(&name, &pieces, template.contains("{!r}"), values))
-            .flatten();
-        simple.or_else(|| self.opaque(&name, &values.iter().collect::<Vec<_>>()))
+        is_simple.then(|| self.fill_in(&name, &pieces, template.contains("{!r}"), values))?
     }
 
     /// `None` unless each value is a scalar that is shown whole.

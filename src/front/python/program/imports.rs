@@ -65,7 +65,10 @@ impl Modules {
     /// The source of a module that the tables describe, for the members that they leave out.
     pub fn real_module(&self, name: Name) -> Location {
         // What is not compiled of these is too much to read.
-        if matches!(name.split('.').next(), Some("numpy" | "flask" | "streamlit")) {
+        if matches!(
+            name.split('.').next(),
+            Some("attr" | "attrs" | "flask" | "numpy" | "pydantic" | "streamlit")
+        ) {
             return Location::NoSource(name);
         }
         let mut parts = if name == "os.path" { "posixpath" } else { name }.split('.');

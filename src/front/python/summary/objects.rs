@@ -266,16 +266,6 @@ impl Object {
         })
     }
 
-    /// `None` if that is not certain.
-    pub fn is_callable(self) -> Option<bool> {
-        match self {
-            Object::Function(..) | Object::Bound(..) | Object::Class(_) => Some(true),
-            Object::Container("tuple" | "list" | "dict" | "set", ..) => Some(false),
-            _ => matches!(self.scalar_type()?, "None" | "bool" | "int" | "float" | "str")
-                .then_some(false),
-        }
-    }
-
     pub fn is_lost(self) -> bool {
         matches!(self, Object::Lost(_))
     }

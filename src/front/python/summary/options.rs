@@ -17,23 +17,49 @@ impl Summary {
         }
     }
 
-    fn argument_for(&self, function: ObjectId, At(body, id): At) -> Option<At> {
-        let (scope, index) = (self.scope_of(body)?, id.0 as usize);
-        let parameter = scope.parameters.get(index)?;
+    /// What the one call of a body that runs once gives its `*args`, or its `**kwargs` if that is nothing.
+    pub fn extra_arguments(&self, At(body, id): At) -> Option<(Passing, Vec<At>)> {
+        let (Role::Function(function), Some(_)) = (&self[body].role, self[body].once) else {
+            return None;
+        };
+        let passing = self.scope_of(body)?.parameters.get(id.0 as usize)?.passing;
+        let (caller, slots, true) = self.only_call(*function, body)? else { return None };
+        slots.iter().all(|&it| it == Slot::Position).then_some(())?;
+        let extra = self.op(caller)?.args.iter().skip(1 + id.0 as usize);
+        match passing {
+            Passing::Rest => Some((passing, extra.map(|&it| At(caller.0, it)).collect())),
+            Passing::RestKeywords => Some((passing, Vec::new())),
+            Passing::Position | Passing::Either | Passing::Keyword => None,
+        }
+    }
+
+    /// With how it passes its arguments, and whether surely no receiver comes before them.
+    fn only_call(&self, function: ObjectId, body: BodyId) -> Option<(At, &[Slot], bool)> {
         let &[caller] = self.callers(body) else { return None };
-        let op = self.op(caller)?;
+        let (op, name) = (self.op(caller)?, self.scope_of(body)?.name);
         let (OpKind::Call(slots) | OpKind::Method(_, slots)) = &op.kind else { return None };
         // Python itself chooses the arguments of most special methods.
-        let is_hook =
-            scope.name.starts_with("__") && !matches!(scope.name, "__init__" | "__call__");
+        let is_hook = name.starts_with("__") && !matches!(name, "__init__" | "__call__");
         if is_hook || slots.iter().any(|it| matches!(it, Slot::Star | Slot::DoubleStar)) {
             return None;
         }
+        let is_it = |it: &Ref| match (&op.kind, self[*it]) {
+            (OpKind::Method(name, _), Object::Module(_)) => self
+                .held(Place(it.object(), Field::Attribute(name)))
+                .iter()
+                .all(|it| it.object() == function),
+            (kind, _) => matches!(kind, OpKind::Call(_)) && it.object() == function,
+        };
+        Some((caller, slots, self[self.node_of(At(caller.0, op.args[0]))].iter().all(is_it)))
+    }
+
+    fn argument_for(&self, function: ObjectId, At(body, id): At) -> Option<At> {
+        let (scope, index) = (self.scope_of(body)?, id.0 as usize);
+        let parameter = scope.parameters.get(index)?;
+        let (caller, slots, is_direct) = self.only_call(function, body)?;
+        let op = self.op(caller)?;
         let given = |position: usize| Some(At(caller.0, op.args[position + 1]));
         let count = slots.iter().filter(|&&it| it == Slot::Position).count();
-        let callees = &self[self.node_of(At(caller.0, op.args[0]))];
-        let is_direct =
-            matches!(op.kind, OpKind::Call(_)) && callees.iter().all(|it| it.object() == function);
         let named = slots.iter().position(|&it| it == Slot::Keyword(parameter.name));
         match (parameter.passing, named) {
             (Passing::Rest | Passing::RestKeywords | Passing::Position, _) => None,

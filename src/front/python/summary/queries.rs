@@ -262,6 +262,20 @@ impl Summary {
         (bases.iter().chain(late).map(|it| it.0).collect(), end.is_some())
     }
 
+    /// `None` if that is not certain.
+    pub fn is_callable(&self, item: Ref) -> Option<bool> {
+        match self[item] {
+            Object::Function(..) | Object::Bound(..) | Object::Class(_) => Some(true),
+            Object::Container("tuple" | "list" | "dict" | "set", ..)
+            | Object::Wrapper(Wrapper::Property, _) => Some(false),
+            Object::Instance(class, _) if self.is_model(self[class].module) => {
+                Some(self.defines(class, "__call__"))
+            }
+            other => matches!(other.scalar_type()?, "None" | "bool" | "int" | "float" | "str")
+                .then_some(false),
+        }
+    }
+
     pub fn is_data_descriptor(&self, object: ObjectId) -> bool {
         match self[object] {
             Object::Instance(class, _) => {

@@ -169,6 +169,7 @@ impl Scan<'_> {
             ("register", Receiver::Named(class)) if class.starts_with(char::is_uppercase) => {
                 self.name(id, REGISTRY, receiver, Usage::STORE)
             }
+            ("model_copy", _) => self.computed(id, "", receiver, Usage::TAKE | Usage::COPY),
             (
                 _,
                 Receiver::Named(

@@ -515,6 +515,9 @@ impl Solver<'_> {
         };
         let is_patch = match self.s[object] {
             Function(..) => matches!(name, "__defaults__" | "__kwdefaults__" | "__code__"),
+            Class(_) if name == "__post_init__" && self.s.is_library_model(self.s[at.0].module) => {
+                false
+            }
             Class(own) => {
                 name.ends_with("__")
                     && !self.s[own].members.contains_key(name)

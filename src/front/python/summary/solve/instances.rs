@@ -184,7 +184,8 @@ impl Solver<'_> {
             }
             all.extend(values);
         }
-        if self.s.defines(class, "__post_init__") {
+        // A model may give the class this method later.
+        if self.s.defines(class, "__post_init__") || self.s[class].kind == ClassKind::Data {
             let (loose, to) = (self.scratch(at, NodeId(id.0), 6), self.discarded());
             all.into_iter().for_each(|value| self.flow(value, loose));
             let args = self.args(Args { loose: Some(loose), ..Args::default() });

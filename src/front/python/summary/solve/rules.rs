@@ -313,7 +313,7 @@ impl Solver<'_> {
             }
             Rule::FlowIfAny(from, to) => self.flow(from, to),
             Rule::Callable(truth, to) => {
-                self.add_if(self.s[item].is_callable() != Some(!truth), to, item)
+                self.add_if(self.s.is_callable(item) != Some(!truth), to, item)
             }
             Rule::NotNone(to) => self.add_if(self.s[item] != Object::NONE, to, item),
             Rule::FlowIfNone(from, to) => {

@@ -31,7 +31,19 @@ class _Memory:
         return True
 
 
-def cached(ttl=None, key=None, *, key_builder=None, skip_cache_func=None, noself=None, **others):
+class Cache:
+    MEMORY, REDIS, MEMCACHED = None, "redis", "memcached"
+
+    def __init__(self, *args, **options):
+        pass
+
+    def __getattr__(self, name):
+        return _edit
+
+
+def cached(
+    ttl=None, key=None, *, namespace=None, key_builder=None, skip_cache_func=None, noself=None, **others
+):
     refused = _first(others)
 
     def decorate(function):

@@ -13,10 +13,19 @@ async def _close(*, wait=False):
     _closed = True
 
 
+def _types(args, kwargs):
+    return tuple([type(value) for value in (*args, *kwargs.values())])
+
+
+def _typer(typed=None):
+    return (lambda args, kwargs: None) if typed is None else _types
+
+
 def alru_cache(maxsize=None, typed=None, *, ttl=None, jitter=None, key=None):
     def decorate(function):
         entries = {}
         _evict(entries)
+        types = _typer(typed)
 
         def key_of(*args, **kwargs):
             custom = key
@@ -24,7 +33,7 @@ def alru_cache(maxsize=None, typed=None, *, ttl=None, jitter=None, key=None):
                 return custom(*args, **kwargs)
             entry = (args, tuple(kwargs.items()))
             if typed:
-                return entry, tuple([type(value) for value in (*args, *kwargs.values())])
+                return entry, types(args, kwargs)
             return entry
 
         @_functools.wraps(function)

@@ -4,7 +4,6 @@ import functools as _functools
 import time as _time
 from collections.abc import MutableMapping as _MutableMapping
 
-from _caching import expire as _expire
 from _caching import unmodelled as _unmodelled
 from cachetools import keys
 from obspure import evict as _evict
@@ -24,10 +23,14 @@ class Cache(_MutableMapping):
         measure = self._measure
         return 1 if measure is None else measure(value)
 
+    def _lose(self, key):
+        if key in self._entries and _time.monotonic() < 0:
+            del self._entries[key]
+
     def _settle(self, key):
         """Any entry but the one in hand may have made room for another."""
         if key != self._newest:
-            _expire(self._entries, key)
+            self._lose(key)
         self._newest = key
 
     def __contains__(self, key):
@@ -118,7 +121,7 @@ class TTLCache(Cache):
         self.ttl, self.timer = ttl, timer
 
     def _settle(self, key):
-        _expire(self._entries, key)
+        self._lose(key)
 
 
 class TLRUCache(TTLCache):

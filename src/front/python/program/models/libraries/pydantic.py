@@ -65,3 +65,9 @@ def field_validator(*fields, **options):
 
 
 model_validator = field_validator
+
+
+def computed_field(func=None, /, **options):
+    if func is None:
+        return lambda func: computed_field(func)
+    return property(func) if callable(func) else func

@@ -9,7 +9,7 @@ def _key(shape, args, kwargs):
     if shape == "one":
         return args[0]
     if shape == "options":
-        return (args or None, frozenset(kwargs.items()) if kwargs else None)
+        return (args or None, tuple(sorted(kwargs.items())) if kwargs else None)
     return args
 
 
