@@ -9,7 +9,7 @@ use crate::front::python::known;
 use crate::front::python::plan::{Effects, Kind, SlotId, Start};
 use crate::front::python::summary::*;
 use crate::front::python::syntax::Passing;
-use crate::ir::Expr;
+use crate::ir::{Expr, StmtKind};
 
 /// A container with more elements is not spelled out.
 pub const MAX_ITEMS: usize = 32;
@@ -280,7 +280,19 @@ impl Lowering<'_> {
             }
             _ => term::test(&format!("{name}.exists"), &args),
         };
-        Held { is_bound, val: self.computed(&name, &args, refs) }
+        let val = self.computed(&name, &args, refs);
+        // So two objects never share a store that each constructor makes anew.
+        if let ([place], true) = (places, is_constant)
+            && is_bound.is_true()
+            && self.plan.has_own_helper(*place)
+        {
+            let owner = term::opaque(
+                &format!("owner{name}#{}", place.0.0),
+                std::slice::from_ref(&val.term),
+            );
+            self.emit(StmtKind::Assume(owner.equals(&holder.term)));
+        }
+        Held { is_bound, val }
     }
 
     fn fixed_literal(&mut self, place: Place) -> Option<Val> {

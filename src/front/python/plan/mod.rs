@@ -146,6 +146,7 @@ impl<'a> Plan<'a> {
         self.check_that_it_runs();
         self.check_patches();
         self.check_unseen_caches();
+        self.check_unseen_fields();
         self.check_blurred_places();
         self.check_sharing()?;
         // What a slice leaves out would make any fault a guess.

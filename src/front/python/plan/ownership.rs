@@ -79,6 +79,52 @@ impl Plan<'_> {
         Some(id)
     }
 
+    /// Whether each object has in this field an instance with slots that is made for it alone.
+    pub fn has_own_helper(&self, place: Place) -> bool {
+        let s = self.s;
+        let is_plain_class = |it: &Ref| {
+            matches!(s[*it], Object::Class(class) if s[class].metaclass.is_none_or(|it| !s.defines(it, "__call__"))
+                && !s.defines(class, "__new__")
+                && s[class].unknown_base().is_none()
+                && s[class].kind != ClassKind::Enum)
+        };
+        let stores_new = |write: &Write| {
+            let made = s.op(write.at).filter(|op| matches!(op.kind, OpKind::SetAttribute(_)));
+            let Some(made) = made.map(|op| At(write.at.0, op.args[1])) else { return false };
+            let callees = s.op(made).map(|op| match op.kind {
+                OpKind::Call(_) => s[s.node_of(At(made.0, op.args[0]))].to_vec(),
+                OpKind::Method(name, _) => {
+                    let modules = s[s.node_of(At(made.0, op.args[0]))].iter();
+                    let member = |it: &Ref| match s.held(Place(it.object(), Field::Attribute(name)))
+                    {
+                        held @ [_, ..] if matches!(s[*it], Object::Module(_)) => held.to_vec(),
+                        _ => vec![s.common(Object::LOST)],
+                    };
+                    modules.flat_map(member).collect()
+                }
+                _ => Vec::new(),
+            });
+            // `a.x = b.x = C()` stores one instance twice.
+            let uses = s[made.0]
+                .code
+                .iter()
+                .flat_map(|it| &it.ops)
+                .filter(|op| !matches!(op.kind, OpKind::Caught) && op.args.contains(&made.1));
+            write.age == Age::New
+                && uses.count() == 1
+                && callees.is_some_and(|all| !all.is_empty() && all.iter().all(is_plain_class))
+        };
+        let held = s.held(place);
+        !held.is_empty()
+            && held
+                .iter()
+                .all(|it| s.class_of(it.object()).is_some() && self.is_carrier(it.object()))
+            && !self.is_changing(place)
+            && s.writes(place).iter().all(stores_new)
+            && s.computed_writes(place).next().is_none()
+            && s.copies().iter().all(|it| s.class_of(it.0) != s.class_of(place.0))
+    }
+
     pub(super) fn containers_in(&self, places: &[Place]) -> Set<ObjectId> {
         let held = places.iter().flat_map(|&place| self.s.held(place)).map(|it| it.object());
         held.filter(|&it| self.s.can_be_edited(it)).collect()

@@ -1,4 +1,4 @@
-//! Caches that the source shows and that a model would not have, so that its proof would say nothing.
+//! Caches and fields that the source shows and that a model would not have, so that its proof would say nothing.
 
 use super::Plan;
 use crate::front::python::cause::Cause;
@@ -27,6 +27,37 @@ impl Plan<'_> {
                 .with_subject("a store with no model")
                 .with_help("write a model of the store");
             self.concerns.add_doubt(Cause::Unsupported, reason);
+        }
+    }
+
+    /// A decorator with no source may write the constructor, and attrs takes fields with no annotation.
+    pub(super) fn check_unseen_fields(&mut self) {
+        let s = self.s;
+        let is_unseen = |place: Place| {
+            let (Some(class), Field::Attribute(name)) = (s.class_of(place.0), place.1) else {
+                return false;
+            };
+            let is_made = |base: ClassId| {
+                let scope = s[base].scope.map(|it| &s.source(s[base].module).tree.scopes[it]);
+                let members = s.held(Place(s[base].object, place.1));
+                let is_declared =
+                    scope.is_some_and(|it| it.annotated.iter().any(|it| it.0 == name));
+                members.iter().any(|&it| matches!(s[it], Object::Wrapper(Wrapper::FieldOptions, _)))
+                    || s.is_exposed(s[base].object, Exposure::Foreign)
+                        && (is_declared
+                            || !s.defines(class, name)
+                            || members.iter().any(|&it| s[it].is_untyped()))
+            };
+            !s.is_initialised(class, name)
+                && !name.starts_with("__")
+                && !s.writes(place).iter().any(|it| it.age == Age::New || self.fills(it, place))
+                && !self.footprint.writes.contains(&place)
+                && s[class].classes().any(is_made)
+        };
+        if let Some((&place, &at)) = self.footprint.reads.iter().find(|it| is_unseen(*it.0)) {
+            let message =
+                format!("obspure cannot tell what the constructor puts in `{}`", self.name(place));
+            self.doubt(Cause::Unsupported, at, message);
         }
     }
 
