@@ -28,11 +28,12 @@ impl Lowering<'_> {
                 self.notes.has_inexact_copy = true;
                 return None;
             }
-            ("clear_each", [_]) => {
+            ("clear_each", [list]) => {
                 let slots = self.plan.effects_at(self.now.at).writes;
-                let is_one_dict =
-                    |slot: &Slot| slot.depth == 0 && slot.kind == Kind::Table(Table::Dict);
-                slots.iter().all(|it| is_one_dict(&self.plan.slots[it.0])).then_some(())?;
+                slots
+                    .iter()
+                    .all(|it| self.is_surely_in(&self.plan.slots[it.0], list))
+                    .then_some(())?;
                 for slot in slots.iter() {
                     self.fill(
                         &Home { slot, indexes: Vec::new() },
@@ -59,6 +60,17 @@ impl Lowering<'_> {
             _ => return None,
         };
         Some(Some(result))
+    }
+
+    /// Whether the slot is one dict, and the list is the only one that it may have been added to.
+    fn is_surely_in(&self, slot: &Slot, list: &Val) -> bool {
+        let (s, [place], [list]) = (self.s, &slot.places[..], &list.refs[..]) else { return false };
+        let mut lists =
+            s.holders(place.0).iter().filter(|it| s.builtin_class(it.0) == Some("list"));
+        slot.depth == 0
+            && slot.kind == Kind::Table(Table::Dict)
+            && s.is_single(list.object())
+            && lists.all(|it| it.0 == list.object())
     }
 
     fn fingerprint(&mut self, val: &Val) -> Option<Expr> {

@@ -171,10 +171,15 @@ def cachedmethod(cache, key=None, lock=None, condition=None, info=False):
                 entry = keys.hashkey(*args, **kwargs)
             else:
                 entry = custom(self, *args, **kwargs)
-            try:
-                return entries[entry]
-            except KeyError:
-                pass
+            kind = type(entries)
+            if kind is LRUCache or kind is TTLCache or kind is LFUCache or kind is FIFOCache:
+                if entry in entries._entries:
+                    return entries._entries[entry]
+            else:
+                try:
+                    return entries[entry]
+                except KeyError:
+                    pass
             value = method(self, *args, **kwargs)
             try:
                 entries[entry] = value

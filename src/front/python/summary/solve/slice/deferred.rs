@@ -31,6 +31,7 @@ impl Solver<'_> {
     ) -> bool {
         let is_followed = self.uses.is_none()
             || self.slice.tracked.contains(&callee.object())
+            || matches!(self.s[callee], Object::Function(_, definer) if self.s.is_library_model(self.s[definer].module))
             || self.is_eager(at.0) && self.can_afford(Urgency::Essential, self.slice.spent)
             || self.may_define(at, callee)
             || self.s[at.0].code.is_some() && self.is_modelled(callee);
