@@ -71,6 +71,7 @@ def observe(uses_models: bool) -> dict[str, list[str]]:
         vars(primitives).update(copied=copy.deepcopy, fingerprint=repr, parameters=parameters)
         vars(primitives).update(is_outermost=bool, rule_out_proof=bool, read_request=bool, assume=bool)
         vars(primitives).update(clear_each=lambda stores: [it.clear() for it in stores])
+        vars(primitives).update(without=without)
         sys.modules["obspure"] = primitives
         sys.meta_path.insert(0, ModelFinder())
     notes: dict[str, list[str]] = {}
@@ -102,6 +103,12 @@ def arguments(
         for name, value in bound.arguments.items()
         if name not in (ignore or ()) and not (ignore_prefix and name.startswith(ignore_prefix))
     )
+
+
+def without(values: Any, left_out: Any) -> object:
+    if isinstance(values, dict):
+        return {name: it for name, it in values.items() if name not in left_out}
+    return tuple(it for position, it in enumerate(values) if position not in left_out)
 
 
 def parameters(function: Any) -> str:

@@ -7,7 +7,8 @@ use rustc_hash::FxHashSet;
 use crate::ir::{Expr, Op, Program, Stmt, StmtKind, Var, walk};
 
 /// Operations that are seldom the reason why two arguments share a key.
-const FAITHFUL: [&str; 19] = [
+const FAITHFUL: [&str; 20] = [
+    "obspure.without",
     "obspure.fingerprint",
     "digest",
     "hexdigest",

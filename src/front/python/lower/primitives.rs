@@ -5,6 +5,7 @@ use super::term;
 use super::values::Val;
 use super::{Flow, Lowering};
 use crate::front::python::cause::Cause;
+use crate::front::python::code::OpKind;
 use crate::front::python::plan::{Kind, Slot, Table};
 use crate::front::python::summary::*;
 use crate::front::python::syntax::Name;
@@ -42,6 +43,7 @@ impl Lowering<'_> {
                 }
                 self.none()
             }
+            ("without", [all, left_out]) => self.without(all, left_out)?,
             ("is_outermost", []) => {
                 let mut modules = self.now.frames.iter().map(|it| self.s[it.body].module);
                 let is_outermost = modules.all(|it| self.s.is_model(it));
@@ -71,6 +73,31 @@ impl Lowering<'_> {
             && slot.kind == Kind::Table(Table::Dict)
             && s.is_single(list.object())
             && lists.all(|it| it.0 == list.object())
+    }
+
+    /// `None` unless the source spells out the positions and names.
+    fn without(&mut self, all: &Val, left_out: &Val) -> Option<Val> {
+        let (s, [only]) = (self.s, &left_out.refs[..]) else { return None };
+        let site = s
+            .site(only.object())
+            .filter(|_| s.writes(Place(only.object(), Field::Items)).is_empty())?;
+        let display =
+            s.op(site).filter(|op| matches!(op.kind, OpKind::Display("tuple" | "set" | "list")))?;
+        let places: Vec<Val> =
+            display.args.iter().map(|&it| self.literal(At(site.0, it))).collect::<Option<_>>()?;
+        let (class, kept) = match (self.named_items(all), self.elements(all)?) {
+            (Some(mut entries), _) => {
+                entries.retain(|entry| places.iter().all(|it| it.as_str() != Some(entry.0)));
+                ("dict", entries.into_iter().flat_map(|it| [self.string(it.0), it.1]).collect())
+            }
+            (None, items) => {
+                let kept = (0..)
+                    .zip(items)
+                    .filter(|item| places.iter().all(|it| it.as_index() != Some(item.0)));
+                ("tuple", kept.map(|it| it.1).collect())
+            }
+        };
+        Some(self.container(class, kept, all.refs.to_vec()))
     }
 
     fn fingerprint(&mut self, val: &Val) -> Option<Expr> {

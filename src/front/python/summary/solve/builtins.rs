@@ -303,6 +303,7 @@ impl Solver<'_> {
                 self.watch(tables, at, Rule::Evict);
                 self.give(to, Object::NONE);
             }
+            ("obspure.without", Some(all)) => self.flow(all, to),
             ("obspure.parameters", Some(function)) => {
                 self.watch(function, at, Rule::Parameters(to))
             }

@@ -8,6 +8,7 @@ from _caching import memoized as _memoized
 from _caching import unmodelled as _unmodelled
 from obspure import copied as _copied
 from obspure import fingerprint as _fingerprint
+from obspure import without as _without
 
 # Two objects may name one folder.
 _entries = _Store()
@@ -100,8 +101,7 @@ class Cache:
                     return _unmodelled()
                 left_out = ignore
                 if left_out is not None:
-                    args = tuple([it for at, it in enumerate(args) if at not in left_out])
-                    kwargs = {at: it for at, it in kwargs.items() if at not in left_out}
+                    args, kwargs = _without(args, left_out), _without(kwargs, left_out)
                 # The real key is pickled, so it tells `1` from `1.0` whatever `typed` says.
                 flat = args + (None,)
                 for pair in sorted(kwargs.items()):
