@@ -46,7 +46,10 @@ impl Lowering<'_> {
             {
                 Lookup::Unknown
             }
-            Object::Class(_) | Object::Module(_) | Object::Function(..)
+            Object::Class(_)
+            | Object::Module(_)
+            | Object::Function(..)
+            | Object::Wrapper(Wrapper::Memo { .. }, _)
                 if s.is_single(item.object()) =>
             {
                 Lookup::Own(item.object())

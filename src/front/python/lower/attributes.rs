@@ -181,7 +181,7 @@ impl Lowering<'_> {
                     Lookup::Unknown
                 }
             }
-            Object::Module(_) | Object::Function(..)
+            Object::Module(_) | Object::Function(..) | Object::Wrapper(Wrapper::Memo { .. }, _)
                 if !skips_instance && !s.held(own).is_empty() && s.is_single(item.object()) =>
             {
                 Lookup::Own(item.object())

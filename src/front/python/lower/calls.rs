@@ -250,6 +250,10 @@ impl Lowering<'_> {
 
     fn call_memo(&mut self, memo: &Val, object: ObjectId, is_typed: bool, args: &Args) -> Flow {
         let function = self.read_place(memo, Field::Callee).val;
+        // After `f = lru_cache(f)` the summary has it wrap itself.
+        let is_itself = |it: &Ref| it.object() == object && self.s.is_single(object);
+        let others: Vec<Ref> = function.refs.iter().copied().filter(|it| !is_itself(it)).collect();
+        let function = if others.is_empty() { function } else { self.narrowed(&function, others) };
         let results: Vec<Ref> =
             self.plan.held(Place(object, Field::Items)).iter().map(|it| it.aged()).collect();
         let kept = |this: &mut Self, result: Val| match this.items(&result) {

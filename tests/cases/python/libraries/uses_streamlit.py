@@ -42,3 +42,8 @@ def order_of_a_dict(table: dict[str, int]):  # expect: not-proved
 @st.cache_data
 def first_result_is_no_copy():  # expect: not-proved
     return _KEPT
+
+
+@st.cache_data
+def of_one_visitor(a: int):  # expect: suspect stale-after-setter
+    return a * st.session_state["scale"]

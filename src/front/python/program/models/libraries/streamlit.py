@@ -5,7 +5,10 @@ from _caching import clear as _clear
 from _caching import first as _first
 from _caching import memoized as _memoized
 from obspure import arguments as _arguments
+from obspure import call_later as _call_later
 from obspure import fingerprint as _fingerprint
+from obspure import read_request as _read_request
+from obspure import unmodelled as _unmodelled
 
 
 def _decorator(shares=None):
@@ -45,3 +48,39 @@ def _decorator(shares=None):
 
 cache_data = _decorator()
 cache_resource = _decorator(shares=True)
+
+
+class _SessionState:
+    """It differs from one visitor to the next."""
+
+    def __init__(self):
+        self._values = {}
+
+    def __getitem__(self, name):
+        _read_request()
+        return self._values[name]
+
+    def get(self, name, default=None):
+        _read_request()
+        return self._values.get(name, default)
+
+    def __contains__(self, name):
+        _read_request()
+        return name in self._values
+
+    def __getattr__(self, name):
+        return self[name]
+
+    def __setitem__(self, name, value):
+        self._values = _unmodelled()
+
+    def __delitem__(self, name):
+        self._values = _unmodelled()
+
+
+def set_session_state(values):
+    session_state._values = values
+
+
+session_state = _SessionState()
+_call_later(set_session_state)
