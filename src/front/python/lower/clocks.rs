@@ -7,7 +7,11 @@ use super::term::{self, Form};
 use super::values::Val;
 use super::{Flow, Lowering};
 use crate::front::python::summary::{Fact, Object};
-use crate::ir::Type;
+use crate::ir::{Expr, Type};
+
+pub(super) fn time() -> Expr {
+    term::boxed("time", term::none())
+}
 
 impl Lowering<'_> {
     /// `None` unless one may be a time, and the other is a time or an amount.
@@ -28,7 +32,7 @@ impl Lowering<'_> {
     }
 
     pub(super) fn some_time(&mut self) -> Val {
-        self.value(term::boxed("time", term::none()), self.results_at(self.now.at))
+        self.value(time(), self.results_at(self.now.at))
     }
 
     /// The inner `None` is for an operation that surely raises.

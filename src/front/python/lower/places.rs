@@ -46,6 +46,9 @@ impl Lowering<'_> {
                 let class = if passing == Passing::Rest { "tuple" } else { "dict" };
                 (class == "tuple" || !is_edited).then(|| self.container(class, items, refs))
             }
+            (_, [only]) if self.s[*only].clock().is_some() => {
+                Some(self.value(super::clocks::time(), refs))
+            }
             (_, [only]) if self.s[*only] == Object::BOOL => self.literal(self.s.option_source(at)?),
             (_, [only]) => self.sole_term(*only).map(|term| self.value(term, refs)),
             _ => None,

@@ -75,7 +75,27 @@ impl Module {
             return vec![keeper];
         }
         near.extend((near.is_empty() || near.len() < all.len()).then_some(keeper));
+        near.extend(self.getters(definition));
         near
+    }
+
+    /// The few public functions that return a field of the one object that a public function keeps.
+    fn getters(&self, keeper: &Definition) -> Vec<usize> {
+        let is_field = |result: &Expr| {
+            let ExprKind::Attribute(object, _) = &result.kind else { return false };
+            matches!(&object.kind, ExprKind::Call(callee, given) if given.all().next().is_none()
+                && matches!(callee.kind, ExprKind::Name(name) if name == keeper.attribute))
+        };
+        let is_getter = |it: &Definition| {
+            it.is_public()
+                && it.scope.is_some_and(|it| caching::results(&self.tree.scopes[it]).any(is_field))
+        };
+        if keeper.owner != 0 || !keeper.is_public() {
+            return Vec::new();
+        }
+        let getters: Vec<usize> =
+            self.definitions_in(0).filter(|it| is_getter(it.1)).map(|it| it.0).collect();
+        if getters.len() <= MAX_CALLERS { getters } else { Vec::new() }
     }
 
     /// The public functions that lead to the named cache, and in whose place it is checked itself.
