@@ -69,7 +69,9 @@ def observe(uses_models: bool) -> dict[str, list[str]]:
         vars(primitives).update(evict=lambda entries: None, arguments=arguments, unmodelled=object)
         vars(primitives).update(call_later=lambda function: function)
         vars(primitives).update(copied=copy.deepcopy, fingerprint=repr, parameters=parameters)
-        vars(primitives).update(is_outermost=bool, rule_out_proof=bool, read_request=bool, assume=bool)
+        vars(primitives).update(
+            is_outermost=bool, rule_out_proof=bool, read_request=bool, assume=bool
+        )
         vars(primitives).update(clear_each=lambda stores: [it.clear() for it in stores])
         vars(primitives).update(without=without)
         sys.modules["obspure"] = primitives

@@ -276,6 +276,12 @@ impl Lowering<'_> {
             {
                 self.simple_format(template, given).map(Some)
             }
+            (None, _, Some([part]))
+                if name == "__contains__"
+                    && let (Some(text), Some(part)) = (receiver.as_str(), part.as_str()) =>
+            {
+                Some(Some(self.boolean(Expr::bool(text.contains(part)))))
+            }
             (None, _, Some([])) if name == "cache_clear" => self.clear_memo(receiver),
             (None, _, Some([]))
                 if name == "total_seconds" && self.all_are(receiver, |it| it.clock().is_some()) =>

@@ -49,7 +49,9 @@ impl Lowering<'_> {
             (_, [only]) if self.s[*only].clock().is_some() => {
                 Some(self.value(super::clocks::time(), refs))
             }
-            (_, [only]) if self.s[*only] == Object::BOOL => self.literal(self.s.option_source(at)?),
+            (_, [only]) if matches!(self.s[*only], Object::BOOL | Object::STR) => {
+                self.literal(self.s.option_source(at)?)
+            }
             (_, [only]) => self.sole_term(*only).map(|term| self.value(term, refs)),
             _ => None,
         }

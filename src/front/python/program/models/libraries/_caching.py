@@ -62,7 +62,7 @@ def expire(entries, key):
 
 
 def memoized(function, backend, name, key_of, refused, shares=None):
-    """A wrapper that keeps copies, unless it `shares`. Functions of one name share their entries."""
+    """A wrapper that keeps copies, unless it `shares`. Functions of one name have one store."""
     own = {}
     evict(own)
     backend._all.append(own)

@@ -42,7 +42,14 @@ class Cache:
 
 
 def cached(
-    ttl=None, key=None, *, namespace=None, key_builder=None, skip_cache_func=None, noself=None, **others
+    ttl=None,
+    key=None,
+    *,
+    namespace=None,
+    key_builder=None,
+    skip_cache_func=None,
+    noself=None,
+    **others,
 ):
     refused = _first(others)
 

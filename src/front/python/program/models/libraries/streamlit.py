@@ -28,14 +28,15 @@ def _decorator(shares=None):
 
         def decorate(function):
             def key_of(args, kwargs):
-                return function.__module__, _fingerprint(_arguments(function, args, kwargs, (), "_"))
+                values = _arguments(function, args, kwargs, (), "_")
+                return function.__module__, _fingerprint(values)
 
             def clear(*args, **kwargs):
                 # Which entry goes depends on how its arguments were passed, so any may stay.
                 if not args and not kwargs:
                     wrapper._forget((), {})
 
-            # Functions that have one name and one text share their entries, whatever they close over.
+            # Functions with one name and one text share entries, whatever they close over.
             wrapper = _memoized(function, backend, function.__qualname__, key_of, refused, shares)
             wrapper.clear = clear
             return wrapper
