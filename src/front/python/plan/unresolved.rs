@@ -51,7 +51,7 @@ impl Plan<'_> {
         {
             self.rule_out(self.span_of(store), name, &format!("`{}`", self.name(place)));
         }
-        if let Some(store) = computed.map(|at| self.span_of(at)).or(s.loose_store(place).cloned()) {
+        if let Some(store) = computed.map(|at| self.span_of(at)).or(s.loose_use.clone()) {
             self.rule_out(
                 store,
                 "a computed name",
@@ -62,7 +62,7 @@ impl Plan<'_> {
 
     fn rule_out(&mut self, store: Span, subject: &str, state: &str) {
         let message = format!(
-            "no store whose receiver obspure cannot resolve, such as `{}`, writes {state}",
+            "no code whose receiver obspure cannot resolve, such as `{}`, changes {state}",
             store.excerpt()
         );
         let (kind, subject) = (ConditionKind::NotWritten, subject.to_owned());

@@ -8,7 +8,6 @@ use super::*;
 use crate::front::python::code::{OpId, OpKind};
 
 use crate::front::python::program::Location;
-use crate::source::Span;
 
 type Handing = (At, NodeId, Exposure);
 
@@ -278,10 +277,6 @@ impl Summary {
 
     pub fn is_passed_around(&self, module: ObjectId) -> bool {
         self.passed_around.contains(&module)
-    }
-
-    pub fn loose_store(&self, place: Place) -> Option<&Span> {
-        self.loose_stores.get(&place)
     }
 
     /// The functions whose code or defaults are replaced, the classes that gain a special method,

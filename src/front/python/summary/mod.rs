@@ -87,8 +87,8 @@ pub struct Summary {
     settled: FxHashSet<Place>,
     /// The modules that the rest may have as values.
     passed_around: FxHashSet<ObjectId>,
-    /// A store by a computed name that is left out, and may reach the place.
-    loose_stores: FxHashMap<Place, Span>,
+    /// A use by a computed name that may change what a slice's definition reads.
+    pub loose_use: Option<Span>,
     objects: IndexSet<Object, FxBuildHasher>,
     /// For each object, a bit for each `Exposure`.
     exposures: Vec<u8>,

@@ -3,6 +3,8 @@
 //! Code gets at a module's variable or an object's attribute only by its name, spelled out or
 //! computed. So this says which code can matter to a place, before any of it is analysed.
 
+mod names;
+mod receivers;
 mod scan;
 mod usage;
 
@@ -35,25 +37,22 @@ pub struct Uses {
     pub unreadable: Vec<PathBuf>,
     /// For each file, those that importing it always imports.
     pub imports: Vec<Vec<usize>>,
+    pub names: names::Names,
     named: FxHashMap<Name, Vec<Use>>,
     /// Those of them that change something.
     changing: FxHashMap<Name, Vec<Use>>,
     /// Strings that may be handed to `getattr` or `setattr`, each with the function that would do so.
     spelled: FxHashMap<Name, Vec<(Name, Use)>>,
-    /// By class and method: where it is got from the class, and may be given any object.
-    borrowed: FxHashMap<(Name, Name), Vec<Use>>,
+    /// By method: where it is got from the class, and may be given any object.
+    borrowed: FxHashMap<Name, Vec<Use>>,
     /// The functions that use a computed name, or pass a parameter to one that does.
     reflective: FxHashSet<Name>,
     /// For a function, those that pass it a parameter.
     forwarders: FxHashMap<Name, Vec<Name>>,
-    /// The names that are assigned, or that a module or a class binds to something other than a class, a function or an import.
-    variables: FxHashSet<Name>,
     /// By a name of which the start is known.
     prefixed: Vec<(Name, Use)>,
     /// By any name, in the order of the files.
     computed: Vec<Use>,
-    /// The names that only classes have.
-    classes: FxHashMap<Name, bool>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -112,9 +111,12 @@ impl Uses {
                 }
             }
             imports.push(imported);
-            scan::module(&mut uses, &module);
+            uses.names.add(&module);
             uses.files.push(module);
             uses.own_files += usize::from(next <= library.len());
+        }
+        for (file, module) in uses.files.clone().iter().enumerate() {
+            scan::module(&mut uses, module, file);
         }
         uses.find_reflective();
         let numbers: FxHashMap<&Path, usize> =
@@ -139,17 +141,8 @@ impl Uses {
         all.filter(|it| self.reflective.contains(it.0)).map(|it| &it.1)
     }
 
-    pub fn borrowed(&self, class: Name, method: Name) -> &[Use] {
-        self.borrowed.get(&(class, method)).map_or(&[], Vec::as_slice)
-    }
-
-    /// If not, a global or an attribute of this name is the class, function or module that is called so.
-    pub fn is_variable(&self, name: Name) -> bool {
-        self.variables.contains(name)
-    }
-
-    pub fn is_class(&self, name: Name) -> bool {
-        self.classes.get(name) == Some(&true) && !self.variables.contains(name)
+    pub fn borrowed(&self, method: Name) -> &[Use] {
+        self.borrowed.get(method).map_or(&[], Vec::as_slice)
     }
 
     fn find_reflective(&mut self) {
@@ -170,12 +163,22 @@ impl Uses {
         &self.computed
     }
 
+    pub fn is_computed(&self, used: &Use) -> bool {
+        let place = |it: &Use| (it.file, it.scope, it.op);
+        let start =
+            self.computed.partition_point(|it| place(it) < (used.file, used.scope, OpId(0)));
+        self.computed[start..]
+            .iter()
+            .take_while(|it| (it.file, it.scope) == (used.file, used.scope))
+            .any(|it| it == used)
+    }
+
     /// Whether the module itself may be kept in a variable or passed to a function.
     pub fn is_passed_around(&self, module: Name) -> bool {
         let last = module.rsplit('.').next().unwrap_or(module);
         let uses = self.named.get(last).into_iter().flatten().chain(self.named(ANY_MODULE));
-        uses.filter(|it| matches!(it.receiver, Receiver::Imported | Receiver::Named(_)))
-            .any(|it| it.usage.contains(Usage::TAKE))
+        uses.filter(|it| it.receiver == Receiver::Imported || it.receiver.is_open())
+            .any(|it| it.usage.intersects(Usage::TAKE | Usage::ALIAS))
     }
 
     pub fn span(&self, used: &Use) -> Span {

@@ -2,75 +2,38 @@
 
 use rustc_hash::FxHashMap;
 
+use super::names::imported_name;
 use super::usage::usages;
 use super::{ANY_MODULE, OWN_CLASS, REGISTRY, Receiver, Usage, Use, Uses};
 use crate::front::python::code::{Code, OpId, OpKind};
 use crate::front::python::known;
 use crate::front::python::program::Module;
-use crate::front::python::syntax::{Constant, DESCRIPTIONS, Name, ScopeKind, intern};
+use crate::front::python::syntax::{Constant, DESCRIPTIONS, Name, intern, is_constructor};
 
-pub fn module(uses: &mut Uses, module: &Module) {
+pub fn module(uses: &mut Uses, module: &Module, file: usize) {
     let top = module.code(0);
     let mut originals: FxHashMap<Name, Vec<Name>> = FxHashMap::default();
     for op in &top.ops {
         if let OpKind::StoreGlobal(name) = op.kind {
             originals.entry(name).or_default().extend(imported_name(top, op.args[0]));
-            uses.variables.extend((!is_definition(top, op.args[0], name, module)).then_some(name));
-        } else if let OpKind::Class(class) = &op.kind {
-            let members = class.members.iter().zip(&op.args[class.heading.len()..]);
-            let data =
-                members.filter(|(member, value)| !is_definition(top, **value, member.0, module));
-            uses.variables.extend(data.map(|it| it.0.0));
         }
-    }
-    for scope in &module.tree.scopes {
-        // Its constructor may give an object of another class.
-        let is_plain = scope.kind == ScopeKind::Class
-            && !scope.locals.contains("__new__")
-            && scope.decorators.len() <= 1;
-        *uses.classes.entry(scope.name).or_insert(true) &= is_plain;
     }
     let has_star = top.ops.iter().any(|op| matches!(op.kind, OpKind::ImportAll(_)));
     for code in module.codes() {
         let usages = usages(code, |name| !has_star && !originals.contains_key(name));
-        let file = uses.files.len();
         let mut scan = Scan { uses, module, file, code, usages, originals: &originals, has_star };
         code.ids().for_each(|id| scan.operation(id));
     }
 }
 
-/// What the module or the member is called where it comes from.
-fn imported_name(code: &Code, id: OpId) -> Option<Name> {
-    let OpKind::Import(import, member) = &code[code.origin(id)].kind else { return None };
-    member.or(import.module.rsplit('.').next())
-}
-
-/// Whether the value is a class, a function or an import, under its own name.
-fn is_definition(code: &Code, value: OpId, name: Name, module: &Module) -> bool {
-    match &code[code.origin(value)].kind {
-        OpKind::Class(class) => module.tree.scopes[class.scope].name == name,
-        OpKind::Function(scope) => module.tree.scopes[*scope].name == name,
-        // A decorator is taken to give something that stands for its definition.
-        OpKind::Call(_) | OpKind::Method(..)
-            if let [_, inner] = code[code.origin(value)].args[..] =>
-        {
-            matches!(
-                code[inner].kind,
-                OpKind::Class(_) | OpKind::Function(_) | OpKind::Call(_) | OpKind::Method(..)
-            ) && is_definition(code, inner, name, module)
-        }
-        _ => imported_name(code, value) == Some(name),
-    }
-}
-
-struct Scan<'a> {
-    uses: &'a mut Uses,
-    module: &'a Module,
+pub struct Scan<'a> {
+    pub uses: &'a mut Uses,
+    pub module: &'a Module,
     file: usize,
-    code: &'a Code,
+    pub code: &'a Code,
     usages: Vec<Usage>,
     /// The module's variables, each with the names that it is imported from.
-    originals: &'a FxHashMap<Name, Vec<Name>>,
+    pub originals: &'a FxHashMap<Name, Vec<Name>>,
     has_star: bool,
 }
 
@@ -93,10 +56,10 @@ impl Scan<'_> {
                 self.name(id, name, Receiver::Imported, usage);
             }
             OpKind::Attribute("__dict__") => self.namespace(id, self.receiver(args[0])),
-            OpKind::Attribute(
-                "__defaults__" | "__kwdefaults__" | "__closure__" | "__globals__",
-            ) if usage.contains(Usage::EDIT) || usage.contains(Usage::ALTER) => {
-                self.computed(id, "", self.receiver(args[0]), Usage::STORE)
+            OpKind::Attribute("__defaults__" | "__kwdefaults__" | "__closure__")
+                if usage.contains(Usage::EDIT) || usage.contains(Usage::ALTER) =>
+            {
+                self.computed(id, "", self.receiver(args[0]), Usage::STORE | Usage::PATCH)
             }
             OpKind::Attribute(name) => self.name(id, name, self.receiver(args[0]), usage),
             OpKind::SetAttribute(name) => self.store(id, name, self.receiver(args[0])),
@@ -104,13 +67,9 @@ impl Scan<'_> {
                 self.name(id, name, self.receiver(args[0]), Usage::READ | Usage::CALL);
                 self.method(id, name, args);
             }
-            OpKind::Call(_) => match code[code.origin(args[0])].kind {
-                OpKind::LoadGlobal(name) => self.function(id, self.original(name), &args[1..]),
-                OpKind::Builtin(name) | OpKind::Import(_, Some(name)) => {
-                    self.function(id, name, &args[1..])
-                }
-                _ => {}
-            },
+            OpKind::Call(_) if let Some(name) = self.name_of(args[0]) => {
+                self.function(id, name, &args[1..])
+            }
             OpKind::Parameter if matches!(self.receiver(id), Receiver::OwnClass(_)) => {
                 self.name(id, OWN_CLASS, self.receiver(id), usage)
             }
@@ -121,16 +80,55 @@ impl Scan<'_> {
         }
         self.strings(id);
         self.borrowing(id);
+        self.reflection_as_value(id, usage);
     }
 
     fn borrowing(&mut self, id: OpId) {
-        let op = &self.code[id];
+        let (op, own) = (&self.code[id], self.module.tree.scopes[self.code.scope].name);
         if let OpKind::Attribute(name) | OpKind::Method(name, _) = op.kind
-            && let receiver @ Receiver::Named(class) = self.receiver(op.args[0])
-            && !op.args.get(1).is_some_and(|&it| matches!(self.receiver(it), Receiver::Own(_)))
+            && let receiver @ Receiver::Named(_) = self.receiver(op.args[0])
+            && !self.is_module(op.args[0])
+            && !(name == own
+                && op.args.get(1).is_some_and(|&it| matches!(self.receiver(it), Receiver::Own(_))))
         {
             let used = self.used(id, receiver, Usage::CALL);
-            self.uses.borrowed.entry((class, name)).or_default().push(used);
+            self.uses.borrowed.entry(name).or_default().push(used);
+        }
+    }
+
+    /// What reflects may be kept or passed on, and is then used out of the index's sight.
+    fn reflection_as_value(&mut self, id: OpId, usage: Usage) {
+        let name = match self.code[id].kind {
+            OpKind::Attribute(name) => name,
+            OpKind::LoadGlobal(_) => self.name_of(id).unwrap_or_default(),
+            OpKind::Method("items" | "values" | "copy", _)
+                if self.is_table_of_modules(self.code[id].args[0]) =>
+            {
+                "import_module"
+            }
+            OpKind::Method("__subclasses__", _) => {
+                return self.name(id, OWN_CLASS, Receiver::Any, Usage::CALL);
+            }
+            _ => return,
+        };
+        let is_kept = usage.contains(Usage::TAKE);
+        match name {
+            "setattr" | "delattr" | "__setattr__" | "__delattr__" | "vars" if is_kept => {
+                self.computed(id, "", Receiver::Any, Usage::STORE | Usage::ESCAPE)
+            }
+            "getattr" | "__getattribute__" if is_kept => {
+                self.computed(id, "", Receiver::Any, Usage::TAKE | Usage::ESCAPE)
+            }
+            "import_module" | "__import__" if is_kept || !usage.contains(Usage::CALL) => {
+                self.name(id, ANY_MODULE, Receiver::Imported, Usage::TAKE)
+            }
+            "f_globals" | "__globals__"
+                if usage.intersects(Usage::TAKE | Usage::ENTER | Usage::EDIT) =>
+            {
+                self.name(id, ANY_MODULE, Receiver::Imported, Usage::TAKE);
+                self.computed(id, "", Receiver::Named(ANY_MODULE), Usage::STORE | Usage::ESCAPE);
+            }
+            _ => {}
         }
     }
 
@@ -142,14 +140,23 @@ impl Scan<'_> {
         for original in
             originals.into_iter().flatten().copied().chain(self.has_star.then_some(name))
         {
-            self.name(id, original, Receiver::Imported, usage);
+            // A variable with several sources does not say which module or class it has.
+            let is_certain = self.name_of(id).is_some() || originals.is_none();
+            self.name(
+                id,
+                original,
+                Receiver::Imported,
+                if is_certain { usage } else { usage | Usage::TAKE },
+            );
         }
     }
 
     fn store(&mut self, id: OpId, name: Name, receiver: Receiver) {
         self.name(id, name, receiver, Usage::STORE);
         // A new class, code or special method may change what any attribute gives.
-        if is_special(name) {
+        if matches!(name, "__defaults__" | "__kwdefaults__" | "__code__") {
+            self.computed(id, "", receiver, Usage::STORE | Usage::PATCH);
+        } else if is_special(name) {
             self.computed(id, "", receiver, Usage::STORE);
         }
     }
@@ -162,9 +169,21 @@ impl Scan<'_> {
             ("__setattr__" | "__delattr__", _) => self.function(id, "setattr", operands),
             ("__getattribute__", _) => self.function(id, "getattr", operands),
             // A constructor that is run again assigns the fields of an old object.
-            ("__init__" | "__post_init__", _) if !self.is_in_constructor() => {
-                let object = operands.first().map_or(Receiver::Any, |&it| self.receiver(it));
-                self.computed(id, "", object, Usage::STORE)
+            ("__init__" | "__post_init__", _) => {
+                let is_on_class = is_unbound
+                    && !matches!(receiver, Receiver::Named(name) if self.uses.names.is_variable(name) && !name.starts_with(char::is_uppercase));
+                let object = args
+                    .get(usize::from(is_on_class))
+                    .map_or(Receiver::Any, |&it| self.receiver(it));
+                let scope = self.code.scope;
+                if object != Receiver::Own(scope)
+                    || !is_constructor(self.module.tree.scopes[scope].name)
+                {
+                    self.computed(id, "", object, Usage::STORE)
+                }
+            }
+            ("__reduce__" | "__reduce_ex__" | "__getstate__", _) => {
+                self.computed(id, "", receiver, Usage::TAKE | Usage::COPY)
             }
             ("register", Receiver::Named(class)) if class.starts_with(char::is_uppercase) => {
                 self.name(id, REGISTRY, receiver, Usage::STORE)
@@ -174,7 +193,7 @@ impl Scan<'_> {
                 _,
                 Receiver::Named(
                     "copy" | "builtins" | "importlib" | "operator" | "dataclasses" | "attr"
-                    | "attrs",
+                    | "attrs" | "inspect" | "functools",
                 ),
             ) => self.function(id, name, &args[1..]),
             _ => {}
@@ -198,10 +217,14 @@ impl Scan<'_> {
             ("vars", &[object]) => self.namespace(id, self.receiver(object)),
             ("globals", []) => self.namespace(id, Receiver::Here),
             ("type", &[object]) => self.name(id, OWN_CLASS, self.receiver(object), usage),
-            ("copy" | "deepcopy" | "replace" | "evolve", &[object, ..]) => {
+            ("copy" | "deepcopy" | "replace" | "evolve" | "getmembers", &[object, ..]) => {
                 self.computed(id, "", self.receiver(object), Usage::TAKE | Usage::COPY)
             }
-            ("reload", &[module]) => self.computed(id, "", self.receiver(module), Usage::STORE),
+            ("reload", &[module]) | ("update_wrapper", &[module, ..])
+                if self.receiver(module) != Receiver::Any || name == "reload" =>
+            {
+                self.computed(id, "", self.receiver(module), Usage::STORE)
+            }
             _ => {}
         }
     }
@@ -253,7 +276,9 @@ impl Scan<'_> {
             OpKind::Constant(Constant::Str(text)) if usage == Usage::STORE => {
                 self.store(id, intern(text), receiver)
             }
-            OpKind::Constant(Constant::Str(text)) => self.name(id, intern(text), receiver, usage),
+            OpKind::Constant(Constant::Str(text)) => {
+                text.split('.').for_each(|part| self.name(id, intern(part), receiver, usage))
+            }
             // The access that has led to the hook is listed under that very name.
             OpKind::Parameter if is_hook && name == OpId(1) && !receiver.is_open() => {}
             _ => {
@@ -286,11 +311,9 @@ impl Scan<'_> {
             (OpKind::Method(name, _), [_, rest @ ..]) if !known::is_builtin_method(name) => {
                 (*name, rest)
             }
-            (OpKind::Call(_), [callee, rest @ ..]) => match code[code.origin(*callee)].kind {
-                OpKind::LoadGlobal(name) | OpKind::Import(_, Some(name)) => {
-                    (self.original(name), rest)
-                }
-                _ => return,
+            (OpKind::Call(_), [callee, rest @ ..]) => match self.name_of(*callee) {
+                Some(name) => (name, rest),
+                None => return,
             },
             (OpKind::Next, [names, _]) if code.scope != 0 => (own, std::slice::from_ref(names)),
             (OpKind::Merge, all) if code.scope != 0 => (own, all),
@@ -318,136 +341,13 @@ impl Scan<'_> {
         }
     }
 
-    fn original(&self, variable: Name) -> Name {
-        self.originals.get(variable).and_then(|all| all.first()).unwrap_or(&variable)
-    }
-
-    fn receiver(&self, id: OpId) -> Receiver {
-        let (code, id) = (self.code, self.code.origin(id));
-        let class_of = |object: OpId| match self.receiver(object) {
-            Receiver::Own(scope) => Receiver::OwnClass(scope),
-            _ => Receiver::Any,
-        };
-        match (&code[id].kind, &code[id].args[..]) {
-            (_, &[_, key, ..])
-                if self.is_some_module(id)
-                    && matches!(code[key].kind, OpKind::LoadGlobal("__name__")) =>
-            {
-                Receiver::Here
-            }
-            _ if self.is_some_module(id) => Receiver::Named(ANY_MODULE),
-            (OpKind::Parameter, _) => self.parameter(code.scope, id.0 as usize),
-            (OpKind::LoadCell(cell), _) => {
-                let parameters = &self.module.tree.scopes[cell.owner].parameters;
-                let position = parameters.iter().position(|it| it.name == cell.name);
-                let is_fixed = self.module.code(cell.owner).ops.iter().all(|op| {
-                    !matches!(op.kind, OpKind::StoreCell(it) if it == *cell)
-                        || Some(op.args[0].0 as usize) == position
-                });
-                position
-                    .filter(|_| is_fixed)
-                    .map_or(Receiver::Any, |it| self.parameter(cell.owner, it))
-            }
-            (OpKind::Super(_), &[object]) => self.receiver(object),
-            (OpKind::Attribute("__class__"), &[object]) => class_of(object),
-            (OpKind::Call(_), &[callee, ref rest @ ..]) => match (&code[callee].kind, rest) {
-                (OpKind::LoadGlobal("type") | OpKind::Builtin("type"), &[object]) => {
-                    class_of(object)
-                }
-                (OpKind::LoadGlobal("super"), &[_, object]) => self.receiver(object),
-                (OpKind::LoadGlobal("copy" | "deepcopy"), &[object, ..]) => self.copy_of(object),
-                _ => self.made_by(callee),
-            },
-            (OpKind::Method("__new__", _), &[_, class, ..]) => self.made_by(class),
-            (OpKind::Method("__class__", _), &[object, ..]) => self.copy_of(object),
-            (OpKind::Method("copy" | "deepcopy", _), &[module, object, ..])
-                if self.receiver(module) == Receiver::Named("copy") =>
-            {
-                self.copy_of(object)
-            }
-            (OpKind::Method(name, _), &[outer, ..])
-                if matches!(self.receiver(outer), Receiver::Named(_)) =>
-            {
-                Receiver::Made(name)
-            }
-            (OpKind::LoadGlobal(name), _) => Receiver::Named(self.original(name)),
-            (OpKind::Import(..), _) => Receiver::Named(imported_name(code, id).unwrap_or_default()),
-            (OpKind::Attribute(name), &[outer])
-                if matches!(self.receiver(outer), Receiver::Named(_)) =>
-            {
-                Receiver::Named(name)
-            }
-            _ => Receiver::Any,
-        }
-    }
-
-    fn made_by(&self, class: OpId) -> Receiver {
-        match self.receiver(class) {
-            Receiver::OwnClass(scope) => Receiver::Own(scope),
-            Receiver::Named(name) => Receiver::Made(name),
-            _ => Receiver::Any,
-        }
-    }
-
-    fn copy_of(&self, object: OpId) -> Receiver {
-        Some(self.receiver(object))
-            .filter(|it| matches!(it, Receiver::Own(_)))
-            .unwrap_or(Receiver::Any)
-    }
-
-    fn parameter(&self, index: usize, position: usize) -> Receiver {
-        let scopes = &self.module.tree.scopes;
-        let (scope, outer) = (&scopes[index], scopes[index].parent.map(|it| scopes[it].kind));
-        let is_for_class = scope.is_decorated_as("classmethod")
-            || matches!(scope.name, "__new__" | "__init_subclass__" | "__class_getitem__");
-        match (outer, position) {
-            _ if scope.kind != ScopeKind::Function || scope.is_decorated_as("staticmethod") => {
-                Receiver::Any
-            }
-            _ if !scope.parameters[position].is_positional() => Receiver::Any,
-            (Some(ScopeKind::Class), 0) if is_for_class => Receiver::OwnClass(index),
-            (Some(ScopeKind::Class), 0) => Receiver::Own(index),
-            (Some(ScopeKind::Class), 1)
-                if matches!(scope.name, "__get__" | "__set__" | "__delete__") =>
-            {
-                Receiver::Described(index)
-            }
-            (Some(ScopeKind::Function), 0) if scope.parameters[0].name == "self" => {
-                Receiver::Own(index)
-            }
-            _ => Receiver::Any,
-        }
-    }
-
-    /// Whether the operation gives a module by a name that is a value.
-    fn is_some_module(&self, id: OpId) -> bool {
-        let first = || self.code[id].args.first().map(|&it| &self.code[self.code.origin(it)].kind);
-        match self.code[id].kind {
-            OpKind::Special("__getitem__") | OpKind::Method("get", _) => {
-                matches!(
-                    first(),
-                    Some(OpKind::Attribute("modules") | OpKind::LoadGlobal("modules"))
-                )
-            }
-            OpKind::Call(_) => {
-                matches!(first(), Some(OpKind::LoadGlobal("import_module" | "__import__")))
-            }
-            ref kind => matches!(kind, OpKind::Method("import_module", _)),
-        }
-    }
-
-    fn is_in_constructor(&self) -> bool {
-        let name = self.module.tree.scopes[self.code.scope].name;
-        matches!(name, "__init__" | "__new__" | "__post_init__" | "__setstate__")
-    }
-
     fn used(&self, op: OpId, receiver: Receiver, usage: Usage) -> Use {
         Use { file: self.file, scope: self.code.scope, op, receiver, usage }
     }
 
     fn name(&mut self, op: OpId, name: Name, receiver: Receiver, usage: Usage) {
         let used = self.used(op, receiver, usage);
-        self.uses.variables.extend(usage.contains(Usage::STORE).then_some(name));
+        self.uses.names.variables.extend(usage.contains(Usage::STORE).then_some(name));
         if usage.intersects(Usage::STORE | Usage::EDIT | Usage::ALTER) {
             self.uses.changing.entry(name).or_default().push(used);
         }

@@ -28,6 +28,10 @@ bitflags::bitflags! {
         const COPY = 1 << 9;
         /// One of its attributes is assigned, or one of something inside it.
         const ALTER = 1 << 10;
+        /// The access itself is passed on, so that to analyse this code settles nothing.
+        const ESCAPE = 1 << 11;
+        /// The code or the defaults of a function are replaced.
+        const PATCH = 1 << 12;
     }
 }
 

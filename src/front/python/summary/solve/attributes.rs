@@ -111,6 +111,7 @@ impl Solver<'_> {
                 let namespace = self.derive(Namespace(object.object()), object);
                 self.deliver(at, namespace, then);
             }
+            Lost(_) if name == "f_globals" => self.get(at, object, "__dict__", seek, then),
             _ if name == "__class__" => {
                 let to = self.destination(at, then);
                 self.type_of(at, object, to);
@@ -219,6 +220,12 @@ impl Solver<'_> {
             _ if seek == Seek::Special => return,
             "__name__" | "__qualname__" => {
                 return self.deliver_new(at, Object::Text(self.s[class].name), then);
+            }
+            "__base__" => {
+                let to = self.destination(at, then);
+                let bases: Vec<ClassId> = self.s[class].classes().skip(1).collect();
+                bases.into_iter().for_each(|it| self.give(to, Object::Class(it)));
+                return self.give(to, Object::Known("object"));
             }
             "__mro__" | "__bases__" | "__members__" | "_member_map_" | "_value2member_map_" => {
                 let to = self.destination(at, then);

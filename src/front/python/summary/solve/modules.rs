@@ -251,14 +251,20 @@ impl Solver<'_> {
             _ => {
                 self.note(at, Fact::Reflects("a module's name"));
                 self.give(to, if self.s.is_slice { Object::STRAY } else { Object::LOST });
-                if !self.s.is_slice && !std::mem::replace(&mut self.s.has_lost_modules, true) {
-                    for index in 0..self.s.modules.len() {
-                        let module = self.make(Object::Module(ModuleId(index as u32)));
-                        if self.s.modules[index].is_member {
-                            self.expose(module, Exposure::Lost);
-                        }
-                    }
-                }
+                self.lose_modules();
+            }
+        }
+    }
+
+    /// A slice has this from its index.
+    pub(super) fn lose_modules(&mut self) {
+        if self.s.is_slice || std::mem::replace(&mut self.s.has_lost_modules, true) {
+            return;
+        }
+        for index in 0..self.s.modules.len() {
+            let module = self.make(Object::Module(ModuleId(index as u32)));
+            if self.s.modules[index].is_member {
+                self.expose(module, Exposure::Lost);
             }
         }
     }

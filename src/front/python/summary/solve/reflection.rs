@@ -3,15 +3,24 @@
 use super::protocols::{Protocol, REGISTRY, Work};
 use super::rules::{Access, Rule, Seek, Then};
 use super::{Shared, Solver};
+use crate::front::python::code::OpKind;
 use crate::front::python::summary::facts::*;
 
 use crate::front::python::summary::objects::*;
 use crate::front::python::summary::widening::Width;
-use crate::front::python::syntax::Name;
+use crate::front::python::syntax::{Name, intern};
 
 impl Solver<'_> {
     pub(super) fn access_by_name(&mut self, at: At, object: Ref, name: Ref, access: Access) {
         let prefix = match (self.s[name], access) {
+            // `attrgetter` follows a path.
+            (Object::Text(path), Access::Get(to, seek))
+                if let Some((first, rest)) = path.split_once('.') =>
+            {
+                let rest = self.only_of(Object::Text(intern(rest)));
+                let inner = self.input(at, Rule::Named(rest, Access::Get(to, seek)));
+                return self.get(at, object, intern(first), seek, Then::Give(inner));
+            }
             (Object::Text(name), Access::Get(to, seek)) => {
                 return self.get(at, object, name, seek, Then::Give(to));
             }
@@ -212,7 +221,12 @@ impl Solver<'_> {
         if let Some(value) = value {
             // What is done to the dict from now on is done to the object.
             let is_kept = self.s.op(at).and_then(|op| {
-                self.s[at.0].code.as_ref().map(|code| code.origin(op.args[1]) != op.args[1])
+                self.s[at.0].code.as_ref().map(|code| {
+                    !matches!(
+                        code[*op.args.last().unwrap_or(&at.1)].kind,
+                        OpKind::Display(_) | OpKind::Method("copy", _)
+                    )
+                })
             });
             if is_kept != Some(false) || name != "__dict__" {
                 self.hand(at, value, Exposure::Lost);
@@ -241,6 +255,11 @@ impl Solver<'_> {
         let (names, lost) = (self.names(frame.object()), self.sinks[Exposure::Lost as usize]);
         self.watch_with(names, at, Rule::CopyVariable(lost), frame);
         self.note(at, Fact::Writes(frame.aged(), Field::Computed(""), None));
+    }
+
+    pub(super) fn lose_attributes(&mut self, at: At, objects: NodeId) {
+        let (any, lost) = (self.only_of(Object::STR), self.sinks[Exposure::Lost as usize]);
+        self.watch(objects, at, Rule::Named(any, Access::Get(lost, Seek::Own)));
     }
 
     /// A method of the `__dict__` of `object`.
@@ -325,6 +344,10 @@ impl Solver<'_> {
             _ => {
                 self.hand_arguments(at, args, Exposure::Handed);
                 self.give(to, Object::Resource("sys.path"));
+                if matches!(name, "items" | "values" | "copy") {
+                    self.lose_modules();
+                    self.give(to, Object::LOST);
+                }
             }
         }
         if name != "__getitem__" {
@@ -390,6 +413,8 @@ impl Solver<'_> {
             _ => {
                 self.note(at, Fact::Reflects(name));
                 self.expose(object, Exposure::Lost);
+                let own = self.only(object);
+                self.lose_attributes(at, own);
                 self.give(to, Object::LOST);
             }
         }

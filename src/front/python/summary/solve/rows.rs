@@ -67,6 +67,16 @@ impl Solver<'_> {
                 if let ("importlib.reload", Some(&(_, modules))) = (name, operands.first()) {
                     self.watch(modules, at, Rule::Reload);
                 }
+                match name {
+                    "inspect.getmembers" => {
+                        operands.iter().take(1).for_each(|it| self.lose_attributes(at, it.1))
+                    }
+                    "inspect.getmodule"
+                    | "inspect.currentframe"
+                    | "inspect.stack"
+                    | "sys._getframe" => self.lose_modules(),
+                    _ => {}
+                }
                 self.note(at, Fact::Reflects(name));
                 self.hand_arguments(at, id, Exposure::Lost);
                 return self.give(to, Object::LOST);

@@ -288,7 +288,15 @@ impl Solver<'_> {
             Rule::Super(to) => self.make_super(at, other, item, to),
             Rule::InstanceOf(to) => self.client_instance(item, to),
             Rule::TypeOf(to) => self.type_of(at, item, to),
-            Rule::Wrapping(wrapped) => self.watch_with(wrapped, at, Rule::Wrapped, item),
+            Rule::Wrapping(wrapped) => {
+                if !item.is_new()
+                    && matches!(self.s[item], Object::Instance(..))
+                    && !self.s.is_once(at)
+                {
+                    self.write_computed(at, item, "", None);
+                }
+                self.watch_with(wrapped, at, Rule::Wrapped, item)
+            }
             Rule::Wrapped => self.wrap(other, item),
             Rule::Operand(operation) => self.operand(at, item, operation),
             Rule::Unary(operator, to) => self.unary(at, item, operator, to),

@@ -66,6 +66,7 @@ struct Search<'s, 'a> {
     /// The more pressing come first.
     pending: BTreeSet<(Need, At)>,
     seen: FxHashSet<(Need, At)>,
+    entered: FxHashSet<(BodyId, Need)>,
     unexplored: Vec<Place>,
     bodies: FxHashSet<BodyId>,
 }
@@ -100,6 +101,7 @@ impl Needs {
             needs,
             pending: BTreeSet::new(),
             seen: FxHashSet::default(),
+            entered: FxHashSet::default(),
             unexplored: Vec::new(),
             bodies: FxHashSet::default(),
         };
@@ -231,11 +233,7 @@ impl Search<'_, '_> {
         if self.needs.least_urgency < Urgency::Trace {
             return;
         }
-        let stores = self
-            .uses
-            .computed()
-            .iter()
-            .filter(|it| it.usage.contains(Usage::STORE) && it.receiver.is_open());
+        let stores = self.uses.computed().iter().filter(|it| it.receiver.is_open());
         for used in stores {
             let bodies = self.s.bodies_of(ModuleId(used.file as u32), used.scope);
             self.pending.extend(bodies.map(|body| (Need::Objects, At(body, used.op))));
@@ -416,6 +414,9 @@ impl Search<'_, '_> {
 
     /// What a constructor is given counts as a client's argument does, whatever it is computed from.
     fn arguments(&mut self, body: BodyId, need: Need) {
+        if !self.entered.insert((body, need)) {
+            return;
+        }
         let s = self.s;
         let is_entry =
             s[body].once.is_none() && s.scope_of(body).is_some_and(|it| is_constructor(it.name));

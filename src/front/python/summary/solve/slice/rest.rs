@@ -4,13 +4,15 @@ use super::super::Shared;
 use super::super::rules::{Then, Through};
 use super::needs::Needs;
 use super::tracking::Tracking;
-use super::users::Users;
+use super::users::{Users, Want};
 use super::{Set, Solver, Urgency};
 use crate::front::python::code::OpKind;
-use crate::front::python::program::uses::{Usage, Uses};
+use crate::front::python::program::uses::{Usage, Use, Uses};
 use crate::front::python::summary::facts::{Exposure, Fact};
 use crate::front::python::summary::objects::*;
 use crate::front::python::syntax::{Name, is_constructor};
+
+use crate::source::Span;
 
 impl Solver<'_> {
     pub(super) fn face_the_rest(&mut self, uses: &Uses, needs: &Needs, tracking: &Tracking) {
@@ -20,21 +22,10 @@ impl Solver<'_> {
             .places_read(needs)
             .into_iter()
             .partition(|&it| self.is_settled(it, &users, tracking));
-        let essential = needs.places.iter().filter(|it| *it.1 == Urgency::Essential);
-        let loose = essential.filter_map(|(&place, _)| {
-            Some((
-                place,
-                uses.span(
-                    users
-                        .loose_stores(place)
-                        .find(|it| !self.is_awake(uses, &super::users::Want::Code(**it)))?,
-                ),
-            ))
-        });
-        let loose_stores = loose.collect();
+        let loose_use = self.loose_use(&users, tracking);
         let is_passed = |it: &ObjectId| matches!(self.s[*it], Object::Module(module) if users.is_passed_around(module));
         self.s.passed_around = needs.places.keys().map(|it| it.0).filter(is_passed).collect();
-        self.s.loose_stores = loose_stores;
+        self.s.loose_use = loose_use;
         self.s.settled = settled.into_iter().collect();
 
         if std::env::var_os("DBG").is_some() {
@@ -114,6 +105,28 @@ impl Solver<'_> {
         needs.places.keys().copied().chain(places).collect()
     }
 
+    /// A use by a computed name that may concern the definition, and whose receiver is not resolved.
+    fn loose_use(&self, users: &Users, tracking: &Tracking) -> Option<Span> {
+        let s = &self.s;
+        let is_resolved = |used: &&Use| {
+            let ops =
+                s.bodies_of(ModuleId(used.file as u32), used.scope).map(|body| At(body, used.op));
+            let ops = ops
+                .chain((used.scope == 0).then(|| At(s[ModuleId(used.file as u32)].body, used.op)));
+            !used.usage.contains(Usage::ESCAPE)
+                && self.is_awake(users.uses, &Want::Code(**used))
+                && !ops.flat_map(|at| s.operands(at).into_iter().take(2)).any(|it| {
+                    matches!(s[it], Object::Namespace(inner) if s[inner].is_lost())
+                        || s[it].is_lost()
+                })
+        };
+        let mut places = users.exposed_places(tracking).into_iter();
+        let used = places.find_map(|(place, is_holder)| {
+            users.loose_uses(place, is_holder).find(|it| !is_resolved(it))
+        });
+        used.map(|it| users.uses.span(it))
+    }
+
     /// Whether the slice has all that may change the place, or else a condition that covers it.
     fn is_settled(&self, place: Place, users: &Users, tracking: &Tracking) -> bool {
         let (s, object) = (&self.s, place.0);
@@ -152,14 +165,30 @@ impl Solver<'_> {
             let (usage, Field::Attribute(name)) = (tracking.usage(self, place), place.1) else {
                 return true;
             };
-            let is_inherited = matches!(s[place.0], Object::Class(class) if is_implicit(name) || has_other_heirs(class));
+            let is_inherited = matches!(s[place.0], Object::Class(class) if is_implicit(name) || has_other_heirs(class) || self.has_foreign_base(class));
             let may_be_stray =
                 !matches!(s[place.0], Object::Module(module) if !users.is_passed_around(module));
-            is_inherited
+            // The index has none of the code that may read another library's state.
+            let home = s.class_of(place.0).map(|it| s[it].module).or_else(|| s.home(place.0));
+            let is_foreign = home.is_some_and(|it| !s[it].is_member && !s.is_model(it)) && tracking.holders[&place].objects.iter().any(|&it| matches!(s[it], Object::Function(_, definer) if s[s[definer].module].is_member));
+            is_foreign
+                || is_inherited
                 || may_be_stray && self.is_read_of_stray(users.uses, name, usage)
                 || !users.readers(place, usage).is_empty()
         };
         tracking.holders.keys().copied().filter(is_leaky).collect()
+    }
+
+    /// Such a base may call any of the class's methods by a computed name.
+    fn has_foreign_base(&self, class: ClassId) -> bool {
+        let s = &self.s;
+        let is_foreign = |it: ClassId| {
+            !s[s[it].module].is_member
+                && !s.is_model(s[it].module)
+                && s.module_name(s[it].module) != "_collections_abc"
+        };
+        s[s[class].module].is_member
+            && (s[class].unknown_base().is_some() || s[class].classes().any(is_foreign))
     }
 
     fn is_read_of_stray(&self, uses: &Uses, name: Name, usage: Usage) -> bool {
@@ -199,7 +228,7 @@ impl Solver<'_> {
                 .collect::<Vec<_>>()
                 .into_iter()
                 .for_each(|it| self.expose(it, Exposure::Lost));
-        } else if matches!(name, "__set_name__" | "__get__" | "__set__" | "__delete__") {
+        } else if matches!(name, "__get__" | "__set__" | "__delete__") {
             return;
         }
         let (at, lost) = (self.slice.rest, self.sinks[Exposure::Lost as usize]);
@@ -238,5 +267,6 @@ impl Solver<'_> {
 
 /// Whether Python calls the method without its name being spelled.
 fn is_implicit(name: Name) -> bool {
-    name.starts_with("__") && name.ends_with("__") && !is_constructor(name) || name == "_missing_"
+    name.starts_with("__") && name.ends_with("__") && !is_constructor(name)
+        || matches!(name, "_missing_" | "__set_name__")
 }

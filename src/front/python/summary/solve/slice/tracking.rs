@@ -34,6 +34,11 @@ impl Tracking {
             place.1 == Field::Items && s.can_be_edited(place.0) && !s[place.0].is_untyped()
         });
         let guarded = containers.map(|(place, &urgency)| (place.0, urgency.max(Urgency::Guard)));
+        // Whoever has the `__dict__` of an object can assign any of its attributes.
+        let namespaces = needs.places.iter().filter_map(|(place, &urgency)| {
+            Some((s.id_of(Object::Namespace(place.0))?, urgency.max(Urgency::Guard)))
+        });
+        let guarded = guarded.chain(namespaces);
         let asked =
             needs.objects.iter().chain(&slice.seeds).map(|(&object, &urgency)| (object, urgency));
         let woken = (0..).map(ObjectId).zip(&s.objects).filter_map(|(id, object)| match *object {
@@ -86,7 +91,8 @@ impl Tracking {
             self.objects.insert(object, urgency);
             for &place in s.holders(object).iter().chain(classes.get(&object).into_iter().flatten())
             {
-                let (is_named, by_way_of) = solver.ways_to(place, object);
+                let (is_named, mut by_way_of) = solver.ways_to(place, object);
+                by_way_of.extend(s.id_of(Object::Namespace(place.0)));
                 if is_named {
                     let holder = self
                         .holders
@@ -172,9 +178,10 @@ impl Solver<'_> {
         let classes = heirs.iter().map(|&it| s[it].object);
         match name {
             _ if s[class].builtin_base() == Some("type") => Vec::new(),
-            "__set_name__" => Vec::new(),
+            "__set_name__" => instances.chain(classes).collect(),
             "__get__" | "__set__" | "__delete__" => instances.collect(),
             _ if is_constructor(name) => classes.collect(),
+            _ if s[class].fields.iter().any(|it| it.name == name) => classes.collect(),
             _ if !is_public(name) => Vec::new(),
             // Clients call the methods of a private class if they are given an instance.
             _ if !s.is_exposed(s[class].object, Exposure::Seen) => {

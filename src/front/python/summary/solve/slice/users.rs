@@ -6,13 +6,14 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::needs::Needs;
+use super::tracking::Tracking;
 use super::{Solver, Urgency};
 use crate::front::python::code::OpKind;
 use crate::front::python::program::uses::{
     ANY_MODULE, OWN_CLASS, REGISTRY, Receiver, Usage, Use, Uses,
 };
 use crate::front::python::summary::objects::*;
-use crate::front::python::syntax::{Name, ScopeKind, is_constructor};
+use crate::front::python::syntax::{self, Form, Name, ScopeKind, is_constructor, is_public};
 
 /// What must be analysed for a question to be settled.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -105,7 +106,7 @@ impl Users<'_, '_> {
         let spelled = self
             .uses
             .spelled(name)
-            .filter(|_| is_essential && self.loose_stores(place).next().is_some());
+            .filter(|_| is_essential && self.loose_uses(place, false).next().is_some());
         for used in named.chain(prefixed).chain(spelled) {
             let is_guess = used.receiver.is_open() && !self.is_evident(used, object);
             if !self.is_for_other_instances(used, object) && (!is_guess || is_doubted) {
@@ -135,20 +136,32 @@ impl Users<'_, '_> {
         Rc::clone(known.entry((object, usage, is_inherited)).or_insert_with(find))
     }
 
-    /// A constructor bears on an object of the slice only if that may have been made out of sight.
+    /// A constructor bears on an object of the slice only if that may have been made out of sight,
+    /// or if it may be run again.
     fn is_for_other_instances(&self, used: &Use, object: ObjectId) -> bool {
-        let scopes = &self.uses.files[used.file].tree.scopes;
-        matches!(used.receiver, Receiver::Own(scope) if is_constructor(scopes[scope].name))
+        let (s, tree) = (&self.solver.s, &self.uses.files[used.file].tree);
+        let name = tree.scopes[used.scope].name;
+        let is_made_anew = |class: ClassId| {
+            !s.defines(class, "__new__")
+                && s[class].metaclass.is_none_or(|it| !s.defines(it, "__call__"))
+        };
+        used.receiver == Receiver::Own(used.scope)
+            && is_constructor(name)
             && !self.needs.supplied.contains(&object)
-            && self.solver.s.class_of(object).is_some()
+            && s.class_of(object).is_some_and(is_made_anew)
+            && tree
+                .mentions(name)
+                .iter()
+                .all(|it| it.form != Form::Variable || it.usage == syntax::Usage::Bind)
     }
 
-    /// The stores that are asleep, and whose receivers and names are both unknown.
-    pub fn loose_stores(&self, Place(object, field): Place) -> impl Iterator<Item = &Use> {
-        let s = &self.solver.s;
+    /// The uses whose receivers and names are both unknown, and that may reach the place. With
+    /// `is_holder`, what the place holds could be changed or called by whoever reads it.
+    pub fn loose_uses(&self, place: Place, is_holder: bool) -> impl Iterator<Item = &Use> {
+        let (s, Place(object, field)) = (&self.solver.s, place);
         let may_be_meant = match (s[object], field) {
             (_, Field::Attribute(name))
-                if DESCRIPTIONS.contains(&name) || s.is_fixed_field(Place(object, field)) =>
+                if DESCRIPTIONS.contains(&name) || s.is_fixed_field(place) =>
             {
                 false
             }
@@ -157,19 +170,52 @@ impl Users<'_, '_> {
             (Object::Class(_), Field::Attribute(name)) => name != REGISTRY,
             _ => false,
         };
-        let all = if may_be_meant { self.uses.computed() } else { &[] }.iter();
-        all.filter(move |it| {
-            it.usage.contains(Usage::STORE)
-                && self.may_know(it, object)
-                && match it.receiver {
-                    Receiver::Named(name) => {
-                        name == ANY_MODULE && matches!(s[object], Object::Module(_))
-                            || self.uses.is_variable(name)
-                    }
-                    Receiver::Made(name) => !self.uses.is_class(name),
-                    other => other == Receiver::Any,
-                }
-        })
+        let mut usage = Usage::PATCH;
+        usage.set(Usage::STORE, may_be_meant);
+        usage.set(
+            Usage::TAKE | Usage::CALL | Usage::ENTER | Usage::BROWSE,
+            may_be_meant && is_holder,
+        );
+        let is_module = matches!(s[object], Object::Module(_));
+        let is_loose = move |used: &&Use| match used.receiver {
+            Receiver::Named(ANY_MODULE) => is_module,
+            Receiver::Named(name) => self.uses.names.is_variable(name),
+            Receiver::Made(name) => !self.uses.names.is_class(name),
+            Receiver::Own(scope) => {
+                let scopes = &self.uses.files[used.file].tree.scopes;
+                !is_module
+                    && scopes[scope].parent.is_some_and(|it| scopes[it].kind != ScopeKind::Class)
+            }
+            Receiver::Any => true,
+            Receiver::Here
+            | Receiver::Imported
+            | Receiver::OwnClass(_)
+            | Receiver::Described(_) => false,
+        };
+        let all = self
+            .uses
+            .computed()
+            .iter()
+            .filter(move |it| it.usage.intersects(usage) && self.may_know(it, object));
+        all.filter(is_loose)
+    }
+
+    /// Each place that a loose use would matter to, with whether it holds something to be guarded.
+    pub fn exposed_places(&self, tracking: &Tracking) -> Vec<(Place, bool)> {
+        let s = &self.solver.s;
+        let is_guarded = |&object: &ObjectId| match s[object] {
+            Object::Function(scope, definer) => {
+                !is_public(s.source(s[definer].module).tree.scopes[scope].name)
+                    && !self.needs.code.contains(&object)
+            }
+            _ => s.can_be_edited(object),
+        };
+        let holders = tracking
+            .holders
+            .iter()
+            .filter(|it| it.1.urgency <= Urgency::Source && it.1.objects.iter().any(is_guarded));
+        let essential = self.needs.places.iter().filter(|it| *it.1 == Urgency::Essential);
+        holders.map(|it| (*it.0, true)).chain(essential.map(|it| (*it.0, false))).collect()
     }
 
     /// What may get at the value of the place in these ways, and is still asleep.
@@ -255,13 +301,17 @@ impl Users<'_, '_> {
             (_, Object::Frame(_)) => false,
             (_, Object::Known(_)) => true,
             _ if !self.may_know(used, object) => false,
-            (Receiver::Named(name), _) if name != ANY_MODULE && !self.uses.is_variable(name) => {
+            (Receiver::Named(name), _)
+                if name != ANY_MODULE && !self.uses.names.is_variable(name) =>
+            {
                 self.is_evident(used, object)
             }
-            (Receiver::Made(name), Object::Class(class)) if self.uses.is_class(name) => {
+            (Receiver::Made(name), Object::Class(class)) if self.uses.names.is_class(name) => {
                 is_inherited && self.heirs_of(class).iter().any(|&it| s[it].name == name)
             }
-            (Receiver::Made(name), _) if self.uses.is_class(name) => self.is_evident(used, object),
+            (Receiver::Made(name), _) if self.uses.names.is_class(name) => {
+                self.is_evident(used, object)
+            }
             (Receiver::Here, holder) => holder == Object::Module(module),
             (Receiver::Imported, holder) => matches!(holder, Object::Module(_)),
             (Receiver::Named(ANY_MODULE), Object::Module(module)) => s[module].is_member,
@@ -317,17 +367,28 @@ impl Users<'_, '_> {
         {
             return wants.push(Want::Code(*used));
         } else if let (Some(owner), Receiver::Own(_)) = (owner, used.receiver) {
-            let borrowers = self.uses.borrowed(scopes[owner].name, scopes[scope].name);
-            wants.extend(borrowers.iter().flat_map(|&it| [Want::Code(it), Want::Code(*used)]));
+            let may_have_it = |it: &&Use| match it.receiver {
+                Receiver::Named(name) => {
+                    name == scopes[owner].name
+                        || self.uses.names.may_derive(name, scopes[owner].name)
+                }
+                _ => true,
+            };
+            let borrowers = self.uses.borrowed(scopes[scope].name).iter().filter(may_have_it);
+            wants.extend(borrowers.flat_map(|&it| [Want::Code(it), Want::Code(*used)]));
         }
         let mut known = self.needs.members.wrappers.borrow_mut();
         let wrappers = known.entry(class).or_insert_with(|| self.wrappers(class));
         let found = wrappers.get(&(module, scope)).into_iter().flatten();
-        wants.extend(
-            found
-                .filter(|&&it| s.class_of(it).is_some() == is_described)
-                .map(|&it| Want::Object(it)),
-        );
+        let found: Vec<Want> = found
+            .filter(|&&it| s.class_of(it).is_some() == is_described)
+            .map(|&it| Want::Object(it))
+            .collect();
+        // Code that is asleep may put a wrapper or a descriptor in any class.
+        let is_named = !self.uses.is_computed(used);
+        wants
+            .extend((found.is_empty() && owner.is_none() && is_named).then_some(Want::Code(*used)));
+        wants.extend(found);
     }
 
     /// The code that import has put in the class, other than its own methods.

@@ -11,7 +11,7 @@ use crate::front::python::code::{Code, OpId, OpKind};
 use crate::front::python::known;
 use crate::front::python::program::uses::{Receiver, Usage, Use, Uses};
 
-use crate::front::python::summary::facts::{Args, Exposure};
+use crate::front::python::summary::facts::{Args, ClassKind, Exposure};
 use crate::front::python::summary::objects::*;
 
 /// What tracking an object is taken to cost, in operations.
@@ -125,12 +125,17 @@ impl Solver<'_> {
             changes.map(|&it| Want::Code(it)).collect(),
             dbg(|| "outside".into()),
         ));
-        let essential = needs
-            .places
-            .iter()
-            .filter(|it| *it.1 == Urgency::Essential && self.slice.least_urgency == Urgency::Spare);
-        let loose = essential.flat_map(|it| users.loose_stores(*it.0)).map(|&it| Want::Code(it));
-        requests.push((Urgency::Spare, loose.collect(), dbg(|| "loose".into())));
+        if self.slice.least_urgency == Urgency::Spare {
+            let loose = users
+                .exposed_places(tracking)
+                .into_iter()
+                .flat_map(|(place, is_holder)| users.loose_uses(place, is_holder));
+            requests.push((
+                Urgency::Spare,
+                loose.map(|&it| Want::Code(it)).collect(),
+                dbg(|| "loose".into()),
+            ));
+        }
         for (&place, holder) in
             tracking.holders.iter().filter(|it| it.1.urgency <= self.slice.least_urgency)
         {
@@ -250,6 +255,10 @@ impl Solver<'_> {
             }
             if self.s.is_exposed(object, Exposure::Lost) {
                 self.call_from_afar(item);
+                if self.s[class].kind == ClassKind::Enum {
+                    let (args, to) = (self.stray_arguments(), self.discarded());
+                    self.run_constructors(self.slice.rest, class, args, to);
+                }
             }
         }
         let sources =
