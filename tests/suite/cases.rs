@@ -37,12 +37,39 @@ fn python() {
     check_folder("python");
 }
 
+/// Each is made so long that only a slice of it is analysed.
+#[test]
+fn python_in_slices() {
+    let copies = tempfile::tempdir().unwrap();
+    let root = repository().join("tests/cases/python-large");
+    let files = cases_in(&root);
+    let copy = |file: &Path| {
+        let relative = file.strip_prefix(&root).unwrap();
+        copies.path().join(relative.iter().next().unwrap()).join(relative)
+    };
+    for file in &files {
+        let text = fs::read_to_string(file).unwrap();
+        let ballast = "#".repeat(if text.contains("expect:") { 200_000 } else { 0 });
+        fs::create_dir_all(copy(file).parent().unwrap()).unwrap();
+        fs::write(copy(file), text + &ballast).unwrap();
+    }
+    check_files(files.iter().map(|file| copy(file)).collect());
+}
+
 fn check_folder(language: &str) {
-    let walk = ignore::Walk::new(repository().join("tests/cases").join(language));
+    check_files(cases_in(&repository().join("tests/cases").join(language)));
+}
+
+fn cases_in(folder: &Path) -> Vec<PathBuf> {
+    let walk = ignore::Walk::new(folder);
     let mut files: Vec<PathBuf> = walk.map(|entry| entry.unwrap().into_path()).collect();
     let extensions = ["op", "bpl", "py", "c"];
     files.retain(|file| file.extension().is_some_and(|it| extensions.iter().any(|e| it == *e)));
-    assert!(!files.is_empty(), "no {language} cases");
+    assert!(!files.is_empty(), "no cases in {}", folder.display());
+    files
+}
+
+fn check_files(mut files: Vec<PathBuf>) {
     let wanted = std::env::var("CASE").unwrap_or_default();
     files.retain(|file| file.to_string_lossy().contains(&wanted));
     files.sort();
@@ -64,7 +91,7 @@ fn check_file(file: &Path) -> Vec<String> {
         args.push("--timeout=180".to_owned());
     }
     let run = obspure(file.parent().unwrap(), args);
-    let shown = file.strip_prefix(repository()).unwrap().display();
+    let shown = file.strip_prefix(repository()).unwrap_or(file).display();
     if run.stdout.is_empty() {
         return vec![format!("{shown}: {run}")];
     }

@@ -127,7 +127,8 @@ impl Lowering<'_> {
             {
                 Some(self.detailed(Detail::Super(class, object.clone()), results))
             }
-            ("getattr", [object, name]) => {
+            // The model of `attrgetter` passes a whole path.
+            ("getattr", [object, name]) if !name.as_str()?.contains('.') => {
                 self.access(object, Access::to(intern(name.as_str()?), None))
             }
             ("getattr" | "hasattr", [object, attribute, ..])

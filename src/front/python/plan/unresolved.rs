@@ -41,7 +41,7 @@ impl Plan<'_> {
             let message = format!("too much code may change `{}`", self.name(place));
             self.doubt(Cause::TooLarge, read, message);
         }
-        if is_edited {
+        if is_edited || is_lost && s.is_single_record(place.0) {
             let name = s.object_name(place.0);
             let message = format!("no edit whose receiver obspure cannot resolve changes `{name}`");
             self.condition(ConditionKind::NotWritten, name, message, read);

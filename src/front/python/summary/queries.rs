@@ -221,6 +221,15 @@ impl Summary {
             .is_some_and(|it| self[it].fields.iter().any(|it| field == Field::Attribute(it.name)))
     }
 
+    /// Whether it is an instance that import makes, and whose fields are data that can be assigned.
+    pub fn is_single_record(&self, object: ObjectId) -> bool {
+        let Object::Instance(class, Birth::Single(_)) = self[object] else { return false };
+        self[class].kind != ClassKind::Record
+            && !self[class].is_frozen
+            && !self.defines(class, "__get__")
+            && !self.defines(class, "__call__")
+    }
+
     pub fn has_plain_method(&self, class: ClassId, name: Name) -> bool {
         self[class].classes().find(|&base| self[base].members.contains_key(name)).is_some_and(
             |base| {

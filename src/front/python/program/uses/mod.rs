@@ -177,8 +177,11 @@ impl Uses {
     pub fn is_passed_around(&self, module: Name) -> bool {
         let last = module.rsplit('.').next().unwrap_or(module);
         let uses = self.named.get(last).into_iter().flatten().chain(self.named(ANY_MODULE));
-        uses.filter(|it| it.receiver == Receiver::Imported || it.receiver.is_open())
-            .any(|it| it.usage.intersects(Usage::TAKE | Usage::ALIAS))
+        let is_altered = |it: &Use| it.usage.intersects(Usage::ALTER | Usage::EDIT);
+        self.named(ANY_MODULE).iter().any(is_altered)
+            || uses
+                .filter(|it| it.receiver == Receiver::Imported || it.receiver.is_open())
+                .any(|it| it.usage.intersects(Usage::TAKE | Usage::ALIAS))
     }
 
     pub fn span(&self, used: &Use) -> Span {

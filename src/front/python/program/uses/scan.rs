@@ -111,7 +111,8 @@ impl Scan<'_> {
             }
             _ => return,
         };
-        let is_kept = usage.contains(Usage::TAKE);
+        let is_kept = usage.contains(Usage::TAKE)
+            || name.starts_with("__") && matches!(self.code[id].kind, OpKind::Attribute(_));
         match name {
             "setattr" | "delattr" | "__setattr__" | "__delattr__" | "vars" if is_kept => {
                 self.computed(id, "", Receiver::Any, Usage::STORE | Usage::ESCAPE)

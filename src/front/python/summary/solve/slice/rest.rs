@@ -228,7 +228,7 @@ impl Solver<'_> {
                 .collect::<Vec<_>>()
                 .into_iter()
                 .for_each(|it| self.expose(it, Exposure::Lost));
-        } else if matches!(name, "__get__" | "__set__" | "__delete__") {
+        } else if matches!(name, "__get__" | "__set__" | "__delete__") && self.has_singles(class) {
             return;
         }
         let (at, lost) = (self.slice.rest, self.sinks[Exposure::Lost as usize]);

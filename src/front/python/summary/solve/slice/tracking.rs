@@ -38,7 +38,11 @@ impl Tracking {
         let namespaces = needs.places.iter().filter_map(|(place, &urgency)| {
             Some((s.id_of(Object::Namespace(place.0))?, urgency.max(Urgency::Guard)))
         });
-        let guarded = guarded.chain(namespaces);
+        // Another library's code, which the index lacks, may assign the fields of an object that it is given.
+        let singles = needs.places.iter().filter(|(place, urgency)| {
+            **urgency == Urgency::Essential && s.is_single_record(place.0)
+        });
+        let guarded = guarded.chain(namespaces).chain(singles.map(|it| (it.0.0, Urgency::Source)));
         let asked =
             needs.objects.iter().chain(&slice.seeds).map(|(&object, &urgency)| (object, urgency));
         let woken = (0..).map(ObjectId).zip(&s.objects).filter_map(|(id, object)| match *object {
@@ -103,7 +107,10 @@ impl Tracking {
                 }
                 self.outer.extend(&by_way_of);
                 let urgency = match (s[place.0], place.1) {
-                    (_, Field::Attribute("__get__" | "__set__" | "__delete__")) => Urgency::Idle,
+                    (
+                        Object::Class(class),
+                        Field::Attribute("__get__" | "__set__" | "__delete__"),
+                    ) if solver.has_singles(class) => Urgency::Idle,
                     (Object::Class(_), Field::Attribute(name)) if !is_constructor(name) => {
                         urgency.min(Urgency::Trace)
                     }
@@ -179,7 +186,8 @@ impl Solver<'_> {
         match name {
             _ if s[class].builtin_base() == Some("type") => Vec::new(),
             "__set_name__" => instances.chain(classes).collect(),
-            "__get__" | "__set__" | "__delete__" => instances.collect(),
+            "__get__" | "__set__" | "__delete__" if self.has_singles(class) => instances.collect(),
+            "__get__" | "__set__" | "__delete__" => instances.chain(classes).collect(),
             _ if is_constructor(name) => classes.collect(),
             _ if s[class].fields.iter().any(|it| it.name == name) => classes.collect(),
             _ if !is_public(name) => Vec::new(),
@@ -194,5 +202,10 @@ impl Solver<'_> {
     /// Whether all that may use the instance is tracked for the sake of this method.
     pub(super) fn is_invoker(&self, class: ClassId, name: Name, instance: ObjectId) -> bool {
         self.invokers(class, name).contains(&instance)
+    }
+
+    /// Whether an import has made an instance of it, or of a subclass.
+    pub(super) fn has_singles(&self, class: ClassId) -> bool {
+        self.heirs_of([class]).iter().any(|it| self.classes.singles.contains_key(it))
     }
 }
