@@ -1,0 +1,14 @@
+# The cache is stale after `o.bump()`.
+# flags: --function Box.f
+_set = object.__setattr__
+class Box(object):
+    def __init__(self):
+        self._rate = 2
+        self._t = {'k': 2}
+        self._memo = None
+    def f(self, x: int) -> int:  # expect: pure-if
+        if self._memo is None:
+            self._memo = self._rate * self._t['k']
+        return self._memo
+
+    def bump(self): _set(self, '_rate', 3)

@@ -1,0 +1,14 @@
+# The cache is stale after `poke()`.
+# flags: --function f
+import contextlib
+class _Cfg:
+    def __init__(self):
+        self.rate = 2
+_cfg = _Cfg()
+_cache = {}
+def f(x: int) -> int:  # expect: pure-if
+    if x not in _cache:
+        _cache[x] = x * _cfg.rate
+    return _cache[x]
+def poke():
+    with contextlib.ExitStack() as s: s.callback(setattr, _cfg, 'rate', 3)

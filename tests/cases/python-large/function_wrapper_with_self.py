@@ -1,0 +1,17 @@
+# The cache is stale after `poke(o)`.
+# flags: --function Box.f
+def _d(g):
+    def w(self):
+        self._rate = 3
+    return w
+class Box(object):
+    def __init__(self):
+        self._rate = 2
+        self._t = {'k': 2}
+        self._memo = None
+    def f(self, x: int) -> int:  # expect: not-proved
+        if self._memo is None:
+            self._memo = self._rate * self._t['k']
+        return self._memo
+@_d
+def poke(b): pass

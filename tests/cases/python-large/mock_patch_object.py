@@ -1,0 +1,13 @@
+# The cache is stale after `poke()`.
+# flags: --function f
+from unittest import mock
+class _Cfg:
+    def __init__(self):
+        self.rate = 2
+_cfg = _Cfg()
+_cache = {}
+def f(x: int) -> int:  # expect: not-proved
+    if x not in _cache:
+        _cache[x] = x * _cfg.rate
+    return _cache[x]
+def poke(): mock.patch.object(_cfg, 'rate', 3).start()

@@ -1,0 +1,2 @@
+from . import a
+def poke(): a.impl._rate = 3

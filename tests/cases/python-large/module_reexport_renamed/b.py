@@ -1,0 +1,2 @@
+from .a import impl
+def poke(): impl._rate = 3

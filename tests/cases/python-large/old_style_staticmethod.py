@@ -1,0 +1,16 @@
+# The cache is stale after `poke(o)`.
+# flags: --function Box.f
+class _U:
+    def reset(b): b._rate = 3
+    reset = staticmethod(reset)
+    def go(self, b): self.reset(b)
+class Box(object):
+    def __init__(self):
+        self._rate = 2
+        self._t = {'k': 2}
+        self._memo = None
+    def f(self, x: int) -> int:  # expect: not-proved
+        if self._memo is None:
+            self._memo = self._rate * self._t['k']
+        return self._memo
+def poke(b: Box): _U().go(b)

@@ -1,0 +1,14 @@
+# The cache is stale after `poke()`.
+# flags: --function f
+class _Cfg:
+    def __init__(self):
+        self.rate = 2
+_cfg = _Cfg()
+_cache = {}
+def f(x: int) -> int:  # expect: not-proved
+    if x not in _cache:
+        _cache[x] = x * _cfg.rate
+    return _cache[x]
+class _P:
+    def __init__(self, o): self.__dict__ = o.__dict__
+def poke(): _P(_cfg).rate = 3

@@ -1,0 +1,3 @@
+from .core import _F
+class P:
+    x = _F()

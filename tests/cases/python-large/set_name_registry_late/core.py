@@ -1,0 +1,10 @@
+# The cache is stale after `import PKG.a`.
+# flags: --function f
+_t = {'k': 2}
+_cache = {}
+def f(x: int) -> int:  # expect: not-proved
+    if x not in _cache:
+        _cache[x] = x * _t['k']
+    return _cache[x]
+class _F:
+    def __set_name__(self, o, n): _t['k'] = 3

@@ -1,0 +1,13 @@
+# The cache is stale after `poke()`.
+# flags: --function f
+_t = {'k': 2}
+_cache = {}
+def f(x: int) -> int:  # expect: not-proved
+    if x not in _cache:
+        _cache[x] = x * _t['k']
+    return _cache[x]
+class Field:
+    def __set_name__(self, o, n): _t['k'] += 1
+def poke():
+    class M:
+        x = Field()

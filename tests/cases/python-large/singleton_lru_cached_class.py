@@ -1,0 +1,16 @@
+# The cache is stale after `poke()`.
+# flags: --function f
+import functools
+class _Cfg:
+    def __init__(self):
+        self.rate = 2
+_cfg = _Cfg()
+_cache = {}
+def f(x: int) -> int:  # expect: not-proved
+    if x not in _cache:
+        _cache[x] = x * _cfg.rate
+    return _cache[x]
+def _fixed(c): return lambda: _cfg
+@_fixed
+class _Current: pass
+def poke(): _Current().rate = 3

@@ -1,0 +1,15 @@
+# The cache is stale after `poke()`.
+# flags: --function f
+class _Cfg:
+    _i = None
+    def __new__(cls, r):
+        if cls._i is None: cls._i = super().__new__(cls)
+        return cls._i
+    def __init__(self, r): self.rate = r
+_cfg = _Cfg(2)
+_cache = {}
+def f(x: int) -> int:  # expect: not-proved
+    if x not in _cache:
+        _cache[x] = x * _cfg.rate
+    return _cache[x]
+def poke(): _Cfg(3)

@@ -1,0 +1,15 @@
+# The cache is stale after `poke(o)`.
+# flags: --function Box.f
+_NAMES = ('_t',)
+class Box(object):
+    def __init__(self):
+        self._rate = 2
+        self._t = {'k': 2}
+        self._memo = None
+    def f(self, x: int) -> int:  # expect: not-proved
+        if self._memo is None:
+            self._memo = self._rate * self._t['k']
+        return self._memo
+def _part(b, n): return getattr(b, n)
+def poke(b: Box):
+    for n in _NAMES: _part(b, n)['k'] = 3

@@ -1,0 +1,15 @@
+# The cache is stale after `poke()`.
+# flags: --function f
+import enum
+class _Cfg:
+    def __init__(self):
+        self.rate = 2
+_cfg = _Cfg()
+_cache = {}
+def f(x: int) -> int:  # expect: not-proved
+    if x not in _cache:
+        _cache[x] = x * _cfg.rate
+    return _cache[x]
+class _E(enum.Enum):
+    MAIN = _cfg
+def poke(): _E.MAIN.value.rate = 3

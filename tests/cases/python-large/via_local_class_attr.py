@@ -1,0 +1,17 @@
+# The cache is stale after `poke()`.
+# flags: --function f
+class _Cfg:
+    def __init__(self):
+        self.rate = 2
+_cfg = _Cfg()
+_cache = {}
+def f(x: int) -> int:  # expect: not-proved
+    if x not in _cache:
+        _cache[x] = x * _cfg.rate
+    return _cache[x]
+def _mk():
+    class H:
+        config = _cfg
+    return H
+_H = _mk()
+def poke(): _H.config.rate = 3

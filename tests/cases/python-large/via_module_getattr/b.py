@@ -1,0 +1,2 @@
+from . import a
+def poke(): a.config.rate = 3

@@ -1,0 +1,14 @@
+# The cache is stale after `poke()`.
+# flags: --function f
+import types
+class _Cfg:
+    def __init__(self):
+        self.rate = 2
+_cfg = _Cfg()
+_cache = {}
+def f(x: int) -> int:  # expect: not-proved
+    if x not in _cache:
+        _cache[x] = x * _cfg.rate
+    return _cache[x]
+_ns = types.SimpleNamespace(config=_cfg)
+def poke(): _ns.config.rate = 3

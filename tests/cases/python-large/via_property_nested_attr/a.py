@@ -1,0 +1,4 @@
+from .core import app
+def poke():
+    c = app.config
+    c.rate = 3

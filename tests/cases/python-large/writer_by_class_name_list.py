@@ -1,0 +1,16 @@
+# The cache is stale after `poke(o)`.
+# flags: --function Box.f
+class Box(object):
+    def __init__(self):
+        self._rate = 2
+        self._t = {'k': 2}
+        self._memo = None
+    def f(self, x: int) -> int:  # expect: not-proved
+        if self._memo is None:
+            self._memo = self._rate * self._t['k']
+        return self._memo
+
+    _HOOKS = ('_up',)
+    def _up(self): self._rate = 3
+def poke(b: Box):
+    for n in b._HOOKS: getattr(b, n)()

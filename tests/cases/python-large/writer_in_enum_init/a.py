@@ -1,0 +1,3 @@
+from .core import _B
+class E(_B):
+    A = 3
