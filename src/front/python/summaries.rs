@@ -16,8 +16,6 @@ const SHARES: u32 = 4;
 const MAX_WHOLE_BYTES: u64 = 100_000;
 /// Up to this size, the values that a whole summary loses are truly too many things.
 const MAX_SMALL_BYTES: u64 = 20_000;
-/// With this variable set, no library is. The tests use it to try slices on small programs.
-const ALWAYS_SLICE: &str = "OBSPURE_ALWAYS_SLICE";
 
 pub type Made = Result<Arc<Summary>, Stop>;
 
@@ -102,7 +100,7 @@ impl Summaries {
 
     fn whole(&self, request: &Request) -> Made {
         self.whole.get(request.clone(), || {
-            if source_bytes(request) > MAX_WHOLE_BYTES || std::env::var_os(ALWAYS_SLICE).is_some() {
+            if source_bytes(request) > MAX_WHOLE_BYTES {
                 return Err(Stop::TooLarge);
             }
             self.shared(request, Extent::Whole)

@@ -240,16 +240,6 @@ impl Solver<'_> {
             if round % ROUNDS_BETWEEN_CLOCK_READS == 0 && Instant::now() > deadline {
                 return Err(Stop::Late);
             } else if self.steps > max_steps {
-                if std::env::var_os("DBG").is_some() {
-                    let mut c: FxHashMap<String, usize> = Default::default();
-                    for (i, b) in self.s.bodies.iter().enumerate() {
-                        *c.entry(self.s.body_name(BodyId(i as u32))).or_default() += b.facts.len();
-                    }
-                    let mut c: Vec<_> = c.into_iter().collect();
-                    c.sort_by_key(|it| std::cmp::Reverse(it.1));
-                    c.truncate(12);
-                    eprintln!("steps out; spent {} {c:?}", self.slice.spent);
-                } //DBG
                 return Err(Stop::TooLarge);
             } else if let Some(body) = self.waiting.pop() {
                 self.focus.current = self.s[body].focus;

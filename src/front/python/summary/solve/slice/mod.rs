@@ -82,7 +82,6 @@ pub struct Slice {
     pub rest: At,
     /// How many operations have been analysed.
     pub spent: usize,
-    pub rounds: usize, //DBG
 
     /// The functions whose every call is accounted for, by module and scope.
     pub woken: Set<(ModuleId, usize)>,
@@ -145,7 +144,6 @@ impl Solver<'_> {
         if self.s.is_cut_short {
             return false;
         }
-        self.slice.rounds += 1; //DBG
         let tracking = Tracking::of(self, &needs);
         let has_new = !tracking.objects().all(|it| self.slice.tracked.contains(&it));
         self.slice.tracked.extend(tracking.objects());

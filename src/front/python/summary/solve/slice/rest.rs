@@ -28,28 +28,6 @@ impl Solver<'_> {
         self.s.loose_use = loose_use;
         self.s.settled = settled.into_iter().collect();
 
-        if std::env::var_os("DBG").is_some() {
-            let n = |it: &Place| self.s.place_name(*it, ModuleId(0));
-            eprintln!(
-                "rest rounds={} spent={} steps={} nodes={} open {:?} leaks {:?} afar {:?}",
-                self.slice.rounds,
-                self.slice.spent,
-                self.steps,
-                self.s.nodes.len(),
-                open.iter()
-                    .filter(|it| needs.places.contains_key(*it))
-                    .take(20)
-                    .map(n)
-                    .collect::<Vec<_>>(),
-                leaks
-                    .iter()
-                    .filter(|it| tracking.holders[*it].urgency != Urgency::Idle)
-                    .take(20)
-                    .map(n)
-                    .collect::<Vec<_>>(),
-                made_afar.len()
-            );
-        } //DBG
         self.give_up_deferred();
         open.into_iter().for_each(|place| self.open_place(place));
         made_afar

@@ -25,7 +25,7 @@ impl Solver<'_> {
         requests.retain(|it| it.0 <= self.slice.least_urgency && !it.1.is_empty());
         requests.sort_by_key(|it| it.0);
         let (mut promised, mut granted) = (self.slice.spent, None);
-        for (urgency, wants, why) in requests {
+        for (urgency, wants) in requests {
             // What is more pressing may turn out to need the room.
             if granted.is_some_and(|it| it < urgency) {
                 break;
@@ -34,28 +34,6 @@ impl Solver<'_> {
                 wants.into_iter().filter(|it| !self.is_awake(uses, it)).collect();
             let units: Set<(usize, usize, usize)> = wants.iter().map(|it| cost(uses, it)).collect();
             let total = promised + units.iter().map(|it| it.2).sum::<usize>();
-            if std::env::var_os("DBG").is_some() && !wants.is_empty() {
-                eprintln!(
-                    "want {urgency:?} {why} spent={} steps={} total={total} ok={}: {}",
-                    self.slice.spent,
-                    self.steps,
-                    self.can_afford(urgency, total) && units.len() <= urgency.breadth(),
-                    wants
-                        .iter()
-                        .take(5)
-                        .map(|it| match it {
-                            Want::Object(o) => self.s.object_name(*o),
-                            Want::Code(u) => format!(
-                                "{}:{} {}",
-                                uses.files[u.file].name,
-                                uses.span(u).line(),
-                                uses.span(u).excerpt()
-                            ),
-                        })
-                        .collect::<Vec<_>>()
-                        .join(" | ")
-                );
-            } //DBG
             if self.can_afford(urgency, total) && units.len() <= urgency.breadth() {
                 (promised, granted) = (total, Some(urgency));
                 self.s.has_callers |= urgency >= Urgency::Trace && !wants.is_empty();
@@ -77,27 +55,22 @@ impl Solver<'_> {
     }
 
     /// Each is of use only if all of it is granted.
-    fn requests(&self, users: &Users, tracking: &Tracking) -> Vec<(Urgency, Vec<Want>, String)> {
+    fn requests(&self, users: &Users, tracking: &Tracking) -> Vec<(Urgency, Vec<Want>)> {
         let (needs, classes) = (users.needs, &users.needs.class_holders);
         let heirs = |class: ClassId| -> Vec<Want> {
             let all =
                 self.heirs_of([class]).into_iter().filter_map(|it| classes.get(&self.s[it].object));
             all.flatten().flat_map(|&place| users.heirs(place)).collect()
         };
-        let mut requests = Vec::from_iter(needs.given.iter().map(|&it| {
-            (Urgency::Essential, heirs(it), dbg(|| format!("heirs {}", self.s[it].name)))
-        }));
+        let mut requests =
+            Vec::from_iter(needs.given.iter().map(|&it| (Urgency::Essential, heirs(it))));
         for (&place, &urgency) in needs.places.iter().filter(|it| *it.1 <= self.slice.least_urgency)
         {
-            requests.push((
-                urgency,
-                users.writers(place, urgency),
-                dbg(|| format!("writers {}", self.s.place_name(place, ModuleId(0)))),
-            ));
+            requests.push((urgency, users.writers(place, urgency)));
         }
         let patches =
             needs.code.iter().flat_map(|&it| users.wholesale(it, Usage::STORE, false).to_vec());
-        requests.push((Urgency::Essential, patches.collect(), dbg(|| "patches".into())));
+        requests.push((Urgency::Essential, patches.collect()));
         let names = needs
             .outside
             .iter()
@@ -115,26 +88,14 @@ impl Solver<'_> {
         let alike = modules
             .flat_map(|name| users.uses.named(name))
             .filter(|it| it.receiver == Receiver::Imported);
-        requests.push((
-            Urgency::Source,
-            alike.map(|&it| Want::Code(it)).collect(),
-            dbg(|| "alike".into()),
-        ));
-        requests.push((
-            Urgency::Essential,
-            changes.map(|&it| Want::Code(it)).collect(),
-            dbg(|| "outside".into()),
-        ));
+        requests.push((Urgency::Source, alike.map(|&it| Want::Code(it)).collect()));
+        requests.push((Urgency::Essential, changes.map(|&it| Want::Code(it)).collect()));
         if self.slice.least_urgency == Urgency::Spare {
             let loose = users
                 .exposed_places(tracking)
                 .into_iter()
                 .flat_map(|(place, is_holder)| users.loose_uses(place, is_holder));
-            requests.push((
-                Urgency::Spare,
-                loose.map(|&it| Want::Code(it)).collect(),
-                dbg(|| "loose".into()),
-            ));
+            requests.push((Urgency::Spare, loose.map(|&it| Want::Code(it)).collect()));
         }
         for (&place, holder) in
             tracking.holders.iter().filter(|it| it.1.urgency <= self.slice.least_urgency)
@@ -143,21 +104,13 @@ impl Solver<'_> {
             if let Object::Class(class) = self.s[place.0] {
                 wants.extend(heirs(class));
             }
-            requests.push((
-                holder.urgency,
-                wants,
-                dbg(|| format!("readers {}", self.s.place_name(place, ModuleId(0)))),
-            ));
+            requests.push((holder.urgency, wants));
         }
         for (object, urgency) in
             tracking.with_urgency().filter(|it| it.1 <= self.slice.least_urgency)
         {
             if matches!(self.s[object], Object::Class(_)) {
-                requests.push((
-                    urgency,
-                    users.makers(object),
-                    dbg(|| format!("makers {}", self.s.object_name(object))),
-                ));
+                requests.push((urgency, users.makers(object)));
             }
         }
         requests
@@ -287,6 +240,3 @@ fn statement_of(code: &Code, op: OpId) -> Range<usize> {
     let index = code.statements.partition_point(|it| it.end <= op.0 as usize);
     code.statements.get(index).cloned().unwrap_or_default()
 }
-fn dbg(f: impl Fn() -> String) -> String {
-    if std::env::var_os("DBG").is_some() { f() } else { String::new() }
-} //DBG
