@@ -39,10 +39,12 @@ impl Summaries {
         let request = self.request(module, None, selection);
         self.whole(&request).or_else(|stop| match stop {
             Stop::Late => Err(stop),
-            Stop::TooLarge => self.decorators.get(request.files.clone(), || {
-                let uses = self.uses(&request);
-                self.shared(&request, Extent::Decorators(&uses))
-            }),
+            Stop::TooLarge | Stop::TooManyCallers => {
+                self.decorators.get(request.files.clone(), || {
+                    let uses = self.uses(&request);
+                    self.shared(&request, Extent::Decorators(&uses))
+                })
+            }
         })
     }
 
@@ -71,7 +73,7 @@ impl Summaries {
                 return Ok(summary);
             }
             Err(Stop::Late) => return Err(Stop::Late),
-            Ok(_) | Err(Stop::TooLarge) => {}
+            Ok(_) | Err(Stop::TooLarge | Stop::TooManyCallers) => {}
         }
         let (uses, deadline) = (self.uses(&request), self.deadline());
         let slice = |is_lean| {
@@ -82,8 +84,12 @@ impl Summaries {
                 deadline,
             )
         };
-        let full = slice(false)?;
-        Ok(Arc::new(if full.has_callers && is_blurred(&full) { slice(true)? } else { full }))
+        let made = match slice(false) {
+            Ok(full) if full.has_callers && is_blurred(&full) => slice(true),
+            Err(Stop::TooManyCallers) => slice(true),
+            other => other,
+        };
+        made.map(Arc::new)
     }
 
     pub fn deadline(&self) -> Instant {

@@ -54,7 +54,7 @@ impl<'a> Subject<'a> {
         made.map_err(|stop| match stop {
             Stop::Late => Cause::Timeout
                 .because("time ran out while reading this function's package", &self.span()),
-            Stop::TooLarge => Cause::TooLarge.because(
+            Stop::TooLarge | Stop::TooManyCallers => Cause::TooLarge.because(
                 format!("too much code bears on `{}`", self.definition().name),
                 &self.span(),
             ),

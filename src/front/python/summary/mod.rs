@@ -66,6 +66,8 @@ pub enum Extent<'a> {
 pub enum Stop {
     Late,
     TooLarge,
+    /// A lean slice may be small enough.
+    TooManyCallers,
 }
 
 #[derive(Default)]

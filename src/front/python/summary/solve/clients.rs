@@ -72,7 +72,10 @@ impl Solver<'_> {
             self.read_contents(CLIENT, object);
         } else if known::is_exception(class) {
             self.open_attributes(object, exposure);
-        } else if exposure == Exposure::Lost && self.s.can_be_edited(object.object()) {
+        } else if exposure == Exposure::Lost && self.s.can_be_edited(object.object())
+// A slice has a condition for this, or else opens the place.
+&& !self.slice.tracked.contains(&object.object())
+        {
             let stray = self.only_of(Object::STRAY);
             self.flow_in(stray, object, Field::Anywhere);
             self.flow_in(stray, object, Field::Keys);

@@ -240,7 +240,7 @@ impl Solver<'_> {
             if round % ROUNDS_BETWEEN_CLOCK_READS == 0 && Instant::now() > deadline {
                 return Err(Stop::Late);
             } else if self.steps > max_steps {
-                return Err(Stop::TooLarge);
+                return Err(if self.s.has_callers { Stop::TooManyCallers } else { Stop::TooLarge });
             } else if let Some(body) = self.waiting.pop() {
                 self.focus.current = self.s[body].focus;
                 self.analyse_body(body);

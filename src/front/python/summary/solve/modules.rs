@@ -175,7 +175,7 @@ impl Solver<'_> {
         if !self.loading.writers.insert((module, scope)) {
             return;
         }
-        self.slice.woken.insert((module, scope));
+        self.slice.woken.insert((module, scope), super::slice::Urgency::Idle);
         let (function, ignored) =
             (self.make(Object::Function(scope, body)).aged(), self.discarded());
         self.call(CLIENT, function, Args::CLIENT, ignored);

@@ -84,10 +84,10 @@ pub struct Slice {
     pub spent: usize,
 
     /// The functions whose every call is accounted for, by module and scope.
-    pub woken: Set<(ModuleId, usize)>,
+    pub woken: Map<(ModuleId, usize), Urgency>,
     /// Objects that are tracked for a reason that no later round may see again.
     seeds: Map<ObjectId, Urgency>,
-    tracked: FxHashSet<ObjectId>,
+    pub tracked: FxHashSet<ObjectId>,
     /// The bodies all of whose calls are followed.
     eager: FxHashSet<BodyId>,
     deferred: FxHashMap<BodyId, Vec<deferred::Call>>,
@@ -165,15 +165,21 @@ impl Solver<'_> {
     /// anything. Says whether there is one whose callers have not been sought.
     fn seek_callers(&mut self, tracking: &Tracking) -> bool {
         let s = &self.s;
-        let is_unused = |&(object, urgency): &(ObjectId, Urgency)| {
-            urgency > Urgency::Source
-                && matches!(s[object], Object::Function(scope, definer)
-                if s[s[definer].module].is_member && s.bodies_of(s[definer].module, scope).next().is_none())
-        };
-        let unused: Vec<_> =
-            tracking.with_urgency().filter(is_unused).map(|it| (it.0, Urgency::Source)).collect();
+        let unused = tracking.with_urgency().filter_map(|(object, known)| {
+            let Object::Function(scope, definer) = s[object] else { return None };
+            let (module, urgency) =
+                (s[definer].module, self.woken_for(object).max(Urgency::Source));
+            let is_unused = s[module].is_member && s.bodies_of(module, scope).next().is_none();
+            (is_unused && urgency < known).then_some((object, urgency))
+        });
+        let unused: Vec<_> = unused.collect();
         self.slice.seeds.extend(unused.iter().copied());
         !unused.is_empty()
+    }
+
+    fn woken_for(&self, function: ObjectId) -> Urgency {
+        let Object::Function(scope, definer) = self.s[function] else { return Urgency::Idle };
+        self.slice.woken.get(&(self.s[definer].module, scope)).copied().unwrap_or(Urgency::Idle)
     }
 
     /// It changes whenever there is more to analyse, or to take into account.

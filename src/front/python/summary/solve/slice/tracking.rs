@@ -47,7 +47,7 @@ impl Tracking {
             needs.objects.iter().chain(&slice.seeds).map(|(&object, &urgency)| (object, urgency));
         let woken = (0..).map(ObjectId).zip(&s.objects).filter_map(|(id, object)| match *object {
             Object::Function(scope, definer)
-                if slice.woken.contains(&(s[definer].module, scope)) =>
+                if slice.woken.contains_key(&(s[definer].module, scope)) =>
             {
                 Some((id, Urgency::Idle))
             }

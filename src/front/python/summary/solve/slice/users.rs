@@ -207,6 +207,7 @@ impl Users<'_, '_> {
             Object::Function(scope, definer) => {
                 !is_public(s.source(s[definer].module).tree.scopes[scope].name)
                     && !self.needs.code.contains(&object)
+                    && self.solver.woken_for(object) <= Urgency::Source
             }
             _ => s.can_be_edited(object),
         };

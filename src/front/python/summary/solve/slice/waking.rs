@@ -37,7 +37,7 @@ impl Solver<'_> {
             if self.can_afford(urgency, total) && units.len() <= urgency.breadth() {
                 (promised, granted) = (total, Some(urgency));
                 self.s.has_callers |= urgency >= Urgency::Trace && !wants.is_empty();
-                wants.into_iter().for_each(|want| self.grant(uses, want));
+                wants.into_iter().for_each(|want| self.grant(uses, want, urgency));
             } else if urgency == Urgency::Essential && !wants.is_empty() {
                 return self.s.is_cut_short = true;
             } else if urgency >= Urgency::Trace {
@@ -126,12 +126,12 @@ impl Solver<'_> {
                 statement_of(uses.files[file].code(0), op).start,
             ),
             Want::Code(used) => {
-                self.slice.woken.contains(&(ModuleId(used.file as u32), used.scope))
+                self.slice.woken.contains_key(&(ModuleId(used.file as u32), used.scope))
             }
         }
     }
 
-    fn grant(&mut self, uses: &Uses, want: Want) {
+    fn grant(&mut self, uses: &Uses, want: Want, urgency: Urgency) {
         match want {
             Want::Object(object) => {
                 let is_state = matches!(self.s[object], Object::Frame(_))
@@ -147,7 +147,7 @@ impl Solver<'_> {
                         module,
                         statement_of(uses.files[used.file].code(0), used.op),
                     ),
-                    scope => self.wake_function(module, scope),
+                    scope => self.wake_function(module, scope, urgency),
                 }
             }
         }
@@ -161,19 +161,21 @@ impl Solver<'_> {
         let holder = self.make(Object::Module(module)).object();
         self.field(holder, Field::Attribute(name));
         if let Some(scope) = definition.scope.filter(|_| self.is_centre(module, index)) {
-            self.wake_function(module, scope);
+            self.wake_function(module, scope, Urgency::Essential);
         }
     }
 
     /// The functions around it are woken too, and the statement that defines the outermost.
-    fn wake_function(&mut self, module: ModuleId, scope: usize) {
+    fn wake_function(&mut self, module: ModuleId, scope: usize, urgency: Urgency) {
         let source = self.s.source(module).clone();
         let functions = source
             .tree
             .outwards(scope)
             .filter(|&it| it != 0 && !source.captures().is_inline(&source.tree, it));
         let functions: Vec<usize> = functions.collect();
-        self.slice.woken.extend(functions.iter().map(|&it| (module, it)));
+        functions
+            .iter()
+            .for_each(|&it| _ = self.slice.woken.entry((module, it)).or_insert(urgency));
         let code = source.code(0);
         let is_it = |&id: &OpId| matches!(code[id].kind, OpKind::Function(it) if Some(&it) == functions.last());
         if let Some(definition) = code.ids().find(is_it) {
