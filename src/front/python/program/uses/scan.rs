@@ -278,7 +278,8 @@ impl Scan<'_> {
                 self.store(id, intern(text), receiver)
             }
             OpKind::Constant(Constant::Str(text)) => {
-                text.split('.').for_each(|part| self.name(id, intern(part), receiver, usage))
+                let parts = text.split('.').filter(|_| text.contains('.'));
+                parts.chain([&**text]).for_each(|part| self.name(id, intern(part), receiver, usage))
             }
             // The access that has led to the hook is listed under that very name.
             OpKind::Parameter if is_hook && name == OpId(1) && !receiver.is_open() => {}

@@ -13,13 +13,14 @@ use crate::front::python::syntax::{Name, intern};
 impl Solver<'_> {
     pub(super) fn access_by_name(&mut self, at: At, object: Ref, name: Ref, access: Access) {
         let prefix = match (self.s[name], access) {
-            // `attrgetter` follows a path.
-            (Object::Text(path), Access::Get(to, seek))
+            // It may be a path, for `attrgetter`.
+            (Object::Text(path), Access::Get(to, seek @ Seek::Everywhere))
                 if let Some((first, rest)) = path.split_once('.') =>
             {
                 let rest = self.only_of(Object::Text(intern(rest)));
                 let inner = self.input(at, Rule::Named(rest, Access::Get(to, seek)));
-                return self.get(at, object, intern(first), seek, Then::Give(inner));
+                self.get(at, object, intern(first), seek, Then::Give(inner));
+                return self.get(at, object, path, seek, Then::Give(to));
             }
             (Object::Text(name), Access::Get(to, seek)) => {
                 return self.get(at, object, name, seek, Then::Give(to));
