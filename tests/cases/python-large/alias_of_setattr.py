@@ -5,7 +5,7 @@ class _Cfg:
         self.rate = 2
 _cfg = _Cfg()
 _cache = {}
-def f(x: int) -> int:  # expect: pure-if
+def f(x: int) -> int:  # expect: suspect
     if x not in _cache:
         _cache[x] = x * _cfg.rate
     return _cache[x]

@@ -1,5 +1,5 @@
 # The cache is stale after `poke(o)`.
-# flags: --function Box.f
+# flags: --function Box.f --strict
 import functools
 class Box(object):
     def __init__(self):

@@ -1,5 +1,5 @@
 # The cache is stale after `poke()`.
-# flags: --function f
+# flags: --function f --strict
 _t = {'k': 2}
 _cache = {}
 def f(x: int) -> int:  # expect: not-proved

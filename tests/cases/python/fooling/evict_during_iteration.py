@@ -1,4 +1,4 @@
-# flags: --function square --timeout=20
+# flags: --function square --timeout=8
 _c = {}
 def square(n: int):  # expect: not-proved
     if n not in _c:
