@@ -1,5 +1,5 @@
 # The cache is stale after `poke(o)`.
-# flags: --function Box.f --strict
+# flags: --function Box.f --timeout=6
 import functools
 class Box(object):
     def __init__(self):

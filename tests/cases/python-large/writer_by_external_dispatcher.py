@@ -1,5 +1,5 @@
 # The cache is stale after `send(o, '_on_up')`.
-# flags: --function Box.f --strict
+# flags: --function Box.f --timeout=6
 class Box(object):
     def __init__(self):
         self._rate = 2

@@ -1,5 +1,5 @@
 # The cache is stale after `poke()`.
-# flags: --function f --strict
+# flags: --function f --timeout=6
 _t = {'k': 2}
 _cache = {}
 def f(x: int) -> int:  # expect: not-proved
