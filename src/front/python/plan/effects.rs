@@ -57,10 +57,7 @@ impl Effects {
 impl Plan<'_> {
     pub(super) fn find_effects(&mut self) {
         let s = self.s;
-        let entries = self.roots.iter().filter_map(|root| match *root {
-            Root::Driver(body) | Root::Body(body) | Root::Speculative(body) => Some(body),
-            Root::Meddling(..) => None,
-        });
+        let entries = self.roots.iter().filter_map(|root| root.body());
 
         let bodies = s.closure(entries.chain(self.bodies()), |it| s.started_by(it));
         let mut pending: Vec<BodyId> = bodies.ones().map(|it| BodyId(it as u32)).collect();

@@ -9,6 +9,7 @@ impl Plan<'_> {
         let s = self.s;
         let mut uses: Vec<At> =
             fills.iter().flat_map(|&at| s.import_roots(at, true, |_| true)).collect();
+        uses.extend(self.unseen_use());
         uses.sort_unstable();
         uses.dedup();
         for used in uses {
@@ -61,6 +62,50 @@ impl Plan<'_> {
                     self.name(place)
                 );
                 return self.doubt(Cause::UsedTooEarly, root, message);
+            }
+        }
+    }
+
+    /// The code that a slice leaves out may call the function as soon as it is defined.
+    fn unseen_use(&self) -> Option<At> {
+        let (s, scope) = (self.s, self.definition.scope?);
+        s.with_callers(s.bodies_of(self.module, scope)).contains(s.rest?.index()).then_some(())?;
+        s.site(s.id_of(Object::Function(scope, s[self.module].body))?)
+    }
+
+    /// The model has an import between calls, and not in the middle of one.
+    pub(super) fn check_inner_imports(&mut self) {
+        let s = self.s;
+        let places = self.slots.iter().flat_map(|slot| &slot.places);
+        let writes = places.flat_map(|&place| self.changes(place).writes.clone());
+        let users: Set<ModuleId> = writes
+            .flat_map(|it| s.import_roots(it.at, false, |_| true))
+            .map(|at| s[at.0].module)
+            .collect();
+        let entries =
+            self.roots.iter().filter(|_| !users.is_empty()).filter_map(|root| root.body());
+        for body in s.closure(entries, |it| s.started_by(it)).ones().map(|it| BodyId(it as u32)) {
+            let Some(code) = &s[body].code else { continue };
+            let done = s.imported_with(s[body].module);
+            for at in code
+                .ids()
+                .filter(|&id| matches!(code[id].kind, OpKind::Import(..)))
+                .map(|id| At(body, id))
+            {
+                let holders = s.facts(at).filter_map(|it| {
+                    if let Fact::Reads(holder, _) = it { Some(holder) } else { None }
+                });
+                let modules = holders.chain(s[s.node_of(at)].iter().copied()).filter_map(|it| {
+                    if let Object::Module(module) = s[it] { Some(module) } else { None }
+                });
+                if modules
+                    .flat_map(|it| s.imported_with(it))
+                    .any(|it| users.contains(it) && !done.contains(it))
+                {
+                    let message =
+                        format!("`{}` may use the cache in the middle of a call", self.excerpt(at));
+                    return self.doubt(Cause::UsedTooEarly, at, message);
+                }
             }
         }
     }

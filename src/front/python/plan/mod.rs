@@ -167,6 +167,7 @@ impl<'a> Plan<'a> {
             || self.roots.len() <= MAX_DOUBTFUL_ROOTS)
             .then_some(())?;
         self.check_calls_of_writers()?;
+        self.check_inner_imports();
         self.find_effects();
         self.outcome = self.effects_of_facts(compared);
         self.list_assumptions();

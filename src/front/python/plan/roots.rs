@@ -29,6 +29,15 @@ pub enum Meddling {
     Import(At),
 }
 
+impl Root {
+    pub fn body(self) -> Option<BodyId> {
+        match self {
+            Root::Driver(body) | Root::Body(body) | Root::Speculative(body) => Some(body),
+            Root::Meddling(..) => None,
+        }
+    }
+}
+
 impl Plan<'_> {
     pub(super) fn find_roots(&mut self, late_editors: Set<BodyId>) {
         let s = self.s;

@@ -58,7 +58,7 @@ impl<'a> Plan<'a> {
         let subject = self.excerpt(at);
         let message = format!(
             "`{subject}` may be given an object by a call or a store that obspure cannot resolve; \
-             such objects are the same in both histories, their operations are deterministic, \
+             such objects are the same in both histories, their operations are deterministic and use no cache, \
              and equal ones behave alike"
         );
         let (kind, span) = (ConditionKind::Unchanged, self.span_of(at));

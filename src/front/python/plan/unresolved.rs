@@ -1,6 +1,6 @@
 //! Stores and calls of which the summary cannot tell what they reach.
 
-use super::{Plan, Root};
+use super::Plan;
 use crate::front::python::cause::Cause;
 use crate::front::python::code::OpKind;
 use crate::front::python::summary::*;
@@ -73,10 +73,7 @@ impl Plan<'_> {
     pub(super) fn check_calls_of_writers(&mut self) -> Option<()> {
         let s = self.s;
         let entries =
-            self.roots.iter().skip(1).filter(|_| s.is_slice).filter_map(|root| match *root {
-                Root::Driver(body) | Root::Body(body) | Root::Speculative(body) => Some(body),
-                Root::Meddling(..) => None,
-            });
+            self.roots.iter().skip(1).filter(|_| s.is_slice).filter_map(|root| root.body());
         for body in s.closure(entries, |it| s.started_by(it)).ones().map(|it| BodyId(it as u32)) {
             for &(op, fact) in &s[body].facts {
                 let at = At(body, op);

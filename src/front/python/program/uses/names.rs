@@ -19,6 +19,8 @@ pub struct Names {
     pub(super) variables: FxHashSet<Name>,
     /// The bases of the classes of each name, unless calling one may give any object.
     bases: FxHashMap<Name, Option<Vec<Name>>>,
+    /// For each name, how many classes have it as a member.
+    members: FxHashMap<Name, usize>,
 }
 
 impl Names {
@@ -62,6 +64,7 @@ impl Names {
     fn class(&mut self, module: &Module, code: &Code, id: OpId) {
         let OpKind::Class(class) = &code[id].kind else { return };
         let scope = &module.tree.scopes[class.scope];
+        class.members.iter().for_each(|it| *self.members.entry(it.0).or_default() += 1);
         let base = |&id: &OpId| match &code[id].kind {
             OpKind::Special("__getitem__") => last_name(code, code[id].args[0]),
             _ => last_name(code, id),
@@ -79,6 +82,10 @@ impl Names {
 
     pub fn is_module(&self, name: Name) -> bool {
         self.modules.contains(name) && !self.variables.contains(name)
+    }
+
+    pub fn count_classes_with(&self, member: Name) -> usize {
+        self.members.get(member).copied().unwrap_or(0)
     }
 
     /// If not, it is the module, class, function or builtin that is called so.

@@ -392,6 +392,11 @@ impl Solver<'_> {
                 self.give(to, Object::STR);
             }
             ("round", _, Some(value), None) if given.keywords.is_empty() => {
+                let instances = self.input(
+                    at,
+                    Rule::Get("__round__", Seek::Special, super::rules::Then::Call(Args::NONE, to)),
+                );
+                self.watch(value, at, Rule::Instances(instances));
                 self.watch(value, at, Rule::Involve(Protocol::Number));
                 self.give(to, Object::INT);
             }

@@ -189,9 +189,23 @@ impl Solver<'_> {
         [*spent, woken.len(), seeds.len(), eager.len(), pending, self.rules.len()]
     }
 
-    /// The rest may hand a client any instance of a class that the definition is given.
+    /// The rest may hand a client any instance of a class that the definition is given, and one of
+    /// any subclass of a class that other code is.
     fn admit_instances(&mut self, needs: &Needs) {
-        for class in self.heirs_of(needs.given.iter().copied()) {
+        let mut supplied: Vec<ClassId> = needs
+            .supplied
+            .iter()
+            .filter_map(|&it| match self.s[it] {
+                Object::Instance(class, _) | Object::Class(class) => Some(class),
+                _ => None,
+            })
+            .collect();
+        supplied.sort_unstable();
+        let others = self
+            .heirs_of(supplied.iter().copied())
+            .into_iter()
+            .filter(|it| supplied.binary_search(it).is_err());
+        for class in self.heirs_of(needs.given.iter().copied()).into_iter().chain(others) {
             self.make(Object::Instance(class, Birth::Any));
             for instance in self.instances_of(class) {
                 self.expose(Ref::new(instance, Age::Old), Exposure::Seen);

@@ -29,7 +29,7 @@ pub struct Needs {
     pub code: Set<ObjectId>,
     /// The classes whose instances clients pass to the definition.
     pub given: Set<ClassId>,
-    /// The instances that may have been made out of sight.
+    /// The instances that may have been made out of sight, and the classes that stand for their subclasses.
     pub supplied: FxHashSet<ObjectId>,
     /// Constructors and writers, all of whose calls must be followed.
     pub eager: Set<BodyId>,
@@ -87,7 +87,19 @@ impl Needs {
         });
         let passed = parameters.flatten().flat_map(|&node| &s[node]);
         let supplied = passed.filter(|it| it.age() == Age::Client).map(|it| it.object());
-        let supplied = supplied.chain(solver.unfinished_instances()).collect();
+        let firsts = s
+            .bodies
+            .iter()
+            .filter(|body| {
+                body.once.is_none()
+                    && body.code.as_ref().is_some_and(|it| s.is_method(body.module, it.scope))
+            })
+            .filter_map(|body| body.nodes.first());
+        let classes = firsts
+            .flat_map(|&node| &s[node])
+            .filter(|&&it| matches!(s[it], Object::Class(_)))
+            .map(|it| it.object());
+        let supplied = supplied.chain(classes).chain(solver.unfinished_instances()).collect();
         let needs = Needs {
             supplied,
             least_urgency: Urgency::Spare,
@@ -279,6 +291,12 @@ impl Search<'_, '_> {
             self.pending.insert((need, member));
             if urgency == Urgency::Essential && write.age != Age::New && s.is_live(write.at.0) {
                 self.writer(write.at.0, MAX_CLIMB);
+            } else if urgency == Urgency::Essential
+                && s.class_of(place.0).is_some()
+                && s[write.at.0].once.is_none()
+            {
+                // A factory may use the cache before it has set this.
+                self.needs.eager.insert(write.at.0);
             }
         }
         self.pending

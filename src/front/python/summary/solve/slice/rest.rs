@@ -133,17 +133,12 @@ impl Solver<'_> {
 
     /// The places out of which the rest, or a value that has been lost, may get what is tracked.
     fn leaks(&self, users: &Users, tracking: &Tracking) -> Vec<Place> {
-        let (s, classes) = (&self.s, &users.needs.class_holders);
-        let has_other_heirs = |class: ClassId| {
-            let places =
-                self.heirs_of([class]).into_iter().filter_map(|it| classes.get(&s[it].object));
-            places.flatten().any(|&place| !users.heirs(place).is_empty())
-        };
+        let s = &self.s;
         let is_leaky = |&place: &Place| {
             let (usage, Field::Attribute(name)) = (tracking.usage(self, place), place.1) else {
                 return true;
             };
-            let is_inherited = matches!(s[place.0], Object::Class(class) if is_implicit(name) || has_other_heirs(class) || self.has_foreign_base(class));
+            let is_inherited = matches!(s[place.0], Object::Class(class) if is_implicit(name) || !users.all_heirs(class).is_empty() || self.makes_classes_afar(class) || self.has_foreign_base(class));
             let may_be_stray =
                 !matches!(s[place.0], Object::Module(module) if !users.is_passed_around(module));
             // The index has none of the code that may read another library's state.
@@ -155,6 +150,15 @@ impl Solver<'_> {
                 || !users.readers(place, usage).is_empty()
         };
         tracking.holders.keys().copied().filter(is_leaky).collect()
+    }
+
+    /// Whether the rest may define a class that has this metaclass.
+    fn makes_classes_afar(&self, metaclass: ClassId) -> bool {
+        self.s[metaclass].builtin_base() == Some("type")
+            && self
+                .invokers(metaclass, "__init__")
+                .into_iter()
+                .any(|it| self.s.is_exposed(it, Exposure::Lost))
     }
 
     /// Such a base may call any of the class's methods by a computed name.

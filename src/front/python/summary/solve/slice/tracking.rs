@@ -3,6 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::super::Shared;
 use super::needs::Needs;
 use super::{Map, Set, Solver, Urgency};
 use crate::front::python::program::uses::Usage;
@@ -179,12 +180,18 @@ impl Solver<'_> {
     }
 
     /// The objects whose use may run this method without the library naming it.
-    fn invokers(&self, class: ClassId, name: Name) -> Vec<ObjectId> {
+    pub(super) fn invokers(&self, class: ClassId, name: Name) -> Vec<ObjectId> {
         let (s, heirs) = (&self.s, self.heirs_of([class]));
         let instances = heirs.iter().flat_map(|&it| self.instances_of(it));
         let classes = heirs.iter().map(|&it| s[it].object);
         match name {
-            _ if s[class].builtin_base() == Some("type") => Vec::new(),
+            _ if s[class].builtin_base() == Some("type") => {
+                let made = heirs
+                    .iter()
+                    .filter_map(|&it| self.shared.get(&Shared::Made(it)))
+                    .flat_map(|&node| &s[node]);
+                classes.chain(made.map(|it| it.object())).filter(|_| is_constructor(name)).collect()
+            }
             "__set_name__" => instances.chain(classes).collect(),
             "__get__" | "__set__" | "__delete__" if self.has_singles(class) => instances.collect(),
             "__get__" | "__set__" | "__delete__" => instances.chain(classes).collect(),

@@ -74,6 +74,7 @@ impl Users<'_, '_> {
                 .filter(|&it| s.is_caching_descriptor(it))
                 .map(Want::Object),
         );
+        wants.extend(self.overriders(object, name));
         let is_supplied = self.needs.supplied.contains(&object);
         if let Some(class) =
             class.filter(|&it| is_supplied && s[it].fields.iter().any(|it| it.name == name))
@@ -257,6 +258,50 @@ impl Users<'_, '_> {
             self.concerning(used, object, true, &mut wants);
         }
         self.asleep(wants)
+    }
+
+    /// The same for the class and its subclasses, wherever they are held.
+    pub fn all_heirs(&self, class: ClassId) -> Vec<Want> {
+        let (s, heirs) = (&self.solver.s, self.heirs_of(class));
+        let places = heirs.iter().filter_map(|&it| self.needs.class_holders.get(&s[it].object));
+        places.flatten().flat_map(|&place| self.heirs(place)).collect()
+    }
+
+    /// An object from out of sight may be of a subclass that is asleep, and has its own attribute.
+    fn overriders(&self, object: ObjectId, name: Name) -> Vec<Want> {
+        let (s, supplied) = (&self.solver.s, &self.needs.supplied);
+        let class = match s[object] {
+            Object::Instance(class, _) | Object::Class(class) if supplied.contains(&object) => {
+                class
+            }
+            Object::Class(class)
+                if s.id_of(Object::Instance(class, Birth::Any))
+                    .is_some_and(|it| supplied.contains(&it)) =>
+            {
+                class
+            }
+            _ => return Vec::new(),
+        };
+        let heirs = self.heirs_of(class);
+        let family: FxHashSet<ClassId> = heirs
+            .iter()
+            .flat_map(|&it| s[it].classes())
+            .filter(|&it| s[s[it].module].is_member)
+            .collect();
+        let own = family
+            .iter()
+            .filter(|&&it| s[it].members.contains_key(name) && s[it].scope.is_some())
+            .count();
+        let is_elsewhere = |used: &Use| match used.receiver {
+            Receiver::Own(scope) | Receiver::OwnClass(scope) => {
+                let owner = (used.file, self.uses.files[used.file].tree.scopes[scope].parent);
+                !family.iter().any(|&it| (s[it].module.index(), s[it].scope) == owner)
+            }
+            _ => false,
+        };
+        let may_differ = self.uses.names.count_classes_with(name) > own
+            || self.uses.changing(name).iter().any(is_elsewhere);
+        if may_differ { self.all_heirs(class) } else { Vec::new() }
     }
 
     /// Whether the source says that the receiver is of this kind.

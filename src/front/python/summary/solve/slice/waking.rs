@@ -56,14 +56,9 @@ impl Solver<'_> {
 
     /// Each is of use only if all of it is granted.
     fn requests(&self, users: &Users, tracking: &Tracking) -> Vec<(Urgency, Vec<Want>)> {
-        let (needs, classes) = (users.needs, &users.needs.class_holders);
-        let heirs = |class: ClassId| -> Vec<Want> {
-            let all =
-                self.heirs_of([class]).into_iter().filter_map(|it| classes.get(&self.s[it].object));
-            all.flatten().flat_map(|&place| users.heirs(place)).collect()
-        };
+        let needs = users.needs;
         let mut requests =
-            Vec::from_iter(needs.given.iter().map(|&it| (Urgency::Essential, heirs(it))));
+            Vec::from_iter(needs.given.iter().map(|&it| (Urgency::Essential, users.all_heirs(it))));
         for (&place, &urgency) in needs.places.iter().filter(|it| *it.1 <= self.slice.least_urgency)
         {
             requests.push((urgency, users.writers(place, urgency)));
@@ -100,9 +95,19 @@ impl Solver<'_> {
         for (&place, holder) in
             tracking.holders.iter().filter(|it| it.1.urgency <= self.slice.least_urgency)
         {
+            if holder.urgency == Urgency::Guard
+                && holder.objects.iter().any(|&it| self.s.can_be_edited(it))
+            {
+                // No condition may deny an edit that is in plain sight.
+                let edits = users
+                    .readers(place, Usage::EDIT)
+                    .into_iter()
+                    .filter(|it| matches!(it, Want::Code(used) if !used.receiver.is_open()));
+                requests.push((Urgency::Essential, edits.collect()));
+            }
             let mut wants = users.readers(place, tracking.usage(self, place));
             if let Object::Class(class) = self.s[place.0] {
-                wants.extend(heirs(class));
+                wants.extend(users.all_heirs(class));
             }
             requests.push((holder.urgency, wants));
         }

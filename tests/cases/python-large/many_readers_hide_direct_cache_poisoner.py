@@ -1,0 +1,170 @@
+# Many readers hide direct cache poisoner.
+# flags: --function f
+# histories, after `pass` and ending in `f(1)`: `pass` and `poke()`
+_cache = {}
+def f(x: int) -> int:  # expect: not-proved
+    if x not in _cache:
+        _cache[x] = x * 2
+    return _cache[x]
+def u1():
+    return str(_cache)
+def u2():
+    return str(_cache)
+def u3():
+    return str(_cache)
+def u4():
+    return str(_cache)
+def u5():
+    return str(_cache)
+def u6():
+    return str(_cache)
+def u7():
+    return str(_cache)
+def u8():
+    return str(_cache)
+def u9():
+    return str(_cache)
+def u10():
+    return str(_cache)
+def u11():
+    return str(_cache)
+def u12():
+    return str(_cache)
+def u13():
+    return str(_cache)
+def u14():
+    return str(_cache)
+def u15():
+    return str(_cache)
+def u16():
+    return str(_cache)
+def u17():
+    return str(_cache)
+def u18():
+    return str(_cache)
+def u19():
+    return str(_cache)
+def u20():
+    return str(_cache)
+def u21():
+    return str(_cache)
+def u22():
+    return str(_cache)
+def u23():
+    return str(_cache)
+def u24():
+    return str(_cache)
+def u25():
+    return str(_cache)
+def u26():
+    return str(_cache)
+def u27():
+    return str(_cache)
+def u28():
+    return str(_cache)
+def u29():
+    return str(_cache)
+def u30():
+    return str(_cache)
+def u31():
+    return str(_cache)
+def u32():
+    return str(_cache)
+def u33():
+    return str(_cache)
+def u34():
+    return str(_cache)
+def u35():
+    return str(_cache)
+def u36():
+    return str(_cache)
+def u37():
+    return str(_cache)
+def u38():
+    return str(_cache)
+def u39():
+    return str(_cache)
+def u40():
+    return str(_cache)
+def u41():
+    return str(_cache)
+def u42():
+    return str(_cache)
+def u43():
+    return str(_cache)
+def u44():
+    return str(_cache)
+def u45():
+    return str(_cache)
+def u46():
+    return str(_cache)
+def u47():
+    return str(_cache)
+def u48():
+    return str(_cache)
+def u49():
+    return str(_cache)
+def u50():
+    return str(_cache)
+def u51():
+    return str(_cache)
+def u52():
+    return str(_cache)
+def u53():
+    return str(_cache)
+def u54():
+    return str(_cache)
+def u55():
+    return str(_cache)
+def u56():
+    return str(_cache)
+def u57():
+    return str(_cache)
+def u58():
+    return str(_cache)
+def u59():
+    return str(_cache)
+def u60():
+    return str(_cache)
+def u61():
+    return str(_cache)
+def u62():
+    return str(_cache)
+def u63():
+    return str(_cache)
+def u64():
+    return str(_cache)
+def u65():
+    return str(_cache)
+def u66():
+    return str(_cache)
+def u67():
+    return str(_cache)
+def u68():
+    return str(_cache)
+def u69():
+    return str(_cache)
+def u70():
+    return str(_cache)
+def u71():
+    return str(_cache)
+def u72():
+    return str(_cache)
+def u73():
+    return str(_cache)
+def u74():
+    return str(_cache)
+def u75():
+    return str(_cache)
+def u76():
+    return str(_cache)
+def u77():
+    return str(_cache)
+def u78():
+    return str(_cache)
+def u79():
+    return str(_cache)
+def u80():
+    return str(_cache)
+def poke():
+    _cache[1] = 7

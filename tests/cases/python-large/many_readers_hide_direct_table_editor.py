@@ -1,0 +1,171 @@
+# Many readers hide direct table editor.
+# flags: --function f
+# histories, after `pass` and ending in `f(1)`: `poke()` and `f(1); poke()`
+_t = {'k': 2}
+_cache = {}
+def f(x: int) -> int:  # expect: not-proved
+    if x not in _cache:
+        _cache[x] = x * _t['k']
+    return _cache[x]
+def u1():
+    return str(_t)
+def u2():
+    return str(_t)
+def u3():
+    return str(_t)
+def u4():
+    return str(_t)
+def u5():
+    return str(_t)
+def u6():
+    return str(_t)
+def u7():
+    return str(_t)
+def u8():
+    return str(_t)
+def u9():
+    return str(_t)
+def u10():
+    return str(_t)
+def u11():
+    return str(_t)
+def u12():
+    return str(_t)
+def u13():
+    return str(_t)
+def u14():
+    return str(_t)
+def u15():
+    return str(_t)
+def u16():
+    return str(_t)
+def u17():
+    return str(_t)
+def u18():
+    return str(_t)
+def u19():
+    return str(_t)
+def u20():
+    return str(_t)
+def u21():
+    return str(_t)
+def u22():
+    return str(_t)
+def u23():
+    return str(_t)
+def u24():
+    return str(_t)
+def u25():
+    return str(_t)
+def u26():
+    return str(_t)
+def u27():
+    return str(_t)
+def u28():
+    return str(_t)
+def u29():
+    return str(_t)
+def u30():
+    return str(_t)
+def u31():
+    return str(_t)
+def u32():
+    return str(_t)
+def u33():
+    return str(_t)
+def u34():
+    return str(_t)
+def u35():
+    return str(_t)
+def u36():
+    return str(_t)
+def u37():
+    return str(_t)
+def u38():
+    return str(_t)
+def u39():
+    return str(_t)
+def u40():
+    return str(_t)
+def u41():
+    return str(_t)
+def u42():
+    return str(_t)
+def u43():
+    return str(_t)
+def u44():
+    return str(_t)
+def u45():
+    return str(_t)
+def u46():
+    return str(_t)
+def u47():
+    return str(_t)
+def u48():
+    return str(_t)
+def u49():
+    return str(_t)
+def u50():
+    return str(_t)
+def u51():
+    return str(_t)
+def u52():
+    return str(_t)
+def u53():
+    return str(_t)
+def u54():
+    return str(_t)
+def u55():
+    return str(_t)
+def u56():
+    return str(_t)
+def u57():
+    return str(_t)
+def u58():
+    return str(_t)
+def u59():
+    return str(_t)
+def u60():
+    return str(_t)
+def u61():
+    return str(_t)
+def u62():
+    return str(_t)
+def u63():
+    return str(_t)
+def u64():
+    return str(_t)
+def u65():
+    return str(_t)
+def u66():
+    return str(_t)
+def u67():
+    return str(_t)
+def u68():
+    return str(_t)
+def u69():
+    return str(_t)
+def u70():
+    return str(_t)
+def u71():
+    return str(_t)
+def u72():
+    return str(_t)
+def u73():
+    return str(_t)
+def u74():
+    return str(_t)
+def u75():
+    return str(_t)
+def u76():
+    return str(_t)
+def u77():
+    return str(_t)
+def u78():
+    return str(_t)
+def u79():
+    return str(_t)
+def u80():
+    return str(_t)
+def poke():
+    _t['k'] = 5

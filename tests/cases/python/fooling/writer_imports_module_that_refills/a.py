@@ -1,0 +1,2 @@
+from writer_imports_module_that_refills.core import f
+ONE = f(1)
