@@ -169,6 +169,23 @@ impl Solver<'_> {
         })
     }
 
+    /// Wakes the variables of one of the library's modules that start so, if they are few.
+    pub(super) fn wake_all(&mut self, module: Ref, prefix: Name) {
+        const MAX_VARIABLES: usize = 24;
+        let Object::Module(id) = self.s[module] else { return };
+        self.load(id);
+        let Some(source) = self.s[id].source.clone().filter(|_| self.s[id].is_member) else {
+            return;
+        };
+        let names =
+            Vec::from_iter(source.tree.scopes[0].locals.iter().filter(|it| it.starts_with(prefix)));
+        if names.len() <= MAX_VARIABLES {
+            names
+                .into_iter()
+                .for_each(|name| _ = self.field(module.object(), Field::Attribute(name)));
+        }
+    }
+
     /// Clients may call a function of an installed module that may change one of its variables.
     fn wake_writer(&mut self, module: ModuleId, scope: usize) {
         let (body, source) = (self.s[module].body, Arc::clone(self.s.source(module)));

@@ -93,6 +93,7 @@ impl Solver<'_> {
         let mut holders = vec![object.object()];
         // A slice has only the attributes that its code names.
         if self.s.is_slice && !object.is_new() && !matches!(self.s[object], Object::Class(_)) {
+            self.wake_all(object, prefix);
             self.give(to, Object::STRAY);
         }
         match self.s[object] {

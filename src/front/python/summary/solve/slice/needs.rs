@@ -125,6 +125,7 @@ impl Needs {
         if !search.needs.is_cut_short {
             search.constructors();
             search.computed_stores();
+            search.takers();
             search.follow_all();
         }
         search.needs
@@ -250,6 +251,29 @@ impl Search<'_, '_> {
             let bodies = self.s.bodies_of(ModuleId(used.file as u32), used.scope);
             self.pending.extend(bodies.map(|body| (Need::Objects, At(body, used.op))));
         }
+    }
+
+    /// A container is lost if it is passed to a callee that is not resolved.
+    fn takers(&mut self) {
+        let s = self.s;
+
+        let holds_one = |it: &Ref| {
+            self.solver.slice.tracked.contains(&it.object()) && s.can_be_edited(it.object())
+        };
+        let mut callees = Vec::new();
+        for (id, body) in (0..).map(BodyId).zip(&s.bodies) {
+            for op in body
+                .code
+                .iter()
+                .flat_map(|code| &code.ops)
+                .filter(|op| matches!(op.kind, OpKind::Call(_) | OpKind::Method(..)))
+            {
+                if op.args[1..].iter().any(|&arg| s[s.node_of(At(id, arg))].iter().any(holds_one)) {
+                    callees.push((Need::Objects, At(id, op.args[0])));
+                }
+            }
+        }
+        self.pending.extend(callees);
     }
 
     fn read(&mut self, holder: Ref, field: Field, urgency: Urgency) {
@@ -463,7 +487,7 @@ impl Search<'_, '_> {
 
     fn passes_objects_on(&self, body: BodyId, op: &Op) -> bool {
         match op.kind {
-            OpKind::Truth | OpKind::Not | OpKind::Is | OpKind::Format(_) | OpKind::Caught => false,
+            OpKind::Truth | OpKind::Not | OpKind::Is | OpKind::Format(_) => false,
             OpKind::Call(_) => {
                 let callees = &self.s[self.s.node_of(At(body, op.args[0]))];
                 !matches!(callees, [only] if matches!(self.s[*only], Object::Known(name) if CONVERSIONS.contains(&name)))
