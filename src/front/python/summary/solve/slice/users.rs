@@ -187,11 +187,13 @@ impl Users<'_, '_> {
                 !is_module
                     && scopes[scope].parent.is_some_and(|it| scopes[it].kind != ScopeKind::Class)
             }
+            // Code that is asleep may put the descriptor in any class.
+            Receiver::Described(scope) => {
+                matches!(s[object], Object::Instance(..))
+                    && self.uses.files[used.file].tree.scopes[scope].name != "__get__"
+            }
             Receiver::Any => true,
-            Receiver::Here
-            | Receiver::Imported
-            | Receiver::OwnClass(_)
-            | Receiver::Described(_) => false,
+            Receiver::Here | Receiver::Imported | Receiver::OwnClass(_) => false,
         };
         let all = self
             .uses
