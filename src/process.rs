@@ -1,5 +1,6 @@
 //! Child processes that cannot outlive obspure or their deadline.
 
+mod confinement;
 #[cfg(target_os = "linux")]
 pub mod groups;
 
@@ -9,6 +10,8 @@ use std::process::{Command, Output, Stdio};
 use std::sync::mpsc;
 use std::thread;
 use std::time::{Duration, Instant};
+
+pub use self::confinement::confine;
 
 /// How often to look whether a child that has closed its output has also ended.
 const EXIT_POLL: Duration = Duration::from_micros(200);

@@ -66,6 +66,29 @@ fn files_and_processes_are_refused() {
 }
 
 #[test]
+fn a_write_that_raises_no_audit_event_is_refused_before_the_file_is_opened() {
+    let outside = Folder::with(&[("kept", "text")]);
+    let kept = outside.path().join("kept");
+    let write = format!("import readline\nreadline.write_history_file({kept:?})\n");
+    let result = executed(&(write + &faulty_with("pass")), "");
+    assert_not_run(&result, "does not let checked code write a file");
+    assert_eq!(std::fs::read_to_string(&kept).unwrap(), "text");
+}
+
+/// Needs a kernel with Landlock.
+#[cfg(target_os = "linux")]
+#[test]
+fn the_kernel_keeps_compiled_code_from_files() {
+    let outside = Folder::with(&[("kept", "text")]);
+    let (kept, new) = (outside.path().join("kept"), outside.path().join("new"));
+    let opens = format!("[ctypes.CDLL(None).fopen(name, b'w') for name in (b{kept:?}, b{new:?})]");
+    let result = executed(&format!("import ctypes\n{opens}\n{}", faulty_with("pass")), "");
+    assert_eq!(result["verdict"], "impure", "{result}");
+    assert_eq!(std::fs::read_to_string(&kept).unwrap(), "text");
+    assert!(!new.exists());
+}
+
+#[test]
 fn sockets_are_refused() {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     listener.set_nonblocking(true).unwrap();

@@ -146,6 +146,7 @@ impl<'a> Workshop<'a> {
     pub fn run(&self, program: &Path, args: &[&str], input: Vec<u8>) -> Option<Output> {
         let mut command = process::command(program);
         command.args(args).current_dir(self.folder.path()).env("ASAN_OPTIONS", FILL_HEAP);
+        process::confine(&mut command, self.folder.path());
         process::run(&mut command, input, self.deadline).ok()
     }
 }

@@ -108,7 +108,8 @@ fn ask_driver(request: &Request, deadline: Instant) -> Result<Answer, String> {
 
     let python = interpreter();
     let mut command = process::command(&python);
-    command.args(["-B", "-c", START]).arg(scratch.path()).current_dir(working_folder);
+    command.args(["-B", "-c", START]).arg(scratch.path()).current_dir(&working_folder);
+    process::confine(&mut command, &working_folder);
     command.env("PYTHONHASHSEED", "0").env("OBSPURE_IMPORT_ROOT", &request.module.root);
     if let Some(paths) = env::var_os("PYTHONPATH") {
         // They are relative to our working folder, not to the driver's.

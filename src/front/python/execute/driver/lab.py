@@ -18,7 +18,7 @@ from types import CodeType
 from typing import Any, NamedTuple, TypeVar
 
 from . import outcome
-from .guard import Guard
+from .guard import Guard, is_refusal
 from .outcome import Outcome
 
 T = TypeVar("T")
@@ -101,6 +101,10 @@ class Lab:
         signal.setitimer(signal.ITIMER_PROF, STEP_CPU_SECONDS)
         try:
             return eval(compiled(step), self.scope)
+        except PermissionError as error:
+            if is_refusal(error):
+                raise NoOutcomeError from None
+            raise
         finally:
             if self._guard.refusals:
                 raise NoOutcomeError
