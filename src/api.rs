@@ -8,7 +8,7 @@ use crate::check::{Reading, Request, scan};
 use crate::decide::{self, Method};
 use crate::files::Filter;
 use crate::front::Selection;
-use crate::verdict::{self, InputError, Verdict};
+use crate::verdict::{self, InputError, Severity, Verdict};
 
 pub(crate) const DEFAULT_TIMEOUT_SECONDS: f64 = 30.0;
 
@@ -92,6 +92,8 @@ pub struct Finding {
     pub function: String,
     /// What was shown.
     pub verdict: Verdict,
+    /// That of [`Verdict::Impure`] or [`Verdict::Suspect`].
+    pub severity: Option<Severity>,
     /// The settings of [`Verdict::PureGiven`].
     pub given: Vec<String>,
     /// What the verdict relies on.
@@ -145,12 +147,14 @@ impl Default for Options {
 
 impl Finding {
     fn new(found: verdict::Finding) -> Finding {
+        let severity = found.severity();
         let assumptions = found.assumptions.into_iter();
         Finding {
             file: found.span.source().path().to_owned(),
             line: found.span.line(),
             function: found.function,
             verdict: found.verdict,
+            severity,
             given: found.given,
             assumptions: assumptions
                 .map(|it| Remark { code: it.code, message: it.message })

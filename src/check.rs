@@ -57,6 +57,8 @@ pub struct Scan {
     pub errors: Vec<InputError>,
     /// The imports that cannot be resolved, in the files that have a target. Each module comes once.
     pub unresolved: Vec<Reason>,
+    /// How many findings have been taken out as too mild to report.
+    pub below_min_severity: usize,
 }
 
 pub enum Progress<'a> {
@@ -98,8 +100,13 @@ pub fn scan(request: &Request, progress: &(dyn Fn(Progress) + Sync)) -> Result<S
     // Syntax trees are freed by recursion, which needs a worker's stack.
     workers.pool.install(|| drop(front_ends));
 
-    let mut scan =
-        Scan { files: Vec::new(), findings: Vec::new(), errors: found.errors, unresolved };
+    let mut scan = Scan {
+        files: Vec::new(),
+        findings: Vec::new(),
+        errors: found.errors,
+        unresolved,
+        below_min_severity: 0,
+    };
     for (path, result) in files.into_iter().zip(checked) {
         match result {
             Ok(findings) => {

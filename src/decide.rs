@@ -322,11 +322,21 @@ impl Inquiry<'_> {
         }
     }
 
+    /// A mild fault that was run never hides a worse one that is suspected.
+    fn confirm(&mut self, reason: Reason, witness: Witness) {
+        let is_milder = self.finding.severity() > Some(reason.severity);
+        match self.finding.reason.clone().filter(|_| is_milder) {
+            None => self.conclude(Verdict::Impure, reason, witness),
+            Some(worse) if worse.code == reason.code => {
+                self.conclude(Verdict::Impure, worse, witness)
+            }
+            Some(_) => self.finding.notes.push(reason),
+        }
+    }
+
     fn execute(&mut self) {
         match self.target.language.execute(self.hint.as_ref(), deadline_in(self.options.timeout)) {
-            Some(Execution::Disagreed(reason, witness)) => {
-                self.conclude(Verdict::Impure, reason, witness)
-            }
+            Some(Execution::Disagreed(reason, witness)) => self.confirm(reason, witness),
             Some(Execution::Agreed) => {
                 let message =
                     "the code was run, and no two of the histories that were tried disagree";

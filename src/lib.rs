@@ -34,4 +34,4 @@ mod verdict;
 pub use api::{Error, Finding, History, Options, Remark, Report, check};
 #[doc(hidden)]
 pub use cli::command_line;
-pub use verdict::Verdict;
+pub use verdict::{Severity, Verdict};

@@ -14,6 +14,16 @@ pub enum Verdict {
     Unknown,
 }
 
+/// How much an `impure` or a `suspect` matters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Severity {
+    /// It shows only if a client edits a result that the cache shares with it.
+    Low,
+    /// Any other fault.
+    High,
+}
+
 #[derive(Clone, Debug)]
 pub struct Finding {
     pub function: String,
@@ -96,6 +106,8 @@ pub struct Reason {
     pub help: Option<String>,
     /// The callee or construct to blame, by which a scan's summary counts its unknowns.
     pub subject: Option<String>,
+    /// That of a fault with this reason.
+    pub severity: Severity,
 }
 
 /// Two histories in the source language. Their last steps are the same text.
@@ -142,6 +154,25 @@ impl Verdict {
     }
 }
 
+impl Severity {
+    /// As reports spell it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Severity::Low => "low",
+            Severity::High => "high",
+        }
+    }
+}
+
+impl std::str::FromStr for Severity {
+    type Err = &'static str;
+
+    fn from_str(name: &str) -> Result<Severity, Self::Err> {
+        let named = [Severity::Low, Severity::High].into_iter().find(|it| it.name() == name);
+        named.ok_or("a severity is `low` or `high`")
+    }
+}
+
 impl ConditionKind {
     pub fn name(self) -> &'static str {
         match self {
@@ -157,6 +188,12 @@ impl Finding {
     /// As the text report spells the verdict, where `pure-if` stands apart from `unknown`.
     pub fn label(&self) -> &'static str {
         if self.proved_if.is_empty() { self.verdict.name() } else { "pure-if" }
+    }
+
+    /// Only faults have one.
+    pub fn severity(&self) -> Option<Severity> {
+        let is_fault = matches!(self.verdict, Verdict::Impure | Verdict::Suspect);
+        is_fault.then(|| self.reason.as_ref().map_or(Severity::High, |reason| reason.severity))
     }
 
     pub fn new(function: &str, span: &Span, verdict: Verdict) -> Finding {
@@ -184,7 +221,13 @@ impl Finding {
 
 impl Reason {
     pub fn new(code: &'static str, message: impl Into<String>, span: &Span) -> Reason {
-        Reason { code, message: message.into(), span: span.clone(), help: None, subject: None }
+        let severity = if code == "shared-result" { Severity::Low } else { Severity::High };
+        let (message, span) = (message.into(), span.clone());
+        Reason { code, message, span, help: None, subject: None, severity }
+    }
+
+    pub fn with_severity(self, severity: Severity) -> Reason {
+        Reason { severity, ..self }
     }
 
     pub fn with_help(self, help: impl Into<String>) -> Reason {

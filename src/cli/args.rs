@@ -8,6 +8,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 
 use crate::api::DEFAULT_TIMEOUT_SECONDS;
 use crate::check::Shard;
+use crate::verdict::Severity;
 
 const MAX_TIMEOUT_SECONDS: f64 = 1e6;
 
@@ -188,6 +189,9 @@ pub struct Output {
     /// The mildest verdict that fails the run
     #[arg(long, value_enum, value_name = "VERDICT", default_value_t = FailOn::Unknown)]
     pub fail_on: FailOn,
+    /// Leave milder faults out of the report and the exit status [default: low]
+    #[arg(long, value_name = "low|high")]
+    pub min_severity: Option<Severity>,
     /// In text and GitHub output, show only what fails the run
     #[arg(short, long)]
     pub quiet: bool,

@@ -11,8 +11,9 @@ use super::{Failure, Status, emit, print, print_aside, reading, write_out};
 use crate::check::{Progress, Request, Scan, scan};
 use crate::decide::{self, Method};
 use crate::files::Filter;
+use crate::front::python::Configuration;
 use crate::report::{github, json, printable, sarif, text};
-use crate::verdict::{Finding, Verdict};
+use crate::verdict::{Finding, Severity, Verdict};
 
 const PROGRESS_TICK: Duration = Duration::from_millis(250);
 
@@ -53,6 +54,7 @@ pub fn run(args: args::Check) -> Result<Status, Failure> {
         }
         baseline.mark(&mut scan.findings);
     }
+    drop_mild_faults(&mut scan, output.min_severity);
     report(&scan, &output)?;
     if let Some(folder) = &output.emit_smt {
         emit::queries(folder, &scan.findings)?;
@@ -82,6 +84,19 @@ fn scan_with_progress(request: &Request) -> Result<Scan, String> {
     scan
 }
 
+/// The flag outranks the setting of each file's project.
+fn drop_mild_faults(scan: &mut Scan, flag: Option<Severity>) {
+    let setting = |finding: &Finding| {
+        // A table that cannot be read has been reported with the file.
+        Configuration::nearest(finding.span.source().path()).ok()??.min_severity
+    };
+    let before = scan.findings.len();
+    scan.findings.retain(|finding| {
+        finding.severity().is_none_or(|own| Some(own) >= flag.or_else(|| setting(finding)))
+    });
+    scan.below_min_severity = before - scan.findings.len();
+}
+
 fn report(scan: &Scan, output: &args::Output) -> Result<(), Failure> {
     let shown = scan.findings.iter().filter(|found| !output.quiet || fails(found, output.fail_on));
     for note in scan.unresolved.iter().filter(|_| !output.quiet) {
@@ -103,13 +118,13 @@ fn report(scan: &Scan, output: &args::Output) -> Result<(), Failure> {
 }
 
 fn fails(finding: &Finding, fail_on: FailOn) -> bool {
-    let severity = match finding.verdict {
+    let rank = match finding.verdict {
         Verdict::Pure | Verdict::PureGiven => return false,
         Verdict::Unknown => FailOn::Unknown,
         Verdict::Suspect => FailOn::Suspect,
         Verdict::Impure => FailOn::Impure,
     };
-    severity >= fail_on && !finding.accepted && !finding.baselined
+    rank >= fail_on && !finding.accepted && !finding.baselined
 }
 
 fn status(scan: &Scan, fail_on: FailOn) -> Status {

@@ -2,20 +2,19 @@
 
 use std::path::Path;
 
-use super::{blamed, code, from_working_folder, paragraph, printable};
+use super::{blamed, code, from_working_folder, is_low, level, paragraph, printable};
 use crate::source::Span;
-use crate::verdict::{Finding, InputError, Verdict};
+use crate::verdict::{Finding, InputError};
 
 pub fn render<'a>(findings: impl Iterator<Item = &'a Finding>, errors: &[InputError]) -> String {
     let mut text = String::new();
     for finding in findings.filter(|finding| !finding.accepted && !finding.baselined) {
-        let level = match finding.verdict {
-            Verdict::Pure | Verdict::PureGiven => continue,
-            Verdict::Impure => "error",
-            Verdict::Suspect => "warning",
-            Verdict::Unknown => "notice",
-        };
-        let title = format!("obspure: {} ({})", finding.verdict.name(), code(finding));
+        if finding.verdict.is_proof() {
+            continue;
+        }
+        let level = level(finding, ["error", "warning", "notice"]);
+        let mildness = if is_low(finding) { ", low severity" } else { "" };
+        let title = format!("obspure: {} ({}){mildness}", finding.verdict.name(), code(finding));
         let span = blamed(finding);
         text += &command(level, span.source().path(), Some(span), &title, &paragraph(finding));
     }

@@ -26,6 +26,7 @@ struct Target<'a> {
     place: Place<'a>,
     function: &'a str,
     verdict: &'a str,
+    severity: Option<&'a str>,
     given: &'a [String],
     assumptions: Vec<Assumption<'a>>,
     proved_if: Vec<Condition<'a>>,
@@ -103,6 +104,7 @@ struct Error<'a> {
 #[derive(Serialize)]
 struct Summary<'a> {
     files: usize,
+    below_min_severity: usize,
     verdicts: BTreeMap<&'a str, usize>,
     unknown_causes: Vec<Cause<'a>>,
 }
@@ -121,6 +123,7 @@ pub fn render(scan: &Scan) -> String {
         errors: scan.errors.iter().map(error).collect(),
         summary: Summary {
             files: scan.files.len(),
+            below_min_severity: scan.below_min_severity,
             verdicts: verdict_counts(&scan.findings).map(|(it, count)| (it.name(), count)).into(),
             unknown_causes: causes.map(|(subject, count)| Cause { subject, count }).collect(),
         },
@@ -134,6 +137,7 @@ fn target(finding: &Finding) -> Target<'_> {
         place: place(&finding.span),
         function: &finding.function,
         verdict: finding.verdict.name(),
+        severity: finding.severity().map(verdict::Severity::name),
         given: &finding.given,
         assumptions: assumptions
             .map(|it| Assumption { code: it.code, message: &it.message })

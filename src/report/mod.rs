@@ -9,7 +9,7 @@ pub mod text;
 use std::path::Path;
 
 use crate::source::Span;
-use crate::verdict::{Condition, Finding, Verdict, Witness};
+use crate::verdict::{Condition, Finding, Severity, Verdict, Witness};
 
 /// With control characters escaped, so that checked code cannot drive a terminal or forge a line.
 pub fn printable(text: &str) -> String {
@@ -29,6 +29,19 @@ fn blamed(finding: &Finding) -> &Span {
 
 fn code(finding: &Finding) -> &'static str {
     finding.reason.as_ref().map_or(finding.verdict.name(), |reason| reason.code)
+}
+
+fn is_low(finding: &Finding) -> bool {
+    finding.severity() == Some(Severity::Low)
+}
+
+/// In SARIF and GitHub, a fault of low severity is one level milder than its verdict.
+fn level(finding: &Finding, [error, warning, note]: [&'static str; 3]) -> &'static str {
+    match (finding.verdict, is_low(finding)) {
+        (Verdict::Impure, false) => error,
+        (Verdict::Impure, true) | (Verdict::Suspect, false) => warning,
+        _ => note,
+    }
 }
 
 fn headline(finding: &Finding) -> String {

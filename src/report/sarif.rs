@@ -5,10 +5,12 @@ use std::path::Path;
 use indexmap::IndexSet;
 use serde_json::{Value, json};
 
-use super::{blamed, code, end_of, from_working_folder, histories, outcome_phrase, paragraph};
+use super::{
+    blamed, code, end_of, from_working_folder, histories, level, outcome_phrase, paragraph,
+};
 use crate::check::Scan;
 use crate::source::Span;
-use crate::verdict::{Finding, InputError, Verdict, Witness};
+use crate::verdict::{Finding, InputError, Severity, Witness};
 
 pub fn render(scan: &Scan) -> String {
     let findings = || scan.findings.iter().filter(|finding| !finding.verdict.is_proof());
@@ -55,16 +57,12 @@ fn result(finding: &Finding, rule_index: Option<usize>) -> Value {
     let mut result = json!({
         "ruleId": code(finding),
         "ruleIndex": rule_index,
-        "level": match finding.verdict {
-            Verdict::Impure => "error",
-            Verdict::Suspect => "warning",
-            _ => "note",
-        },
+        "level": level(finding, ["error", "warning", "note"]),
         "message": message(&paragraph(finding)),
         "locations": [place],
         "partialFingerprints": {"target/v1": identity},
         "suppressions": suppressions,
-        "properties": {"verdict": finding.verdict.name()},
+        "properties": {"verdict": finding.verdict.name(), "severity": finding.severity().map(Severity::name)},
     });
     if let Some(witness) = &finding.witness {
         result["codeFlows"] = code_flows(finding, witness);

@@ -7,7 +7,7 @@ use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Origin, Render
 use rustc_hash::FxHashMap;
 
 use super::summary::{unknown_causes, verdict_counts};
-use super::{code, condition_line, headline, histories, outcome_phrase, printable};
+use super::{code, condition_line, headline, histories, is_low, outcome_phrase, printable};
 use crate::check::Scan;
 use crate::source::Span;
 use crate::verdict::{Assumption, Finding, InputError, Reason, Verdict, Witness};
@@ -127,6 +127,7 @@ fn in_full<'a>(finding: &'a Finding, explained: &mut Explained<'a>) -> String {
     if let Some(witness) = &finding.witness {
         footer.extend(witness_lines(finding.verdict, witness));
     }
+    footer.extend(finding.severity().map(|it| ("severity", it.name().to_owned())));
     footer.extend(finding.proved_if.iter().map(|it| ("if", printable(&condition_line(it)))));
     footer.extend(evidence(finding, explained));
     footer.extend(reason.and_then(|it| it.help.as_ref()).map(|help| ("help", printable(help))));
@@ -219,15 +220,24 @@ pub fn summary(scan: &Scan) -> String {
             counts.push(format!("{style}{count} {name}{style:#}"));
         }
     }
-    let (targets, files) = (counted(findings.len(), "target"), counted(scan.files.len(), "file"));
+    let targets = counted(findings.len() + scan.below_min_severity, "target");
+    let files = counted(scan.files.len(), "file");
     let mut text = match counts.as_slice() {
         [] if scan.files.is_empty() => "Checked no file".to_owned(),
+        [] if scan.below_min_severity > 0 => format!("Checked {targets} in {files}"),
         [] => format!("Found no target in {files}"),
         counts => format!("Checked {targets} in {files}: {}", counts.join(", ")),
     };
     let excused = findings.iter().filter(|it| it.accepted || it.baselined).count();
     if excused > 0 {
         text += &format!("; {excused} accepted or in the baseline");
+    }
+    let low = findings.iter().filter(|it| is_low(it)).count();
+    if low > 0 {
+        text += &format!("; {low} of low severity");
+    }
+    if scan.below_min_severity > 0 {
+        text += &format!("; {} below the minimum severity", scan.below_min_severity);
     }
     if !scan.errors.is_empty() {
         text += &format!("; {}", counted(scan.errors.len(), "error"));

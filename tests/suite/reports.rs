@@ -46,7 +46,7 @@ fn json_has_the_promised_fields() {
     let result = &report["results"][0];
     let expected = json!({
         "file": "ticks.op", "function": "tick", "line": 2, "column": 5, "verdict": "impure",
-        "given": [], "assumptions": [], "invariant": null,
+        "severity": "high", "given": [], "assumptions": [], "invariant": null,
         "witness": {"a": ["tick()"], "b": ["tick()", "tick()"], "outcome_a": "1", "outcome_b": "2", "choices": []},
     });
     for (field, value) in expected.as_object().unwrap() {
@@ -113,4 +113,54 @@ fn text_spells_out_an_assumption_once() {
         procedure f() returns (r: int) { r := c; } procedure g() returns (r: int) { r := c; }";
     let run = Folder::with(&[("a.bpl", library)]).run("check a.bpl");
     run.says(0, "[axioms]\n\npure: `g`  a.bpl:2\n  assumes: axioms, as above\n");
+}
+
+/// Only a client that edits the list sees the first fault.
+const LOW_AND_HIGH: &str = "\
+import functools
+@functools.cache
+def words(text: str):
+    return text.split()
+_sums = {}
+def add(a: int, b: int):
+    if a not in _sums:
+        _sums[a] = a + b
+    return _sums[a]
+";
+
+#[test]
+fn every_format_gives_the_severity() {
+    let folder = Folder::with(&[("m.py", LOW_AND_HIGH), ("pure.op", PURE)]);
+    let results = &folder.check(".")["results"];
+    let severities = json!([0, 1, 2].map(|it| &results[it]["severity"]));
+    assert_eq!(severities, json!(["low", "high", null]));
+
+    let text = folder.run("check m.py");
+    text.says(1, "= severity: low");
+    text.says(1, "= severity: high");
+    text.says(1, "2 suspect; 1 of low severity.");
+
+    let sarif = folder.run("check m.py --format sarif").json();
+    let results = &sarif["runs"][0]["results"];
+    assert_eq!(each(results, "level"), ["note", "warning"]);
+    assert_eq!(results[0]["properties"]["severity"], "low");
+
+    let github = folder.run("check m.py --format github");
+    github.says(1, "::notice file=m.py,line=4");
+    github.says(1, "(shared-result)%2C low severity::");
+    github.says(1, "::warning file=m.py");
+}
+
+#[test]
+fn a_minimum_severity_acts_on_the_report_and_the_exit_status() {
+    let folder = Folder::with(&[("m.py", LOW_AND_HIGH)]);
+    let report = folder.check("m.py --min-severity high");
+    assert_eq!(each(&report["results"], "function"), ["add"]);
+    assert_eq!(report["summary"]["below_min_severity"], 1);
+    folder.run("check m.py --min-severity medium").says(2, "`low` or `high`");
+
+    folder.write("pyproject.toml", "tool.obspure.min-severity = 'high'");
+    folder.run("check m.py").says(1, "key-omits-argument");
+    folder.run("check m.py --function words").says(0, "1 below the minimum severity");
+    folder.run("check m.py --function words --min-severity low").says(1, "shared-result");
 }

@@ -9,7 +9,7 @@ use toml::Spanned;
 
 use super::{Declaration, Fact};
 use crate::source::Source;
-use crate::verdict::InputError;
+use crate::verdict::{InputError, Severity};
 
 pub struct Configuration {
     /// The folder of the `pyproject.toml`.
@@ -18,6 +18,7 @@ pub struct Configuration {
     pub exclude: Vec<String>,
     /// The folder with the project's own models of libraries.
     pub models: Option<PathBuf>,
+    pub min_severity: Option<Severity>,
     pub declarations: Vec<Declaration>,
 }
 
@@ -36,6 +37,7 @@ struct Tools {
 struct Table {
     exclude: Vec<String>,
     models: Option<Spanned<String>>,
+    min_severity: Option<Spanned<String>>,
     deterministic: Vec<Spanned<String>>,
     settings: Vec<Spanned<String>>,
     allow_shared_result: Vec<Spanned<String>>,
@@ -110,7 +112,14 @@ impl Configuration {
             })
         };
         let models = table.models.map(folder).transpose()?;
+        let severity = |entry: Spanned<String>| {
+            entry
+                .get_ref()
+                .parse()
+                .map_err(|why: &str| InputError::at(&source.span(entry.span()), why))
+        };
         Ok(Some(Configuration {
+            min_severity: table.min_severity.map(severity).transpose()?,
             root: root.to_owned(),
             exclude: table.exclude,
             models,
@@ -135,6 +144,7 @@ mod tests {
         assert!(error("setings = []").starts_with("2:1 unknown field `setings`"));
         assert!(error("settings = 'm.x'").starts_with("2:12 invalid type"));
         assert!(error("settings = ['x']").starts_with("2:13 name `x` with its module"));
+        assert!(error("min-severity = 'top'").starts_with("2:16 a severity is `low` or `high`"));
         assert!(error("accept = ['m.f g']").starts_with("2:11 `m.f g` is not"));
         assert!(error("types.'m.f'.x = 'list['").starts_with("2:17 `list[` is not a type"));
     }
