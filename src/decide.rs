@@ -111,6 +111,13 @@ impl Inquiry<'_> {
         if runs_first && self.follow_suggestion(&refuter, &mut prover)? {
             return Ok(());
         }
+        // Where a run can rule out a proof, it costs far less than an attempt that fails.
+        if self.target.language.is_suspicion_final()
+            && let Some(found) = refuter.by_running(&mut prover, false)?
+            && self.judge(found)
+        {
+            return Ok(());
+        }
         let ruled_out = self.target.language.why_not_to_prove();
         let may_go_on = ruled_out.is_none() && self.prove(&mut prover, model, early)?;
         if self.finding.verdict.is_proof() {
@@ -292,8 +299,7 @@ impl Inquiry<'_> {
             Judgement::Dismissed(_) if self.finding.verdict == Verdict::Suspect => {}
             Judgement::Dismissed(reason) => self.finding.reason = Some(reason),
         }
-        self.finding.verdict == Verdict::Impure
-            || self.finding.verdict == Verdict::Suspect && self.target.language.is_suspicion_final()
+        self.finding.verdict == Verdict::Impure || self.target.language.is_suspicion_final()
     }
 
     fn conclude(&mut self, verdict: Verdict, reason: Reason, witness: Witness) {

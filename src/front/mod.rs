@@ -130,7 +130,7 @@ pub trait Language: Send + Sync {
         None
     }
 
-    /// Whether proofs know no more than runs do, so that a suspect cannot be proved after all.
+    /// Whether proofs know no more than runs do, so that a counterexample ends the search for one.
     fn is_suspicion_final(&self) -> bool {
         false
     }

@@ -6,7 +6,7 @@ use std::time::Instant;
 use indexmap::IndexSet;
 
 use super::keys::{Keys, argument_name};
-use super::steps::{Steps, raises, shared_witness};
+use super::steps::{Steps, raised_class, raises, shared_witness};
 use crate::front::python::cause::Cause;
 use crate::front::python::execute;
 use crate::front::python::lower::{Notes, TARGET};
@@ -212,6 +212,9 @@ impl Python {
             }
             _ if let Some(name) = &self.notes.open_start => {
                 format!("obspure cannot relate what the constructor puts in `{name}` to what is put there later")
+            }
+            "other-procedure-writes" if raised_class(shorter).is_some_and(|it| it == "AttributeError") => {
+                "obspure cannot tell whether the constructor sets every field".to_owned()
             }
             "half-updated-on-error" if raises(&counterexample.outcome_a) && raises(&counterexample.outcome_b) => {
                 "obspure cannot tell whether a repeated call raises the same exception".to_owned()

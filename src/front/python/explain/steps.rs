@@ -154,15 +154,17 @@ pub fn raises(outcome: &[Value]) -> bool {
     !matches!(outcome.get(1), Some(Value::Data(form, _)) if *form == Form::None as usize)
 }
 
+pub fn raised_class(outcome: &[Value]) -> Option<String> {
+    let raised = Expr::constant(outcome.get(1)?.clone(), &PYTHON);
+    let Value::Atom(name) = Form::Named.parts(&raised)?[0].as_const()? else { return None };
+    name.split('#').next().map(str::to_owned)
+}
+
 /// Only what a run has computed exactly is shown.
 fn outcome(outcome: &[Value], counterexample: &Counterexample, otherwise: &str) -> String {
     let term = |index: usize| Expr::constant(outcome[index].clone(), &PYTHON);
     if raises(outcome) {
-        let class = Form::Named.parts(&term(1)).and_then(|name| match name[0].as_const()? {
-            Value::Atom(name) => name.split('#').next().map(str::to_owned),
-            _ => None,
-        });
-        return format!("raises {}", class.unwrap_or("an exception".to_owned()));
+        return format!("raises {}", raised_class(outcome).unwrap_or("an exception".to_owned()));
     }
     let is_alone = raises(&counterexample.outcome_a) || raises(&counterexample.outcome_b);
     scalar(&term(0))
