@@ -24,14 +24,15 @@ pub struct Summaries {
     whole: Once<Request, Made>,
     decorators: Once<Arc<[PathBuf]>, Made>,
     uses: Once<Arc<[PathBuf]>, Arc<Uses>>,
+    bytes: Once<Arc<[PathBuf]>, u64>,
     /// For each target.
     pub timeout: Duration,
 }
 
 impl Summaries {
     pub fn new(files: &[PathBuf], timeout: Duration) -> Summaries {
-        let (whole, decorators, uses) = Default::default();
-        Summaries { modules: Modules::new(files), whole, decorators, uses, timeout }
+        let (whole, decorators, uses, bytes) = Default::default();
+        Summaries { modules: Modules::new(files), whole, decorators, uses, bytes, timeout }
     }
 
     /// One that shows what import has put around the module's definitions.
@@ -69,7 +70,9 @@ impl Summaries {
             if is_named && is_hidden(&summary) { self.whole(&request) } else { Ok(summary) }
         });
         match whole {
-            Ok(summary) if source_bytes(&request) <= MAX_SMALL_BYTES || !is_blurred(&summary) => {
+            Ok(summary)
+                if self.source_bytes(&request) <= MAX_SMALL_BYTES || !is_blurred(&summary) =>
+            {
                 return Ok(summary);
             }
             Err(Stop::Late) => return Err(Stop::Late),
@@ -106,7 +109,7 @@ impl Summaries {
 
     fn whole(&self, request: &Request) -> Made {
         self.whole.get(request.clone(), || {
-            if source_bytes(request) > MAX_WHOLE_BYTES {
+            if self.source_bytes(request) > MAX_WHOLE_BYTES {
                 return Err(Stop::TooLarge);
             }
             self.shared(request, Extent::Whole)
@@ -121,8 +124,9 @@ impl Summaries {
     fn uses(&self, request: &Request) -> Arc<Uses> {
         self.uses.get(request.files.clone(), || Arc::new(Uses::of(&self.modules, &request.files)))
     }
-}
 
-fn source_bytes(request: &Request) -> u64 {
-    request.files.iter().filter_map(|file| file.metadata().ok()).map(|it| it.len()).sum()
+    fn source_bytes(&self, request: &Request) -> u64 {
+        let sizes = || request.files.iter().filter_map(|it| Some(it.metadata().ok()?.len()));
+        self.bytes.get(request.files.clone(), || sizes().sum())
+    }
 }

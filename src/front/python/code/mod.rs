@@ -189,6 +189,12 @@ impl Code {
         id
     }
 
+    /// The operations of the outermost statement that has this one.
+    pub fn statement_of(&self, op: OpId) -> Range<usize> {
+        let index = self.statements.partition_point(|it| it.end <= op.0 as usize);
+        self.statements.get(index).cloned().unwrap_or_default()
+    }
+
     /// Whether the value is the first parameter, which is never assigned.
     pub fn is_self(&self, id: OpId) -> bool {
         let is_first = |id: OpId| id == OpId(0) && matches!(self[id].kind, OpKind::Parameter);

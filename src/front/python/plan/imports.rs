@@ -71,13 +71,7 @@ impl Plan<'_> {
         let (s, scope) = (self.s, self.definition.scope?);
         s.with_callers(s.bodies_of(self.module, scope)).contains(s.rest?.index()).then_some(())?;
         let At(body, defined) = s.site(s.id_of(Object::Function(scope, s[self.module].body))?)?;
-        let statement = s[body]
-            .code
-            .as_ref()?
-            .statements
-            .iter()
-            .find(|it| it.contains(&(defined.0 as usize)))?;
-        Some(At(body, OpId(statement.end as u32)))
+        Some(At(body, OpId(s[body].code.as_ref()?.statement_of(defined).end as u32)))
     }
 
     /// The model has an import between calls, and not in the middle of one.

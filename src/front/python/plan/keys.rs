@@ -114,11 +114,36 @@ impl Plan<'_> {
         self.keys_by_helper(memo, self.footprint.memos[&memo])
     }
 
+    /// The library's own calls are left out where their entries are none that the target can hit,
+    /// or else are just what it would have stored itself.
     fn keys_by_helper(&self, memo: ObjectId, helper: BodyId) -> Map<Result<usize, Name>, Vec<Ref>> {
+        let (s, calls) = (self.s, self.s.memo_calls(memo));
+        let is_own = |at: At| s[helper].focus.is_none() || s[at.0].focus == s[helper].focus;
+        let own = self.keys_of(helper, calls.iter().filter(|it| is_own(it.0)));
+        let has_only = |types: &[Name]| {
+            let mut keys = own.values().flatten();
+            keys.all(|&it| s[it].scalar_type().is_some_and(|it| types.contains(&it)))
+        };
+        let is_typed = matches!(s[memo], Object::Wrapper(Wrapper::Memo { typed: true }, _));
+        if is_typed && has_only(&["None", "bool", "int", "str", "bytes"]) {
+            return own;
+        }
+        // CPython takes a lone `str` or `int` as the key, and puts anything else in a tuple.
+        let is_bare = has_only(&["int", "str"]);
+        let rivals =
+            calls.iter().filter(|it| is_own(it.0) || !(is_bare && s[it.1].is_one_position()));
+        self.keys_of(helper, rivals)
+    }
+
+    fn keys_of<'c>(
+        &self,
+        helper: BodyId,
+        calls: impl Iterator<Item = &'c (At, ArgsId)>,
+    ) -> Map<Result<usize, Name>, Vec<Ref>> {
         let s = self.s;
         let mut by_place: Map<Result<usize, Name>, Vec<Ref>> = Map::default();
         let mut anywhere = Vec::new();
-        for &(_, args) in s.memo_calls(memo) {
+        for &(_, args) in calls {
             let Args { positional, keywords, star, loose, mappings, is_open } = &s[args];
             let placed = (0..)
                 .map(Ok)

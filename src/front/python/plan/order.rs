@@ -140,11 +140,13 @@ impl Plan<'_> {
         };
         let mut edits: FxHashSet<At> =
             writes.iter().copied().filter(|&at| !self.instantiates(at, object)).collect();
-        // Each with whether it edits nothing but its first parameter.
-        let mut pending: Vec<(BodyId, bool)> =
-            edits.iter().map(|&at| (at.0, sets_own_field(at))).collect();
         let (mut seen, mut bodies) =
             (FxHashSet::default(), FixedBitSet::with_capacity(s.bodies.len()));
+        bodies.extend(edits.iter().map(|at| at.0.index()));
+        let outer = edits.iter().filter(|&&at| !self.edits_own_display(at));
+        // Each with whether it edits nothing but its first parameter.
+        let mut pending: Vec<(BodyId, bool)> =
+            outer.map(|&at| (at.0, sets_own_field(at))).collect();
         while let Some((body, is_own)) = pending.pop() {
             if !seen.insert((body, is_own)) {
                 continue;
@@ -161,6 +163,15 @@ impl Plan<'_> {
             }
         }
         (bodies, edits)
+    }
+
+    /// Whether it assigns an item of a container that the same call has spelled out, and that no
+    /// caller can have had before.
+    fn edits_own_display(&self, at: At) -> bool {
+        let Some(code) = &self.s[at.0].code else { return false };
+        matches!(code[at.1].kind, OpKind::Special("__setitem__"))
+            && matches!(code[code.origin(code[at.1].args[0])].kind, OpKind::Display(_))
+            && self.s.scope_of(at.0).is_some_and(|it| !it.is_generator && !it.is_async)
     }
 
     /// Whether the operation calls the object's class, and surely gets a new instance.

@@ -26,7 +26,7 @@ impl Plan<'_> {
     pub(super) fn explore_outcome(&mut self) -> Vec<(At, Fact)> {
         let (s, at) = (self.s, At(self.driver, OpId(0)));
         let is_value = |item: Ref| match s[item] {
-            Object::Instance(..) => item.age() != Age::Client && !s.is_single(item.object()),
+            Object::Instance(..) => s.is_compared_by_value(item),
             // The library may call a closure that it has cached, and so change what that holds.
             Object::Function(scope, definer) if !s.is_single(item.object()) => {
                 let mut callers =
@@ -78,14 +78,8 @@ impl Plan<'_> {
                 self.concerns.assume("result-not-mutated", message);
             }
             if is_value(item) && !matches!(s[item], Object::Function(..) | Object::Wrapper(..)) {
-                let contents = s.can_be_edited(item.object()).then_some(Field::Items);
-                let attributes = s
-                    .parts(item.object())
-                    .iter()
-                    .copied()
-                    .filter(|it| matches!(it, Field::Attribute(_)));
-                let compared = attributes
-                    .chain(contents)
+                let compared = s
+                    .compared_parts(item.object())
                     .filter(|&it| !self.is_upkeep(Place(item.object(), it)));
                 facts.extend(
                     compared.map(|field| Fact::Reads(item.aged(), field)).collect::<Vec<_>>(),

@@ -177,6 +177,11 @@ pub struct DataField {
 }
 
 impl Args {
+    pub fn is_one_position(&self) -> bool {
+        let positional = self.positional.iter().take(1).copied().collect();
+        !self.positional.is_empty() && *self == Args { positional, ..Args::default() }
+    }
+
     pub const NONE: ArgsId = ArgsId(0);
     pub const CLIENT: ArgsId = ArgsId(1);
 

@@ -221,6 +221,22 @@ impl Summary {
             .is_some_and(|it| self[it].fields.iter().any(|it| field == Field::Attribute(it.name)))
     }
 
+    /// Whether two results that are such an instance are compared by what they hold.
+    pub fn is_compared_by_value(&self, item: Ref) -> bool {
+        let is_member = |class: ClassId| self[class].kind == ClassKind::Enum;
+        item.age() != Age::Client
+            && !self.is_single(item.object())
+            && !self.class_of(item.object()).is_some_and(is_member)
+    }
+
+    /// The parts of such a result that may change.
+    pub fn compared_parts(&self, object: ObjectId) -> impl Iterator<Item = Field> {
+        let attributes = self.parts(object).iter().copied().filter(move |&part| {
+            matches!(part, Field::Attribute(_)) && !self.is_fixed_field(Place(object, part))
+        });
+        attributes.chain(self.can_be_edited(object).then_some(Field::Items))
+    }
+
     /// Whether it is an instance that import makes, and whose fields are data that can be assigned.
     pub fn is_single_record(&self, object: ObjectId) -> bool {
         let Object::Instance(class, Birth::Single(_)) = self[object] else { return false };

@@ -16,7 +16,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 pub use self::usage::Usage;
 use super::{Location, Module, Modules, is_installed};
-use crate::front::python::code::{OpId, OpKind};
+use crate::front::python::code::{Op, OpId, OpKind, Slot};
 use crate::front::python::syntax::Name;
 use crate::source::Span;
 
@@ -182,6 +182,41 @@ impl Uses {
             || uses
                 .filter(|it| it.receiver == Receiver::Imported || it.receiver.is_open())
                 .any(|it| it.usage.intersects(Usage::TAKE | Usage::ALIAS))
+    }
+
+    /// Whether the scope is the `__get__` of a class that is used only in the bodies of others.
+    pub fn is_getter_of_class_bodies(&self, file: usize, scope: usize) -> bool {
+        let scopes = &self.files[file].tree.scopes;
+        let is_in_class_body = |used: &Use| {
+            let code = self.files[used.file].code(used.scope);
+            let is_around = |op: &Op| {
+                matches!(op.kind, OpKind::Class(_)) && op.range.contains_range(code[used.op].range)
+            };
+            !used.usage.contains(Usage::DERIVE) && code.ops.iter().any(is_around)
+        };
+        let is_confined = |class: usize| {
+            let mut uses = self.named(scopes[class].name).iter();
+            scopes[class].parent == Some(0)
+                && scopes[class].decorators.is_empty()
+                && uses.all(|it| it.usage == Usage::READ || is_in_class_body(it))
+        };
+        scopes[scope].name == "__get__" && scopes[scope].parent.is_some_and(is_confined)
+    }
+
+    /// Whether what the name gives is called at once, with one argument by position.
+    pub fn is_call_with_one(&self, used: &Use) -> bool {
+        let code = self.files[used.file].code(used.scope);
+        let mut users = code.ops.iter().filter(|op| op.args.contains(&used.op));
+        let is_it = |op: &Op| {
+            matches!(&op.kind, OpKind::Call(slots) if slots[..] == [Slot::Position])
+                && op.args[1] != used.op
+        };
+        used.usage == Usage::READ | Usage::CALL
+            && match &code[used.op].kind {
+                OpKind::Method(_, slots) => slots[..] == [Slot::Position],
+                OpKind::LoadGlobal(_) => users.all(is_it),
+                _ => false,
+            }
     }
 
     pub fn span(&self, used: &Use) -> Span {

@@ -31,10 +31,9 @@ impl Solver<'_> {
     ) -> bool {
         let is_followed = self.uses.is_none()
             || self.slice.tracked.contains(&callee.object())
-            || matches!(self.s[callee], Object::Function(_, definer) if self.s.is_library_model(self.s[definer].module))
             || self.is_eager(at.0) && self.can_afford(Urgency::Essential, self.slice.spent)
             || self.may_define(at, callee)
-            || self.s[at.0].code.is_some() && self.is_modelled(callee);
+            || self.is_modelled(at, callee);
         if !is_followed {
             let call = Call { at, callee, single, args, to, is_given_up: false };
             self.slice.deferred.entry(at.0).or_default().push(call);
@@ -63,9 +62,12 @@ impl Solver<'_> {
         }
     }
 
-    /// The index has none of a model's code, and there is little of it.
-    fn is_modelled(&self, callee: Ref) -> bool {
-        matches!(self.s[callee], Object::Function(_, definer) if self.s.is_model(self.s[definer].module))
+    /// The index has none of a model's code, and there is little of it. A client's call of a
+    /// standard class can wait.
+    fn is_modelled(&self, at: At, callee: Ref) -> bool {
+        let (s, Object::Function(_, definer)) = (&self.s, self.s[callee]) else { return false };
+        let module = s[definer].module;
+        s.is_library_model(module) || s.is_model(module) && s[at.0].code.is_some()
     }
 
     pub(super) fn is_eager(&self, body: BodyId) -> bool {

@@ -194,17 +194,13 @@ impl Search<'_, '_> {
         let s = self.s;
         let fetched = s.driver(driver).map_or(&[][..], |it| &s[it.fetched]);
         let is_value = |it: Ref| match s[it] {
-            Object::Instance(..) => it.age() != Age::Client && !s.is_single(it.object()),
+            Object::Instance(..) => s.is_compared_by_value(it),
             Object::Container(..) | Object::Generator(_) => true,
             _ => false,
         };
         for item in s.reach(&[&s[s[driver].result], fetched].concat(), is_value) {
             if is_value(item) && !item.is_new() {
-                let attributes =
-                    s.parts(item.object()).iter().filter(|it| matches!(it, Field::Attribute(_)));
-                for &field in
-                    attributes.chain(s.can_be_edited(item.object()).then_some(&Field::Items))
-                {
+                for field in s.compared_parts(item.object()) {
                     self.read(item, field, Urgency::Essential);
                 }
             }

@@ -14,6 +14,14 @@ use crate::front::python::syntax::{Name, is_constructor};
 
 use crate::source::Span;
 
+/// What the rest may do with the value of a place.
+#[derive(Clone, Copy)]
+enum Leak {
+    /// It only calls a module's function, with one argument by position.
+    CalledWithOne,
+    Anything,
+}
+
 impl Solver<'_> {
     pub(super) fn face_the_rest(&mut self, uses: &Uses, needs: &Needs, tracking: &Tracking) {
         let users = Users { solver: self, uses, needs };
@@ -33,8 +41,15 @@ impl Solver<'_> {
         made_afar
             .into_iter()
             .for_each(|class| self.expose(Ref::new(class, Age::Old), Exposure::Lost));
-        for place in leaks {
-            tracking.holders[&place].objects.iter().for_each(|&object| self.leak(place, object));
+        for (place, leak) in leaks {
+            for &object in &tracking.holders[&place].objects {
+                match (leak, self.s[object]) {
+                    (Leak::CalledWithOne, Object::Wrapper(Wrapper::Memo { .. }, _)) => {
+                        self.call_with_one_stray(object)
+                    }
+                    _ => self.leak(place, object),
+                }
+            }
         }
         self.hand_out_lost(tracking);
         // It may raise any exception.
@@ -132,11 +147,11 @@ impl Solver<'_> {
     }
 
     /// The places out of which the rest, or a value that has been lost, may get what is tracked.
-    fn leaks(&self, users: &Users, tracking: &Tracking) -> Vec<Place> {
+    fn leaks(&self, users: &Users, tracking: &Tracking) -> Vec<(Place, Leak)> {
         let s = &self.s;
-        let is_leaky = |&place: &Place| {
+        let leak_of = |place: Place| {
             let (usage, Field::Attribute(name)) = (tracking.usage(self, place), place.1) else {
-                return true;
+                return Some(Leak::Anything);
             };
             let is_inherited = matches!(s[place.0], Object::Class(class) if is_implicit(name) || !users.all_heirs(class).is_empty() || self.makes_classes_afar(class) || self.has_foreign_base(class));
             let may_be_stray =
@@ -144,12 +159,28 @@ impl Solver<'_> {
             // The index has none of the code that may read another library's state.
             let home = s.class_of(place.0).map(|it| s[it].module).or_else(|| s.home(place.0));
             let is_foreign = home.is_some_and(|it| !s[it].is_member && !s.is_model(it)) && tracking.holders[&place].objects.iter().any(|&it| matches!(s[it], Object::Function(_, definer) if s[s[definer].module].is_member));
-            is_foreign
+            if is_foreign
                 || is_inherited
                 || may_be_stray && self.is_read_of_stray(users.uses, name, usage)
-                || !users.readers(place, usage).is_empty()
+            {
+                return Some(Leak::Anything);
+            }
+            let readers = users.readers(place, usage);
+            let is_simple =
+                |it: &Want| matches!(it, Want::Code(used) if users.uses.is_call_with_one(used));
+            match matches!(s[place.0], Object::Module(_)) && readers.iter().all(is_simple) {
+                _ if readers.is_empty() => None,
+                true => Some(Leak::CalledWithOne),
+                false => Some(Leak::Anything),
+            }
         };
-        tracking.holders.keys().copied().filter(is_leaky).collect()
+        tracking.holders.keys().filter_map(|&place| Some((place, leak_of(place)?))).collect()
+    }
+
+    fn call_with_one_stray(&mut self, callee: ObjectId) {
+        let stray = self.only_of(Object::STRAY);
+        let (args, lost) = (self.positional(&[stray]), self.sinks[Exposure::Lost as usize]);
+        self.call(self.slice.rest, Ref::new(callee, Age::Old), args, lost);
     }
 
     /// Whether the rest may define a class that has this metaclass.

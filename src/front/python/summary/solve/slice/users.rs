@@ -190,7 +190,7 @@ impl Users<'_, '_> {
             // Code that is asleep may put the descriptor in any class.
             Receiver::Described(scope) => {
                 matches!(s[object], Object::Instance(..))
-                    && self.uses.files[used.file].tree.scopes[scope].name != "__get__"
+                    && !self.uses.is_getter_of_class_bodies(used.file, scope)
             }
             Receiver::Any => true,
             Receiver::Here | Receiver::Imported | Receiver::OwnClass(_) => false,

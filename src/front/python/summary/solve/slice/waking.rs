@@ -1,13 +1,11 @@
 //! Wakes the code that a slice needs, for as long as it can afford to.
 
-use std::ops::Range;
-
 use super::super::CLIENT;
 use super::needs::Needs;
 use super::tracking::Tracking;
 use super::users::{Users, Want};
 use super::{Set, Solver, TOP_LEVEL_DISCOUNT, Urgency};
-use crate::front::python::code::{Code, OpId, OpKind};
+use crate::front::python::code::{OpId, OpKind};
 use crate::front::python::known;
 use crate::front::python::program::uses::{Receiver, Usage, Use, Uses};
 
@@ -128,7 +126,7 @@ impl Solver<'_> {
             }
             Want::Code(Use { file, scope: 0, op, .. }) => self.is_statement_awake(
                 ModuleId(file as u32),
-                statement_of(uses.files[file].code(0), op).start,
+                uses.files[file].code(0).statement_of(op).start,
             ),
             Want::Code(used) => {
                 self.slice.woken.contains_key(&(ModuleId(used.file as u32), used.scope))
@@ -150,7 +148,7 @@ impl Solver<'_> {
                 match used.scope {
                     0 => self.wake_statement(
                         module,
-                        statement_of(uses.files[used.file].code(0), used.op),
+                        uses.files[used.file].code(0).statement_of(used.op),
                     ),
                     scope => self.wake_function(module, scope, urgency),
                 }
@@ -184,7 +182,7 @@ impl Solver<'_> {
         let code = source.code(0);
         let is_it = |&id: &OpId| matches!(code[id].kind, OpKind::Function(it) if Some(&it) == functions.last());
         if let Some(definition) = code.ids().find(is_it) {
-            self.wake_statement(module, statement_of(code, definition));
+            self.wake_statement(module, code.statement_of(definition));
         }
     }
 
@@ -234,16 +232,11 @@ fn cost(uses: &Uses, want: &Want) -> (usize, usize, usize) {
     match *want {
         Want::Object(object) => (usize::MAX, object.index(), OBJECT_COST),
         Want::Code(Use { file, scope: 0, op, .. }) => {
-            let statement = statement_of(uses.files[file].code(0), op);
+            let statement = uses.files[file].code(0).statement_of(op);
             (file, statement.start, statement.len() / TOP_LEVEL_DISCOUNT)
         }
         Want::Code(Use { file, scope, .. }) => {
             (file, scope, uses.files[file].code(scope).ops.len())
         }
     }
-}
-
-fn statement_of(code: &Code, op: OpId) -> Range<usize> {
-    let index = code.statements.partition_point(|it| it.end <= op.0 as usize);
-    code.statements.get(index).cloned().unwrap_or_default()
 }

@@ -1,0 +1,26 @@
+# A lone `str` is a key that no object of another type can be equal to.
+# flags: --function shout
+import functools
+@functools.lru_cache(None)
+def shout(text: str) -> str:  # expect: pure
+    return text.upper()
+def u1(row): return shout(row.text)
+def u2(row): return shout(row.text)
+def u3(row): return shout(row.text)
+def u4(row): return shout(row.text)
+def u5(row): return shout(row.text)
+def u6(row): return shout(row.text)
+def u7(row): return shout(row.text)
+def u8(row): return shout(row.text)
+def u9(row): return shout(row.text)
+def u10(row): return shout(row.text)
+def u11(row): return shout(row.text)
+def u12(row): return shout(row.text)
+def u13(row): return shout(row.text)
+def u14(row): return shout(row.text)
+def u15(row): return shout(row.text)
+def u16(row): return shout(row.text)
+def u17(row): return shout(row.text)
+def u18(row): return shout(row.text)
+def u19(row): return shout(row.text)
+def u20(row): return shout(row.text)

@@ -1,0 +1,27 @@
+# `show(True)` is "1.0" after `warm()`, since only `int` and `str` are keys by themselves.
+# flags: --function show
+import functools
+@functools.lru_cache(None)
+def show(flag: bool) -> str:  # expect: pure-if
+    return str(flag)
+def warm(): return show(1.0)
+def u1(row): return show(row.flag)
+def u2(row): return show(row.flag)
+def u3(row): return show(row.flag)
+def u4(row): return show(row.flag)
+def u5(row): return show(row.flag)
+def u6(row): return show(row.flag)
+def u7(row): return show(row.flag)
+def u8(row): return show(row.flag)
+def u9(row): return show(row.flag)
+def u10(row): return show(row.flag)
+def u11(row): return show(row.flag)
+def u12(row): return show(row.flag)
+def u13(row): return show(row.flag)
+def u14(row): return show(row.flag)
+def u15(row): return show(row.flag)
+def u16(row): return show(row.flag)
+def u17(row): return show(row.flag)
+def u18(row): return show(row.flag)
+def u19(row): return show(row.flag)
+def u20(row): return show(row.flag)

@@ -1,0 +1,27 @@
+# `sign(0.0)` is "-0.0" after `warm()`, whether or not the types are part of the key.
+# flags: --function sign
+import functools
+@functools.lru_cache(None, typed=True)
+def sign(x: float) -> str:  # expect: pure-if
+    return str(x)
+def warm(): return sign(-0.0)
+def u1(row): return sign(row.x)
+def u2(row): return sign(row.x)
+def u3(row): return sign(row.x)
+def u4(row): return sign(row.x)
+def u5(row): return sign(row.x)
+def u6(row): return sign(row.x)
+def u7(row): return sign(row.x)
+def u8(row): return sign(row.x)
+def u9(row): return sign(row.x)
+def u10(row): return sign(row.x)
+def u11(row): return sign(row.x)
+def u12(row): return sign(row.x)
+def u13(row): return sign(row.x)
+def u14(row): return sign(row.x)
+def u15(row): return sign(row.x)
+def u16(row): return sign(row.x)
+def u17(row): return sign(row.x)
+def u18(row): return sign(row.x)
+def u19(row): return sign(row.x)
+def u20(row): return sign(row.x)

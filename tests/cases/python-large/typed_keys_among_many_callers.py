@@ -1,0 +1,26 @@
+# With `typed`, an entry that other callers make is what a client's call would have made.
+# flags: --function pad
+import functools
+@functools.lru_cache(None, typed=True)
+def pad(text: str, width: int) -> str:  # expect: pure
+    return text.ljust(width)
+def u1(row): return pad(row.text, width=row.width)
+def u2(row): return pad(row.text, width=row.width)
+def u3(row): return pad(row.text, width=row.width)
+def u4(row): return pad(row.text, width=row.width)
+def u5(row): return pad(row.text, width=row.width)
+def u6(row): return pad(row.text, width=row.width)
+def u7(row): return pad(row.text, width=row.width)
+def u8(row): return pad(row.text, width=row.width)
+def u9(row): return pad(row.text, width=row.width)
+def u10(row): return pad(row.text, width=row.width)
+def u11(row): return pad(row.text, width=row.width)
+def u12(row): return pad(row.text, width=row.width)
+def u13(row): return pad(row.text, width=row.width)
+def u14(row): return pad(row.text, width=row.width)
+def u15(row): return pad(row.text, width=row.width)
+def u16(row): return pad(row.text, width=row.width)
+def u17(row): return pad(row.text, width=row.width)
+def u18(row): return pad(row.text, width=row.width)
+def u19(row): return pad(row.text, width=row.width)
+def u20(row): return pad(row.text, width=row.width)
