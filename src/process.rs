@@ -1,6 +1,7 @@
 //! Child processes that cannot outlive obspure or their deadline.
 
 mod confinement;
+mod dialogue;
 #[cfg(target_os = "linux")]
 pub mod groups;
 
@@ -12,6 +13,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 pub use self::confinement::confine;
+pub use self::dialogue::Dialogue;
 
 /// How often to look whether a child that has closed its output has also ended.
 const EXIT_POLL: Duration = Duration::from_micros(200);

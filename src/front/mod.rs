@@ -5,6 +5,7 @@ pub mod c;
 mod core;
 pub mod imperative;
 pub mod python;
+mod search;
 
 use std::sync::Arc;
 use std::time::Instant;

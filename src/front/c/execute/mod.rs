@@ -23,6 +23,7 @@ use super::Checked;
 use super::interface::{Entry, Observation};
 use super::libc::{self, Class};
 use super::link::FunctionId;
+use crate::front::search::{Cause, Role, Step};
 use crate::front::{Call, Counterexample, Execution};
 use crate::interpret::Stop;
 use crate::ir::{Expr, Global, StmtKind, Value, walk};
@@ -339,32 +340,23 @@ impl Checked {
 
     fn describe(&self, found: &Disagreement, callees: &[Callee]) -> Reason {
         let linked = &self.library.linked;
-        let name = linked.name(self.function);
-        let mut others = callees[1..].iter().filter(|callee| {
-            found.used.iter().any(|call| call.procedure == callee.entry.procedure)
-        });
-        match others.clone().find(|callee| !callee.is_setter).or(others.next()) {
-            Some(other) => {
-                let definition = linked.function(other.entry.function);
-                let (code, effect) = if other.is_setter {
-                    ("stale-after-setter", "changes a setting and leaves what is cached for")
-                } else {
-                    ("other-procedure-writes", "changes the outcome of")
-                };
-                Reason::new(
-                    code,
-                    format!("`{}` {effect} `{name}`", definition.name()),
-                    &definition.span,
-                )
-            }
-            None => self.depends_on_history(),
-        }
+        let earlier = found.used.iter().take(found.used.len() - 1);
+        let called: Vec<&Callee> = earlier
+            .filter_map(|call| callees.iter().find(|it| it.entry.procedure == call.procedure))
+            .collect();
+        let as_step = |callee: &&Callee| Step {
+            text: linked.function(callee.entry.function).name().to_owned(),
+            role: if callee.entry.function == self.function { Role::Target } else { Role::Other },
+            is_extra: !callee.is_setter,
+            raises: None,
+        };
+        let steps: Vec<Step> = called.iter().map(as_step).collect();
+        let cause = Cause::of(&steps);
+        let blamed = cause.culprit().map_or(self.function, |step| called[step].entry.function);
+        cause.reason(&steps, &linked.function(blamed).span)
     }
 
     fn depends_on_history(&self) -> Reason {
-        let linked = &self.library.linked;
-        let message =
-            format!("earlier calls of `{}` change its outcome", linked.name(self.function));
-        Reason::new("depends-on-history", message, &linked.function(self.function).span)
+        Cause::History.reason(&[], &self.library.linked.function(self.function).span)
     }
 }

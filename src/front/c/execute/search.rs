@@ -1,11 +1,14 @@
 //! Looks for two histories that disagree, by running many.
 
+use std::ops::Range;
+
 use indexmap::{IndexMap, IndexSet};
 
 use super::pool::Constants;
 use crate::front::Call;
 use crate::front::c::interface::Entry;
 use crate::front::c::literal;
+use crate::front::search::{Shortening, sweeps};
 use crate::ir::Value;
 
 /// Histories are run this many at a time.
@@ -156,7 +159,9 @@ pub fn search<T>(
         search.returning.push(returning);
         search.returning[0].first()?;
     }
-    let mut histories = search.sweeps();
+    let calls = &search.returning[0];
+    let in_order = |order: Vec<usize>| order.into_iter().map(|call| calls[call].clone()).collect();
+    let mut histories: Vec<Vec<Step>> = sweeps(calls.len()).map(in_order).into();
     histories.extend((0..RANDOM_HISTORIES).map(|_| search.random_history()));
     histories.splice(2 * BATCH..2 * BATCH, search.interruptions());
     for batch in histories.chunks(BATCH).take_while(|_| !runner.is_tired()) {
@@ -237,18 +242,6 @@ impl<R: Runner> Search<'_, R> {
                 .filter_map(|(step, outcome)| outcome.map(|_| step))
                 .collect(),
         )
-    }
-
-    /// Every call twice over, after the first call, and backwards and forwards.
-    fn sweeps(&self) -> Vec<Vec<Step>> {
-        let calls = &self.returning[0];
-        let twice = calls.iter().flat_map(|call| [call.clone(), call.clone()]);
-        let after_first = calls.iter().flat_map(|call| [calls[0].clone(), call.clone()]);
-        vec![
-            twice.collect(),
-            after_first.collect(),
-            calls.iter().rev().chain(calls).cloned().collect(),
-        ]
     }
 
     /// Each other function between two equal calls, once and many times.
@@ -392,19 +385,14 @@ impl<R: Runner> Search<'_, R> {
     }
 
     fn shrink(&mut self, mut history: Vec<Step>) -> Option<Disagreement> {
-        let mut width = history.len() / 2;
-        while width > 0 {
-            let last = history.len() - 1;
-            let starts = (0..last)
-                .step_by(width)
-                .filter(|&start| start == 0 || history[start] != history[start - 1] || width > 1);
-            let shorter: Vec<Vec<Step>> = starts
-                .map(|start| [&history[..start], &history[(start + width).min(last)..]].concat())
-                .collect();
-            match self.differences(&shorter)?.iter().position(Option::is_some) {
-                Some(found) => history.clone_from(&shorter[found]),
-                None => width /= 2,
-            }
+        let mut shortening = Shortening::new(history.len() - 1);
+        while let cuts @ [_, ..] = &shortening.cuts()[..] {
+            let without =
+                |cut: &Range<usize>| [&history[..cut.start], &history[cut.end..]].concat();
+            let differences = self.differences(&cuts.iter().map(without).collect::<Vec<_>>())?;
+            let made = differences.iter().position(Option::is_some).map(|at| cuts[at].clone());
+            history.drain(made.clone().unwrap_or_default());
+            shortening.record(made);
         }
         let history = self.simplify(history)?;
         let observation = self.differences(std::slice::from_ref(&history))?[0].unwrap_or(0);

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import random
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from .lab import Lab
 from .operations import Arguments
@@ -23,6 +23,11 @@ SMALL = 64
 class Slot:
     required: bool
     families: list[Family]
+    # Other kinds of value, for when no call works with these.
+    spare: Callable[[], list[Family]] = list
+
+    def widened(self) -> Slot:
+        return Slot(self.required, [*self.spare(), *self.families])
 
 
 @dataclass
@@ -32,20 +37,27 @@ class Domain:
     base: Arguments
     choices: list[list[str | None]]
     works: bool
+    # Whole calls from the package's examples.
+    rows: list[Arguments] = field(default_factory=list)
 
     def part(self, positions: slice) -> Domain:
-        return Domain(self.base[positions], self.choices[positions], self.works)
+        rows = distinct(row[positions] for row in self.rows)
+        return Domain(self.base[positions], self.choices[positions], self.works, rows)
+
+    def around(self, base: Arguments) -> Domain:
+        choices = [distinct([first, *values]) for first, values in zip(base, self.choices)]
+        return Domain(base, choices, self.works, self.rows)
 
     def neighbours(self) -> list[Arguments]:
         """The base with one argument changed, likeliest values first."""
         ranks = range(max(map(len, self.choices), default=0))
-        changed = (
+        changed = [
             replaced(self.base, index, values[rank])
             for rank in ranks
             for index, values in enumerate(self.choices)
             if rank < len(values)
-        )
-        return distinct([self.base, *changed])
+        ]
+        return distinct([self.base, *changed[:16], *self.rows, *changed[16:]])
 
     def pairs(self, limit: int) -> list[Arguments]:
         """The base with two arguments changed. A large number meets only 0 and 1."""
@@ -90,16 +102,17 @@ def magnitude(value: str | None) -> int:
 
 
 def explore(
-    lab: Lab, setup: Sequence[str], slots: list[Slot], text: Callable[[Arguments], str]
+    lab: Lab, slots: list[Slot], text: Callable[[Arguments], str], rows: Sequence[Arguments] = ()
 ) -> Domain | None:
-    """None if some argument cannot be made, or no call comes to an end."""
-    if any(slot.required and not slot.families for slot in slots):
-        return None
-    trials = _Trials(lab, setup, text)
-    guesses = _guesses(slots)
-    results = trials.run(guesses[:1]) or {}
+    """None if some argument cannot be made, or no call comes to an end. `rows` are examples."""
+    trials = _Trials(lab, text)
+    results = trials.first_working(guesses(slots, rows))
     if not any(results.values()):
-        results = trials.run(guesses)
+        wider = [slot.widened() for slot in slots]
+        if any(new.families != old.families for new, old in zip(wider, slots)):
+            others = trials.first_working(guesses(wider, rows))
+            if any(others.values()) or not results:
+                slots, results = wider, others
     if not results:
         return None
     base = next((guess for guess in results if results[guess]), next(iter(results)))
@@ -111,7 +124,8 @@ def explore(
         for value in family
     ]
     variants.sort(key=lambda arguments: max(map(magnitude, arguments)))
-    results = trials.run([base, *variants])
+    rows = _completed(slots, rows)
+    results = trials.run([base, *variants, *rows])
     choices = []
     for index, slot in enumerate(slots):
         tried = {
@@ -121,7 +135,7 @@ def explore(
             if (variant := replaced(base, index, value)) in results
         }
         choices.append(distinct([base[index], *_worth_keeping(slot.families, tried)]))
-    return Domain(base, choices, results.get(base, False))
+    return Domain(base, choices, results.get(base, False), [*filter(results.get, rows)])
 
 
 def _worth_keeping(families: list[Family], worked: dict[str, bool]) -> list[str]:
@@ -141,7 +155,21 @@ def _worth_keeping(families: list[Family], worked: dict[str, bool]) -> list[str]
     return kept
 
 
-def _guesses(slots: list[Slot]) -> list[Arguments]:
+def _completed(slots: list[Slot], rows: Sequence[Arguments]) -> list[Arguments]:
+    """With the values that a slot does not offer replaced by one that it does."""
+
+    def offered(slot: Slot, value: str | None) -> str | None:
+        if any(value in family for family in slot.families):
+            return value
+        return slot.families[0][0] if slot.required else None
+
+    return distinct(tuple(map(offered, slots, row)) for row in rows)
+
+
+def guesses(slots: list[Slot], rows: Sequence[Arguments]) -> list[Arguments]:
+    if any(slot.required and not slot.families for slot in slots):
+        return []
+
     def uniform(family: int, rank: int) -> Arguments:
         chosen = [
             slot.families[family % len(slot.families)] if slot.required else [] for slot in slots
@@ -163,25 +191,42 @@ def _guesses(slots: list[Slot]) -> list[Arguments]:
         return tuple(value(slot) if want else None for slot, want in zip(slots, wanted))
 
     families = max((len(slot.families) for slot in slots), default=1) or 1
-    guesses = [uniform(family, rank) for rank in range(4) for family in range(families)]
-    return distinct(guesses + [mixed(attempt % 4 == 3) for attempt in range(400)])
+    even = [uniform(family, rank) for rank in range(4) for family in range(families)]
+    leading = [[family[0] for family in s.families] if s.required else [None] for s in slots]
+    crossed = itertools.islice(itertools.product(*leading), 300)
+    # Small numbers are a better start than an example's, which may take long.
+    examples = _completed(slots, rows)
+    telling = [row for row in examples if not all(map(_is_number, filter(None, row)))]
+    chosen = [mixed(attempt % 4 == 3) for attempt in range(400)]
+    # An option such as a callback may be what makes the call work.
+    optional = [(index, slot) for index, slot in enumerate(slots) if not slot.required][::-1]
+    options = [replaced(even[0], i, f[0]) for i, slot in optional for f in slot.families[::-1] if f]
+    return distinct([*telling, *even, *examples, *options, *chosen, *crossed])
+
+
+def _is_number(value: str) -> bool:
+    return value.lstrip("-").replace(".", "").isdigit()
 
 
 class _Trials:
-    def __init__(self, lab: Lab, setup: Sequence[str], text: Callable[[Arguments], str]) -> None:
+    def __init__(self, lab: Lab, text: Callable[[Arguments], str]) -> None:
         self._lab = lab
-        self._setup = setup
         self._text = text
+
+    def first_working(self, calls: list[Arguments]) -> dict[Arguments, bool]:
+        """As `run`, but it may stop once a call has returned."""
+        results: dict[Arguments, bool] = {}
+        for some in (calls[:1], calls[1:40], calls[40:]):
+            if some and not any(results.values()):
+                results.update(self.run(some))
+        return results
 
     def run(self, calls: list[Arguments]) -> dict[Arguments, bool]:
         """Whether each call returned. One that is slow or never ends is left out."""
         worked: dict[Arguments, bool] = {}
         for _ in range(STUCK_RUNS):
-            steps = [*self._setup, *map(self._text, calls)]
-            run = self._lab.run(steps)
-            done = list(
-                zip(calls, run.outcomes[len(self._setup) :], run.seconds[len(self._setup) :])
-            )
+            run = self._lab.run([*map(self._text, calls)])
+            done = list(zip(calls, run.outcomes, run.seconds))
             slow = []
             for index, (call, outcome, seconds) in enumerate(done):
                 # The first call may have tables to build.

@@ -14,9 +14,10 @@ from .history import History, Role, Step, without_extras
 from .operations import READS, Arguments, Form, Style
 from .orders import SMALL_CAPACITY
 from .request import Request
-from .scalars import distinct
+from .scalars import distinct, is_string
 
 PER_SIBLING = 64
+GLANCE = 8
 ALONE = 2
 LARGE_CAPACITY = 70_000
 MIXED_BATCHES = 5
@@ -27,7 +28,6 @@ class Episodes:
         self._client = client
         self._request = request
         self._chance = random.Random(0)
-        self._object = client.variable("obj")
         self._near = client.domain.neighbours()
         self._core = client.domain.core(30)
 
@@ -60,10 +60,11 @@ class Episodes:
             return
         client, episodes = self._client, []
         for index, call in enumerate(client.sample(30)):
-            setup, receiver = self._made(call.receiver)
+            setup, receiver = self._client.named(call.receiver)
             call = call._replace(receiver=receiver)
             for mutation in client.shape.mutations.get(index, []):
-                step = Step(mutation.replace("{}", client.target.text(*call)), Role.MUTATION, True)
+                text = mutation.replace("{}", client.target.text(*call))
+                step = Step(text, Role.MUTATION, True, edits_result=True)
                 # The first result may be a copy where later ones are not, or the other way round.
                 episodes.append([*setup, step, self._probe(call)])
                 episodes.append([*setup, self._probe(call), step, self._probe(call)])
@@ -72,7 +73,7 @@ class Episodes:
     def mutated_arguments(self) -> Iterator[History]:
         """The cache may have kept the client's own list as its key."""
         name, episodes = self._client.variable("items"), []
-        setup, receiver = self._made(self._client.receivers[0])
+        setup, receiver = self._client.named(self._client.receivers[0])
         for arguments in self._near[:6]:
             for index, value in enumerate(arguments):
                 if value and value.startswith(("[", "{", "set(")):
@@ -91,10 +92,10 @@ class Episodes:
         """Fills the cache to about each size that the code mentions, in a loop."""
         client = self._client
         sizes = {each for each in client.code.constants if type(each) is int}
-        setup, receiver = self._made(client.receivers[0])
+        setup, receiver = self._client.named(client.receivers[0])
         base, counter = client.domain.base, client.variable("n")
         for index, value in enumerate(base):
-            if not value or not (value.isdigit() or value.startswith("'")):
+            if not value or not (value.isdigit() or is_string(value)):
                 continue
 
             def call(number: object, index: int = index, value: str = value) -> Call:
@@ -106,7 +107,7 @@ class Episodes:
             ]:
                 for count in range(size - 1, size + 3):
                     loop = f"for {counter} in range({count}): {client.text(call(counter))}"
-                    start = [*client.imports(), *setup, Step(loop, Role.TARGET, True)]
+                    start = [*setup, Step(loop, Role.TARGET, True)]
                     yield from ([*start, self._probe(call(last))] for last in (count, 0))
 
     def with_siblings(self) -> Iterator[History]:
@@ -114,6 +115,9 @@ class Episodes:
         rounds = range(max(PER_SIBLING, 2 * len(self._client.receivers)))
         for sibling in self._client.siblings():
             siblings.append(sibling)
+            # A glance at each comes first, as slow ones may use up the stage.
+            yield from self._batch([self._around([sibling], turn) for turn in range(GLANCE)])
+        for sibling in siblings:
             yield from self._batch([self._after(sibling, turn) for turn in rounds])
             yield from self._batch([self._around([sibling], turn) for turn in rounds])
             yield from self._sweeps(sibling)
@@ -127,10 +131,9 @@ class Episodes:
         """An object that was passed to the target or its constructor is changed by its methods."""
         client = self._client
         name = client.variable("part")
-        setup, receiver = self._made(client.receivers[0])
+        setup, receiver = self._client.named(client.receivers[0])
         steps = [*setup, self._probe(Call(receiver, self._near[0]))]
-        classes = set(client.values.classes)
-        found = [each for step in steps for each in witness.constructions(step.text, classes)]
+        found = [each for step in steps for each in witness.constructions(step.text, client.values)]
         for construction in distinct(found)[:2]:
             named = [step._replace(text=step.text.replace(construction, name)) for step in steps]
             start = [Step(f"{name} = {construction}", Role.SETUP), *named]
@@ -145,7 +148,7 @@ class Episodes:
         derived = self._client.variable("derived")
         owner = self._client.owner
         other = self._client.variable("other")
-        takes_objects = steps and turn % 2 and any(map(self._own_class_positions, siblings))
+        takes_objects = bool(steps and turn % 2) and any(map(self._own_class_positions, siblings))
         if takes_objects:
             steps.append(
                 Step(f"{other} = {self._chance.choice(self._client.receivers)}", Role.SETUP)
@@ -167,7 +170,8 @@ class Episodes:
                 steps.append(Step(f"{derived} = {text}; {derived}.__enter__()", Role.SIBLING))
             else:
                 used = self._used(sibling, text, turn)
-                steps.append(Step(used, _role(sibling) if used == text else Role.SIBLING))
+                role = _role(sibling) if used == text else Role.SIBLING
+                steps.append(Step(used, role, edits_result=_is_edit(sibling, text, used)))
         return [*steps, self._probe(call, turn)]
 
     def _after(self, sibling: Sibling, turn: int) -> list[Step]:
@@ -180,7 +184,8 @@ class Episodes:
             used = f"with {text}: {self._client.text(call)}"
         reads = used == text and _role(sibling) is Role.READ
         steps += [self._probe(call)] * (turn % 2)
-        steps.append(Step(used, Role.READ if reads else Role.SIBLING, True))
+        is_edit = _is_edit(sibling, text, used) and not sibling.shape.is_context
+        steps.append(Step(used, Role.READ if reads else Role.SIBLING, True, edits_result=is_edit))
         last = self._probe(call, turn)
         if reads and (view := operation.text("{}", ())) in self._client.shape.views:
             # What a read fills in may be copied into the result.
@@ -203,17 +208,12 @@ class Episodes:
 
     def _start(self, sibling: Sibling, turn: int) -> tuple[list[Step], Call]:
         receivers = sibling.receivers if sibling.on_own_object else self._client.receivers
-        setup, receiver = self._made(receivers[turn // 2 % len(receivers)])
+        setup, receiver = self._client.named(receivers[turn // 2 % len(receivers)])
         if turn >= PER_SIBLING // 3 and turn % 4 < 2:
             return setup, Call(receiver, self._chance.choice(self._core))
         # Episodes share a process, so those without an object of their own need their own keys.
         row = self._chance.randrange(6) if setup and turn else turn // 2 if turn < 4 else turn
         return setup, Call(receiver, self._near[row % len(self._near)])
-
-    def _made(self, receiver: str) -> tuple[list[Step], str]:
-        if not receiver.endswith(")"):
-            return [], receiver
-        return [Step(f"{self._object} = {receiver}", Role.SETUP)], self._object
 
     def _probe(self, call: Call, turn: int = 0) -> Step:
         views = ["{}", *self._client.shape.views]
@@ -227,7 +227,7 @@ class Episodes:
             # A sibling matters most where it is given the target's own key.
             keys = [*call.arguments[:: -1 if turn % 5 == 4 else 1], *[None] * len(arguments)]
             choices = zip(arguments, keys, domain.choices)
-            arguments = tuple(key if key and key in fit else own for own, key, fit in choices)
+            arguments = tuple(key if key and _suits(key, fit) else own for own, key, fit in choices)
         receiver = call.receiver if sibling.on_own_object else sibling.receivers[0]
         return sibling.operation.text(receiver, arguments)
 
@@ -253,26 +253,48 @@ class Episodes:
 
     def _batch(self, episodes: list[list[Step]], alone: bool = True) -> Iterator[History]:
         """Runs the episodes one after another, with and without their extra steps."""
-        imports = self._client.imports()
-        for episode in episodes[: ALONE * alone]:
-            yield imports + episode
+        if alone:
+            # A cache that goes by identity is hit only if an object is passed again.
+            episodes = [
+                self._with_shared_objects(each) if turn % 4 in (0, 3) else each
+                for turn, each in enumerate(episodes)
+            ]
+        yield from episodes[: ALONE * alone]
         if len(episodes) <= ALONE * alone:
             return
         full = self._endings(episodes)
         plain = self._endings([without_extras(episode) for episode in episodes])
         differing = [index for index, pair in enumerate(zip(full, plain)) if pair[0] != pair[1]]
         for index in differing[: 3 * alone]:
-            yield imports + episodes[index]
+            yield episodes[index]
         for index in differing[:1]:
-            yield imports + [step for episode in episodes[: index + 1] for step in episode]
+            yield [step for episode in episodes[: index + 1] for step in episode]
+
+    def _with_shared_objects(self, steps: list[Step]) -> list[Step]:
+        made = witness.constructions(steps[-1].text, self._client.values)
+        for number, construction in enumerate(distinct(made), start=1):
+            setup, name = self._client.named(construction, f"part{number}")
+            steps = setup + [
+                s._replace(text=witness.named(s.text, construction, name)) for s in steps
+            ]
+        return steps
 
     def _endings(self, episodes: list[list[Step]]) -> list[int]:
-        steps, ends = [step.text for step in self._client.imports()], []
+        steps: list[str] = []
+        ends = []
         for episode in episodes:
             steps += [*(step.text for step in episode[:-1]), episode[-1].viewed]
             ends.append(len(steps) - 1)
         outcomes = self._client.lab.run(steps, set(ends)).outcomes
         return [outcomes[end].value_digest for end in ends if end < len(outcomes)]
+
+
+def _suits(value: str, choices: list[str | None]) -> bool:
+    return value in choices or (is_string(value) and is_string(choices[0] or ""))
+
+
+def _is_edit(sibling: Sibling, call: str, used: str) -> bool:
+    return used != sibling.shape.forced.replace("{}", call)
 
 
 def _role(sibling: Sibling) -> Role:

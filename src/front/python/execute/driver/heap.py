@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Iterator
 from types import FunctionType, ModuleType
 from typing import Any, NamedTuple
 
-from . import reach
+from . import outcome, reach
 
 LIMIT = 200_000
 ATOMS = (*reach.SCALARS, complex, type(None))
@@ -66,6 +66,13 @@ class Heap:
             if len(found) > LIMIT:
                 raise TooLargeError
         return found
+
+    def described(self, address: object) -> str:
+        """The object that a snapshot saw there."""
+        seen = (each for each in self._kept if id(each) == address)
+        return "".join(
+            outcome.returned([each, reach.fields(each)]).text for each in itertools.islice(seen, 1)
+        )
 
     def _contents(self, item: Any, with_caches: bool) -> Iterator[tuple[object, object]]:
         if isinstance(item, ModuleType):

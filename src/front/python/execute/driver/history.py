@@ -13,6 +13,8 @@ class Role(Enum):
     SIBLING = auto()  # a call of another public function
     READ = auto()  # a property, `str` or `hash`: meant to change nothing
     MUTATION = auto()  # the client changes what the target returned
+    FREEING = auto()  # objects are dropped, so that others can take their addresses
+    SURROUNDINGS = auto()  # sets the working folder or the environment
 
 
 class Step(NamedTuple):
@@ -22,6 +24,8 @@ class Step(NamedTuple):
     extra: bool = False
     # How to look at the result if the step is observed, such as `str({})`.
     view: str = "{}"
+    # The client edits what the target or a sibling returned.
+    edits_result: bool = False
 
     @property
     def viewed(self) -> str:

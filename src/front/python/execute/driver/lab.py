@@ -14,12 +14,14 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
-from types import CodeType
+from types import CodeType, FrameType
 from typing import Any, NamedTuple, TypeVar
 
 from . import outcome
 from .guard import Guard, is_refusal
 from .outcome import Outcome
+from .parent import Parent
+from .prelude import Prelude, is_import, words
 
 T = TypeVar("T")
 
@@ -27,6 +29,8 @@ STEP_CPU_SECONDS = 0.25
 RUN_CPU_SECONDS = 0.6
 RUN_WALL_SECONDS = 8.0
 RESULT_BYTES = 16 << 20
+IMPORT_CPU_SECONDS = 1.5
+RESTARTS = 3
 
 
 class OutOfTimeError(Exception):
@@ -49,12 +53,20 @@ class Run(NamedTuple):
 
 
 class Lab:
-    def __init__(self, file: str, scope: dict[str, Any], guard: Guard, deadline: float) -> None:
+    def __init__(
+        self, file: str, scope: dict[str, Any], guard: Guard, parent: Parent, deadline: float
+    ) -> None:
         self.file = file
+        self.parent = parent
         self.scope = scope
+        self.prelude = Prelude(scope)
+        # Steps of our own that make a temporary folder, which the guard lets through.
+        self.trusted: set[str] = set()
         self._guard = guard
         self._deadline = deadline
         self._allowance = math.inf
+        # A call that blocks must leave time for others.
+        self._run_wall_seconds = min(RUN_WALL_SECONDS, (deadline - time.monotonic()) / 6)
 
     @contextlib.contextmanager
     def allowing(self, cpu_seconds: float) -> Iterator[None]:
@@ -69,6 +81,7 @@ class Lab:
         """Describes the results of the `observed` steps, or of all."""
         for step in steps:
             compiled(step)
+            words(step)
 
         def perform() -> Iterator[tuple[tuple[Any, ...], float] | None]:
             start = before = time.process_time()
@@ -86,6 +99,53 @@ class Lab:
         outcomes = [Outcome(*fields) for fields, _ in done]
         return Run(outcomes, [seconds for _, seconds in done], None not in results)
 
+    def describe(self, steps: Sequence[str], summary: Callable[[Any], T]) -> dict[str, T]:
+        """The summary of each result, without the steps that raise, are refused or take long."""
+
+        def summaries(steps: Sequence[str]) -> Iterator[list[T]]:
+            for step in steps:
+                try:
+                    found = [summary(self.evaluate(step))]
+                except BaseException:
+                    self._guard.refusals.clear()
+                    found = []
+                yield found
+
+        described: dict[str, T] = {}
+        for _ in range(RESTARTS):
+            if steps:
+                results = self.in_fork(functools.partial(summaries, steps))
+                described.update((step, found[0]) for step, found in zip(steps, results) if found)
+                steps = steps[len(results) + 1 :]
+        return described
+
+    def preload(self, steps: Iterable[str]) -> None:
+        """Imports here what the steps would import in each fork, if that works in one."""
+        for name, statement in self.prelude.needed(steps).items():
+            source = statement.split()[1] if is_import(statement) else None
+            if source and source not in sys.modules and self.describe([name], id):
+                exec(compiled(statement), {})
+
+    def lines_reached(self, steps: Sequence[str]) -> list[set[tuple[str, int]]]:
+        """The files and lines that each step runs. A step that raises has none."""
+
+        def watch() -> Iterator[set[tuple[str, int]]]:
+            lines: set[tuple[str, int]] = set()
+
+            def note(frame: FrameType, _event: str, _argument: object) -> Any:
+                lines.add((frame.f_code.co_filename, frame.f_lineno))
+                return note
+
+            for step in steps:
+                self._define_names_of(step)
+                lines.clear()
+                sys.settrace(note)
+                has_raised = self.perform(step).raised
+                sys.settrace(None)
+                yield set() if has_raised else lines
+
+        return self.in_fork(watch)
+
     def perform(self, step: str, observe: bool = False) -> Outcome:
         """Only for use in a fork."""
         try:
@@ -98,8 +158,12 @@ class Lab:
 
     def evaluate(self, step: str) -> Any:
         """Only for use in a fork, which ends if the step takes too long."""
-        signal.setitimer(signal.ITIMER_PROF, STEP_CPU_SECONDS)
         try:
+            self._define_names_of(step)
+            signal.setitimer(signal.ITIMER_PROF, STEP_CPU_SECONDS)
+            if step in self.trusted:
+                with self._guard.lifted():
+                    return eval(compiled(step), self.scope)
             return eval(compiled(step), self.scope)
         except PermissionError as error:
             if is_refusal(error):
@@ -109,11 +173,17 @@ class Lab:
             if self._guard.refusals:
                 raise NoOutcomeError
 
+    def _define_names_of(self, step: str) -> None:
+        for name, statement in self.prelude.needed([step]).items():
+            if name not in self.scope and statement != step:
+                signal.setitimer(signal.ITIMER_PROF, IMPORT_CPU_SECONDS)
+                exec(compiled(statement), self.scope)
+
     def in_fork(self, produce: Callable[[], Iterable[T]]) -> list[T]:
         """What `produce` yields in a child process, up to its end, an error or a limit."""
         if self._allowance <= 0:
             raise SpentError
-        seconds = min(self._seconds_left(), RUN_WALL_SECONDS)
+        seconds = min(self._seconds_left(), self._run_wall_seconds)
         with mmap.mmap(-1, RESULT_BYTES) as shared:
             with self._guard.lifted():
                 child = os.fork()
@@ -144,7 +214,7 @@ class Lab:
         start = (
             f"import sys; sys.path[0] = {folder!r}; from {__package__}.replay import main; main()"
         )
-        request = json.dumps([self.file, steps, padding]).encode()
+        request = json.dumps([self.file, steps, sorted(self.trusted), padding]).encode()
         try:
             with self._guard.lifted():
                 printed = subprocess.run(
@@ -167,6 +237,6 @@ class Lab:
 @functools.cache
 def compiled(step: str) -> CodeType:
     try:
-        return compile(step, "<step>", "eval")
+        return compile(step, "<step>", "eval", dont_inherit=True)
     except SyntaxError:
-        return compile(step, "<step>", "exec")
+        return compile(step, "<step>", "exec", dont_inherit=True)

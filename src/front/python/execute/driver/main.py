@@ -1,31 +1,30 @@
-"""Reads a request as JSON on standard input, and writes the answer on standard output."""
+"""Takes a request from obspure, searches, and answers."""
 
 from __future__ import annotations
 
 import gc
-import json
 import os
-import sys
 import time
 import warnings
+from typing import Any
 
 from . import guard, loading
-from .client import CannotCallError, Client
-from .history import longer, shorter
+from .history import Role, longer, shorter
 from .lab import Lab, OutOfTimeError
+from .parent import Parent
 from .request import Request
-from .search import Search
+from .search import Finding, search
+from .subjects import CannotCallError
 
 
 def main() -> None:
-    request = Request(**json.load(sys.stdin))
-    with os.fdopen(guard.take_standard_streams(), "w") as output:
-        json.dump(answer(request), output)
+    parent = Parent(os.dup(0), guard.take_standard_streams())
+    parent.send(**answer(Request(**parent.receive()), parent))
     # The checked module's threads and exit handlers get no turn.
     os._exit(0)
 
 
-def answer(request: Request) -> dict[str, object]:
+def answer(request: Request, parent: Parent) -> dict[str, Any]:
     deadline = time.monotonic() + request.seconds
     watch = guard.Guard()
     warnings.simplefilter("ignore")
@@ -37,9 +36,9 @@ def answer(request: Request) -> dict[str, object]:
         return _failure(f"importing the module raised {type(error).__name__}: {error}")
     # Keeps the collector from copying the whole heap into each fork.
     gc.freeze()
-    lab = Lab(request.file, dict(vars(module)), watch, deadline)
+    lab = Lab(request.file, dict(vars(module)), watch, parent, deadline)
     try:
-        found = Search(Client(lab, module, request), request).run()
+        found = search(lab, module, request)
     except CannotCallError as error:
         return _failure(str(error))
     except OutOfTimeError:
@@ -47,17 +46,30 @@ def answer(request: Request) -> dict[str, object]:
     except Exception as error:
         return _failure(f"inspecting the module raised {type(error).__name__}: {error}")
     if found is None:
-        return {"result": "agreed"}
-    witness, explanation = found
+        return {"message": "agreed"}
+    witness = found.witness
     return {
-        "result": "disagreed",
+        "message": "disagreed",
         "a": shorter(witness.history),
         "b": longer(witness.history),
         "outcome_a": witness.shorter_outcome.text,
         "outcome_b": witness.outcomes[-1].text,
-        **explanation._asdict(),
+        "steps": _steps(found),
+        "confusion": found.confusion,
     }
 
 
-def _failure(message: str) -> dict[str, object]:
-    return {"result": "failed", "message": message}
+def _steps(found: Finding) -> list[dict[str, object]]:
+    """As `Step` in front/search/cause.rs reads them."""
+    roles = {Role.SETUP: "setup", Role.TARGET: "target", Role.FREEING: "freeing"}
+    steps: list[dict[str, object]] = []
+    for step, outcome in zip(found.witness.history[:-1], found.witness.outcomes):
+        is_edit = step.edits_result or (step.extra and found.is_exhausted)
+        role = "edit" if is_edit else roles.get(step.role, "other")
+        raises = outcome.text.split()[-1] if outcome.raised else None
+        steps.append({"text": step.text, "role": role, "is_extra": step.extra, "raises": raises})
+    return steps
+
+
+def _failure(why: str) -> dict[str, object]:
+    return {"message": "failed", "why": why}

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import ast
 import functools
 import inspect
 import keyword
 import sys
+import textwrap
 from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
-from types import FunctionType
+from types import FunctionType, ModuleType
 from typing import Any, Optional
 
 from . import reach
@@ -18,6 +20,8 @@ from . import reach
 # The source text of each argument, or None for one that is left out.
 Arguments = tuple[Optional[str], ...]
 
+EMPTY = inspect.Parameter.empty
+RUN_COROUTINE = "run_until_complete"
 READS = {"__str__": "str", "__repr__": "repr", "__hash__": "hash", "__len__": "len"}
 OPERATORS = (
     "add and call contains delitem eq getitem iadd imul ior isub iter mul neg or setitem sub"
@@ -58,8 +62,14 @@ class Operation:
     parameters: list[Parameter]
     # Where its annotations are looked up.
     namespace: dict[str, Any]
+    # What runs its result to the end, if that is a coroutine.
+    runner: str = ""
 
     def text(self, receiver: str, arguments: Arguments, style: Style = Style.USUAL) -> str:
+        use = self._use(receiver, arguments, style)
+        return f"{self.runner}({use})" if self.runner else use
+
+    def _use(self, receiver: str, arguments: Arguments, style: Style) -> str:
         path = f"{receiver}.{self.name}" if receiver else self.name
         if self.form is Form.GET:
             return path
@@ -71,6 +81,8 @@ class Operation:
             return f"{receiver}[{arguments[0]}]"
         if self.name == "__setitem__" and len(arguments) == 2:
             return f"{receiver}[{arguments[0]}] = {arguments[1]}"
+        if self.name == "__delitem__" and len(arguments) == 1:
+            return f"del {receiver}[{arguments[0]}]"
         return f"{receiver if self.name == '__call__' else path}({self._list(arguments, style)})"
 
     def _list(self, arguments: Arguments, style: Style) -> str:
@@ -102,9 +114,25 @@ def operation(name: str, member: object, on_class: bool) -> Operation | None:
     if not on_class and not isinstance(member, FunctionType):
         bound = inspect.ismethod(member) or function.__name__ == "__call__"
     parameters = _parameters(inspect.signature(function, follow_wrapped=False), skip=bound)
+    if isinstance(member, FunctionType) and member is not function:
+        _retype_as_wrapper_does(parameters, member)
     inner = member.__func__ if isinstance(member, (classmethod, staticmethod)) else member
     form = Form.CALL if callable(inner) or parameters else Form.GET
     return Operation(name, form, member, function, parameters, function.__globals__)
+
+
+def _retype_as_wrapper_does(parameters: list[Parameter], wrapper: FunctionType) -> None:
+    """A wrapper may convert its arguments. Its own annotations survive only in its source."""
+    if wrapper.__code__.co_flags & inspect.CO_VARARGS:
+        return
+    try:
+        written = ast.parse(textwrap.dedent(inspect.getsource(wrapper.__code__))).body[0]
+    except (OSError, SyntaxError):
+        return
+    if isinstance(written, (ast.FunctionDef, ast.AsyncFunctionDef)):
+        for parameter, own in zip(parameters[::-1], written.args.args[::-1]):
+            if own.annotation:
+                parameter.annotation = ast.unparse(own.annotation)
 
 
 def constructor(name: str, owner: type) -> Operation | None:
@@ -138,6 +166,17 @@ def public_functions(variables: dict[str, Any], package: str) -> Iterator[Operat
             found = operation(name, member, on_class=False)
             if found and reach.in_package(found.function, package):
                 yield found
+
+
+def public_instances(module: ModuleType, package: str) -> Iterator[tuple[str, object]]:
+    for name, value in vars(module).items():
+        if is_public(name) and not isinstance(value, type):
+            if reach.in_package(type(value), package):
+                yield name, value
+
+
+def needs_no_object(operation: Operation) -> bool:
+    return isinstance(operation.member, (classmethod, staticmethod))
 
 
 def is_public(name: str) -> bool:

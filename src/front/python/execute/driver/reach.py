@@ -31,6 +31,8 @@ class Reach:
     constants: list[Any] = field(default_factory=list)
     # Keys and elements of the tables that the code names: likely to be valid arguments.
     entries: list[Any] = field(default_factory=list)
+    # Words among the values of those tables.
+    held: list[str] = field(default_factory=list)
 
 
 def reach(roots: Iterable[object], classes: Iterable[type], package: str, limit: int) -> Reach:
@@ -44,10 +46,15 @@ def reach(roots: Iterable[object], classes: Iterable[type], package: str, limit:
         if id(item) in seen:
             continue
         seen[id(item)] = item
-        if type(item) in SCALARS:
+        if item is id:
+            found.names.add("id")
+        elif type(item) in SCALARS:
             found.constants.append(item)
         elif isinstance(item, (dict, list, tuple, set, frozenset, deque)):
-            found.entries += _entries(item)
+            found.entries += _entries(item) or _entries(_flattened(item))
+            if isinstance(item, dict):
+                texts = (each for each in _entries(dict.values(item), 4) if isinstance(each, str))
+                found.held += [word for text in texts for word in text.split()[:3]]
             if not isinstance(item, (tuple, frozenset)):
                 found.tables.add(id(item))
             found.constants.append(getattr(item, "maxlen", None))
@@ -94,12 +101,17 @@ def _summary(code: CodeType) -> tuple[list[str], set[str], list[object]]:
     return names, stored, constants
 
 
-def _entries(table: Iterable[object]) -> list[object]:
+def _entries(table: Iterable[object], limit: int = ITEMS_PER_TABLE) -> list[object]:
     items = itertools.islice(table, 500)
     scalars = [item for item in items if type(item) in SCALARS]
     if isinstance(table, (set, frozenset)):
         scalars.sort(key=repr)
-    return scalars[:ITEMS_PER_TABLE]
+    return scalars[:limit]
+
+
+def _flattened(table: Iterable[object]) -> Iterator[object]:
+    rows = itertools.islice(table, ITEMS_PER_TABLE)
+    return (item for row in rows if type(row) is tuple for item in row[:4])
 
 
 def parts(item: Any) -> Iterator[object]:
@@ -149,6 +161,21 @@ def fields(item: object) -> dict[str, Any]:
                 except AttributeError:
                     continue
     return {name: value for name, value in found.items() if isinstance(name, str)}
+
+
+def held_keys(item: object) -> list[object]:
+    """The plain keys of the dicts that an object is or holds."""
+    tables = [each for each in (item, *fields(item).values()) if isinstance(each, dict)]
+    return [*dict.fromkeys(key for table in tables for key in _entries(dict.keys(table), 80))]
+
+
+def family(owner: type, package: str) -> list[type]:
+    """The class and some of its descendants in the package."""
+    found = [owner]
+    for each in found:
+        subclasses: list[type] = type.__subclasses__(each)
+        found += [new for new in subclasses if in_package(new, package) and new not in found][:8]
+    return found
 
 
 def members(owner: type, name: str) -> list[object]:

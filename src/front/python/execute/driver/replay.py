@@ -11,7 +11,7 @@ from . import guard, loading, outcome
 
 
 def main() -> None:
-    file, steps, padding = json.load(sys.stdin)
+    file, steps, trusted, padding = json.load(sys.stdin)
     answer = guard.take_standard_streams()
     watch = guard.Guard()
     # Moves later objects, so that an outcome that hangs on an address changes between runs.
@@ -20,8 +20,9 @@ def main() -> None:
     watch.refusals.clear()
     try:
         for step in steps[:-1]:
-            with contextlib.suppress(Exception):
-                exec(step, scope)
+            allowance = watch.lifted() if step in trusted else contextlib.nullcontext()
+            with allowance, contextlib.suppress(Exception):
+                exec(compile(step, "<step>", "exec", dont_inherit=True), scope)
         result = outcome.returned(eval(steps[-1], scope))
     except Exception as error:
         result = outcome.raised(error)

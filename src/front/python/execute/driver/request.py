@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import ast
+import contextlib
 from dataclasses import dataclass, field
 
 
@@ -21,3 +23,11 @@ class Request:
     # No state counts as a setting.
     strict: bool = False
     allow_shared_result: bool = False
+
+    def literals(self) -> list[object]:
+        found: list[object] = []
+        for step in (step for history in self.histories for step in history):
+            with contextlib.suppress(SyntaxError, ValueError):
+                nodes = ast.walk(ast.parse(step))
+                found += [node.value for node in nodes if isinstance(node, ast.Constant)]
+        return found

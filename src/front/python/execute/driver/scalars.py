@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 import sys
 from collections.abc import Iterable
 from typing import Any, TypeVar
@@ -42,6 +43,11 @@ def distinct(values: Iterable[T]) -> list[T]:
     return list(dict.fromkeys(values))
 
 
+def is_string(text: str) -> bool:
+    """Whether the source text is one string in single quotes."""
+    return bool(re.fullmatch(r"'[^']*'", text))
+
+
 def integers(code: Reach) -> list[int]:
     own = distinct(value for value in _of_type(int, code) if abs(value) < 1 << 70)[:14]
     near = [value + offset for value in own for offset in (0, 1, -1)]
@@ -70,7 +76,18 @@ def strings(code: Reach) -> list[str]:
     joined = [left + mark + right for mark in separators for left, right in pairs]
     joined += [left + right for left in words[:3] for right in words[:3]]
     respelled = [form for word in words[:3] for form in (word.swapcase(), f" {word}")]
-    texts = [*entries, *WORDS, *words, *joined, *respelled, *separators, *NEAR_MISSES, *FORMATS]
+    held = distinct(code.held)[:4]
+    texts = [
+        *entries,
+        *held,
+        *WORDS,
+        *words,
+        *joined,
+        *respelled,
+        *separators,
+        *NEAR_MISSES,
+        *FORMATS,
+    ]
     texts += LONG
     if "hash" in code.names:
         texts += filter(None, map(_same_bytes_in_memory, FORMATS))

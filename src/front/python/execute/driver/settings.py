@@ -17,7 +17,7 @@ from . import heap
 from .heap import Cell, Heap
 from .history import History, Role, Step, without_extras
 from .lab import Lab
-from .operations import READS
+from .operations import READS, RUN_COROUTINE
 
 UNSET = (None, (type(None), None))
 
@@ -36,13 +36,15 @@ class _Ending(NamedTuple):
 def are_equal(lab: Lab, history: History, declared: set[str]) -> bool:
     if _changes_an_argument(lab, history):
         return False
-    if all(step.role is Role.SETUP or _is_own(step) for step in history) and not declared:
+    if all(step.role not in (Role.SIBLING, Role.READ) for step in history) and not declared:
         return True
     sides = [history, without_extras(history)]
     traces = [trace for side in sides for trace in lab.in_fork(partial(_trace, lab, side))]
     if len(traces) < 2:
         return False
     reads = _Reads(traces[0].names | traces[1].names, traces[0].modules | traces[1].modules)
+    if _differs_in_a_lazy_setting(lab, sides, reads):
+        return False
     endings = [
         ending for side in sides for ending in lab.in_fork(_Watch(lab, side, reads, declared).run)
     ]
@@ -52,6 +54,47 @@ def are_equal(lab: Lab, history: History, declared: set[str]) -> bool:
     first, second = endings
     shared = (first.values.keys() & second.values.keys()) - first.written - second.written
     return all(first.values[name] == second.values[name] for name in shared)
+
+
+def _differs_in_a_lazy_setting(lab: Lab, sides: list[History], reads: _Reads) -> bool:
+    """A variable that the target fills if nobody has set it is a setting, not a cache."""
+    watched, module_names = Heap(reads.names, reads.modules), set(lab.scope)
+
+    def snapshot() -> dict[Cell, object]:
+        return watched.snapshot(lab.scope[name] for name in lab.scope.keys() - module_names)
+
+    def set_by_setters() -> Iterator[str]:
+        for step in sides[0][:-1]:
+            if _is_own(step):
+                continue
+            before = snapshot()
+            result = lab.perform(step.text, observe=True)
+            after = snapshot()
+            given = [(type(each), each) for each in _constants(step.text)]
+            for cell in heap.changes(before, after) if step.role is Role.SIBLING else []:
+                was_unset = cell.key in reads.names and before.get(cell) in UNSET
+                if was_unset and (result.text == "None" or after.get(cell) in given):
+                    yield str(cell.key)
+
+    def last_values(side: History) -> Iterator[list[str]]:
+        for step in side:
+            lab.perform(step.text)
+        # Addresses differ between the two forks, so an object is known by its description.
+        yield sorted(
+            repr((cell.key, value if isinstance(value, tuple) else watched.described(value)))
+            for cell, value in snapshot().items()
+            if cell.key in names
+        )
+
+    names = set(lab.in_fork(set_by_setters))
+    if not names:
+        return False
+    first, second = (lab.in_fork(partial(last_values, side)) for side in sides)
+    return not first or first != second
+
+
+def _constants(step: str) -> list[object]:
+    return [node.value for node in ast.walk(ast.parse(step)) if isinstance(node, ast.Constant)]
 
 
 def _is_own(step: Step) -> bool:
@@ -64,7 +107,7 @@ def _trace(lab: Lab, history: History) -> Iterator[_Reads]:
 
     def note(frame: FrameType, event: str, _argument: object) -> None:
         module = frame.f_globals.get("__name__", "")
-        if event == "call" and not module.startswith((str(__package__), "importlib")):
+        if event == "call" and not module.startswith((str(__package__), "asyncio", "importlib")):
             code = frame.f_code
             reads.names.update(code.co_names, code.co_freevars)
             reads.names.update(each for each in code.co_consts if isinstance(each, str))
@@ -83,7 +126,7 @@ def _changes_an_argument(lab: Lab, history: History) -> bool:
     calls = [node for node in parts if isinstance(node, ast.Call) and not _is_wrapper(node)]
     given = [each for call in calls for each in [*call.args, *(k.value for k in call.keywords)]]
     nodes = [node for argument in given for node in ast.walk(argument)]
-    names = {node.id for node in nodes if isinstance(node, ast.Name)} - lab.scope.keys()
+    names = {node.id for node in nodes if isinstance(node, ast.Name)}
 
     def watch() -> Iterator[bool]:
         everything = Heap({"vars"}, set())
@@ -99,7 +142,9 @@ def _changes_an_argument(lab: Lab, history: History) -> bool:
 
 
 def _is_wrapper(call: ast.Call) -> bool:
-    """Whether it is our own way of writing a special method, or of cutting a result short."""
+    """Whether it is our own way of writing a special method, awaiting, or cutting a result."""
+    if isinstance(call.func, ast.Attribute):
+        return call.func.attr == RUN_COROUTINE
     return isinstance(call.func, ast.Name) and call.func.id in (*READS.values(), "zip")
 
 

@@ -33,11 +33,9 @@ class Shape:
     is_method: bool = False
 
 
-def shape_of(lab: Lab, setup: Sequence[str], calls: Sequence[str]) -> Shape:
+def shape_of(lab: Lab, calls: Sequence[str]) -> Shape:
     def inspect_results() -> Iterator[Shape]:
         shape = Shape()
-        for step in setup:
-            lab.perform(step)
         for index, call in enumerate(calls):
             try:
                 value = lab.evaluate(call)
@@ -74,7 +72,7 @@ def _mutations(value: Any, path: str, depth: int) -> Iterator[str]:
     if type(value).__module__ not in ("builtins", "collections") and not isinstance(value, tuple):
         return
     if isinstance(value, (list, deque, bytearray)):
-        yield f"{path}.pop()" if value else f"{path}.append(0)"
+        yield f"{path}.pop()" if value else f"{path}.append(1)"
     elif isinstance(value, set):
         yield f"{path}.clear()" if value else f"{path}.add(0)"
     elif isinstance(value, dict):

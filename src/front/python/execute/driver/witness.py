@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import ast
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, MutableMapping
 from functools import partial
 from typing import NamedTuple
 
@@ -14,8 +14,10 @@ from .domains import replaced
 from .history import History, Role, Step, longer, shorter
 from .operations import Style
 from .outcome import Outcome
+from .prelude import VARIABLES, words
 from .request import Request
 from .scalars import distinct
+from .values import Values
 
 SHRINKING_RUNS = 250
 REPEATS = 8
@@ -56,7 +58,9 @@ class Judge:
             filter(None, map(self.disagreement, self._simpler(best.history))), None
         ):
             best = self._shortened(simpler)
-        best = self.disagreement(self._with_named_objects(best.history))
+        best = self.disagreement(self._with_prelude(self._with_named_objects(best.history)))
+        if best and self._is_use_of_a_mapping(best.history):
+            return None
         declared = set(self._request.settings)
         if best and (self._request.strict or settings.are_equal(self._lab, best.history, declared)):
             return best
@@ -75,17 +79,37 @@ class Judge:
             for steps, expected in _sides(witness)
         )
 
+    def _is_use_of_a_mapping(self, history: History) -> bool:
+        """A cache that is a mapping may give back what the client stored, and may evict it."""
+        owner, last = self._client.owner, self._client.calls.get(history[-1].text)
+        if not (owner and issubclass(owner, MutableMapping) and last and any(last.arguments[:1])):
+            return False
+        is_there = f"{last.arguments[0]} in {last.receiver}"
+        runs = [self._run([*side(history)[:-1], is_there]) for side in (shorter, longer)]
+        before, after = (run is not None and run[-1].text == "True" for run in runs)
+        siblings = [step for step in history if step.role is Role.SIBLING]
+        is_changed = any(step.extra or before != after for step in siblings)
+        return is_changed or (before and not after)
+
     def _shortened(self, best: Witness) -> Witness:
-        """Drops runs of steps, halving their length, until no single step can go."""
+        def droppable() -> list[int]:
+            # Without the others, the outcome would depend on where a replay is started.
+            steps = enumerate(best.history[:-1])
+            return [index for index, step in steps if step.role is not Role.SURROUNDINGS]
+
         limit = len(self._runs) + SHRINKING_RUNS
-        size = len(best.history) // 2
-        while size and len(self._runs) < limit:
-            before = len(best.history)
-            for end in range(before - 1, 0, -size):
-                steps = best.history
-                if len(self._runs) < limit:
-                    best = self.disagreement([*steps[: max(end - size, 0)], *steps[end:]]) or best
-            size = (size + 1) // 2 if size > 1 else int(len(best.history) < before)
+        cuts = self._lab.parent.first_cuts(len(droppable()))
+        while cuts:
+            made = None
+            for cut in cuts:
+                if len(self._runs) >= limit:
+                    return best
+                dropped = set(droppable()[cut.start : cut.stop])
+                rest = [step for index, step in enumerate(best.history) if index not in dropped]
+                if shortened := self.disagreement(rest):
+                    best, made = shortened, cut
+                    break
+            cuts = self._lab.parent.next_cuts(made)
         return best
 
     def _simpler(self, history: History) -> Iterator[History]:
@@ -120,16 +144,20 @@ class Judge:
             self._runs[key] = outcomes if len(outcomes) == len(steps) else None
         return self._runs[key]
 
+    def _with_prelude(self, history: History) -> History:
+        statements = self._lab.prelude.needed(step.viewed for step in history).values()
+        return [*(Step(text, Role.SETUP) for text in statements), *history]
+
     def _with_named_objects(self, history: History) -> History:
         """Objects that are passed in get made in both histories, as constructors may keep count."""
         steps: list[Step] = []
         for step in history:
             text = step.text
-            for construction in constructions(text, set(self._client.values.classes)):
+            for construction in constructions(text, self._client.values):
                 if step.extra or step is history[-1]:
                     name = self._client.variable(f"argument{len(steps) + 1}")
                     steps.append(Step(f"{name} = {construction}", Role.SETUP))
-                    text = text.replace(construction, name, 1)
+                    text = named(text, construction, name, 1)
             steps.append(step._replace(text=text))
         return steps
 
@@ -142,17 +170,19 @@ def _exchanged(index: int, old: str | None, new: str | None, call: Call) -> Call
 
 def _renumbered(history: History) -> History:
     """With `obj7` and `obj9` as `obj1` and `obj2`, or a lone one as `obj`."""
-    made = (re.match(r"(([a-z]+)\d+) = ", step.text) for step in history)
+    made = (re.match(r"(?:class )?(([A-Za-z]+)_?\d+)(?: = |[(:])", step.text) for step in history)
     names = distinct(match.groups() for match in made if match)
     new = {}
     for name, stem in names:
         alike = [other for other, other_stem in names if other_stem == stem]
-        new[name] = stem + str(alike.index(name) + 1) * (len(alike) > 1)
+        if VARIABLES.fullmatch(name) or ("_" in name and len(alike) == 1):
+            new[name] = stem + str(alike.index(name) + 1) * (len(alike) > 1)
+    used = {word for step in history for word in words(step.viewed)} - new.keys()
 
     def rename(word: re.Match[str]) -> str:
-        return new.get(word[0], word[0])
+        return word[0] if new.get(word[0], word[0]) in used else new.get(word[0], word[0])
 
-    return [step._replace(text=re.sub(r"\b[a-z]+\d+\b", rename, step.text)) for step in history]
+    return [step._replace(text=re.sub(r"\b\w+\d\b", rename, step.text)) for step in history]
 
 
 def _sides(witness: Witness) -> list[tuple[list[str], Outcome]]:
@@ -160,18 +190,23 @@ def _sides(witness: Witness) -> list[tuple[list[str], Outcome]]:
     return [(shorter(history), witness.shorter_outcome), (longer(history), witness.outcomes[-1])]
 
 
-def constructions(text: str, classes: set[str]) -> list[str]:
-    """The outermost calls of those classes among the arguments in a step."""
+def named(text: str, construction: str, name: str, count: int = -1) -> str:
+    text = text.replace(construction, name, count)
+    return re.sub(rf"(?<![\w)\]])\({name}\)", name, text)
+
+
+def constructions(text: str, values: Values) -> list[str]:
+    """The outermost expressions that make an object, among the arguments in a step."""
 
     def search(node: ast.AST, is_argument: bool) -> Iterator[str]:
-        if is_argument and isinstance(node, ast.Call) and ast.unparse(node.func) in classes:
+        if is_argument and isinstance(node, ast.expr) and values.makes_object(node):
             yield ast.get_source_segment(text, node) or ""
             return
         for child in ast.iter_child_nodes(node):
             passed = isinstance(node, ast.Call) and child is not node.func
             yield from search(child, is_argument or passed)
 
-    return list(search(ast.parse(text), False))
+    return list(search(ast.parse(text), False)) if values.has_objects() else []
 
 
 def _with_fewer_keywords(history: History) -> Iterator[History]:
