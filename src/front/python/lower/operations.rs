@@ -255,6 +255,28 @@ impl Lowering<'_> {
         Val { detail, ..self.value(term::boxed("function", term::opaque(&name, &args)), results) }
     }
 
+    /// A function that is kept as this term finds in its cells what they have now, where nothing
+    /// changes them once it is made.
+    pub(super) fn tie_cells(&mut self, closure: &Val, kept: &Expr) -> Option<()> {
+        let Some(Detail::Closure(serial, _)) = closure.detail.as_deref() else { return None };
+        let depth = self.now.frames.iter().position(|it| it.serial == *serial)?;
+        let (s, used) = (self.s, self.captured_names(closure, depth)?);
+        let At(body, made) = s.site(closure.refs.first()?.object())?;
+        let (frame, code) = (s.id_of(Object::Frame(body))?, s[body].code.as_ref()?);
+        let is_fixed = |it: &Ref| s[*it].is_untyped() || !s.can_be_edited(it.object());
+        for (name, cell) in self.cells(depth).into_iter().filter(|it| used.contains(&it.0)) {
+            let place = Place(frame, Field::Attribute(name));
+            let is_early = |it: &Write| it.at.0 == body && !code.may_precede(made, it.at.1);
+            if s.writes(place).iter().all(is_early) && s.held(place).iter().all(is_fixed) {
+                let held = s.held(place).iter().map(|it| it.aged()).collect();
+                let found = self.computed(&format!("cell {name}"), std::slice::from_ref(kept), held);
+                let value = self.snapshot(&cell);
+                self.emit(StmtKind::Assume(found.term.equals(&value)));
+            }
+        }
+        Some(())
+    }
+
     /// The one frame of an earlier call that has the cell.
     fn lasting_frame(&mut self) -> Option<Val> {
         let frames = self.s.facts(self.now.at).map(|fact| match fact {

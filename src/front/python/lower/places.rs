@@ -373,6 +373,7 @@ impl Lowering<'_> {
         let contents =
             val.filter(|_| table.is_some()).map_or_else(term::none, |val| self.contents(val));
         let term = val.map_or_else(term::none, |val| self.publish(val, cell));
+        val.into_iter().for_each(|val| _ = self.tie_cells(val, &term));
         self.write_cell(cell, term);
         if let Some(table) = table {
             self.vacate(cell.slot);
