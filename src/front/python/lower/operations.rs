@@ -269,7 +269,8 @@ impl Lowering<'_> {
             let is_early = |it: &Write| it.at.0 == body && !code.may_precede(made, it.at.1);
             if s.writes(place).iter().all(is_early) && s.held(place).iter().all(is_fixed) {
                 let held = s.held(place).iter().map(|it| it.aged()).collect();
-                let found = self.computed(&format!("cell {name}"), std::slice::from_ref(kept), held);
+                let found =
+                    self.computed(&format!("cell {name}"), std::slice::from_ref(kept), held);
                 let value = self.snapshot(&cell);
                 self.emit(StmtKind::Assume(found.term.equals(&value)));
             }

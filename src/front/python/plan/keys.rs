@@ -218,6 +218,10 @@ impl Plan<'_> {
                 all.flat_map(|it| s.held(Place(it.object(), Field::Items))).copied().collect();
             if elements.is_empty() { None } else { self.coarseness(&elements, depth + 1) }
         };
+        if let Some(fields) = self.all_compared_fields(refs) {
+            let mut held = fields.into_iter().map(|it| s.held(it));
+            return held.find_map(|it| self.coarseness(it, depth + 1));
+        }
         self.coarseness_in_tuples(refs, depth)
             .or_else(|| elements("list"))
             .or_else(|| elements("frozenset"))
@@ -296,6 +300,7 @@ impl Plan<'_> {
                 let mut parts = s.parts(item.object()).iter().filter(is_state);
                 match info.builtin_base() {
                     None if info.fields.is_empty() => None,
+                    _ if self.shows_identity(class) => EQUAL,
                     _ if info.classes().any(|it| !s[it].compares_own_fields)
                         && info.fields.iter().any(|it| s[it.owner].compares_own_fields) =>
                     {

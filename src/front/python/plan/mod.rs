@@ -6,6 +6,7 @@
 mod concerns;
 mod copies;
 mod effects;
+mod equality;
 mod footprint;
 mod imports;
 mod keys;
