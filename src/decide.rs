@@ -11,7 +11,7 @@ use crate::process::deadline_in;
 use crate::prove::Prover;
 use crate::refute::Refuter;
 use crate::smt::{Interruption, Solver};
-use crate::verdict::{Condition, EmittedFile, Finding, Reason, Verdict, Witness};
+use crate::verdict::{Condition, EmittedFile, Finding, Reason, Severity, Verdict, Witness};
 
 pub struct Options {
     pub method: Method,
@@ -54,9 +54,7 @@ pub fn decide(target: &Target, options: &Options, solver: &mut Solver) -> Findin
         }
         Err(reason) => inquiry.finding.reason = Some(reason.clone()),
     }
-    if inquiry.finding.verdict == Verdict::Unknown
-        && let Some((reason, witness)) = target.language.suspicion()
-    {
+    if let Some((reason, witness)) = target.language.suspicion(&inquiry.finding) {
         inquiry.conclude(Verdict::Suspect, reason, witness);
     }
     if options.execute && matches!(inquiry.finding.verdict, Verdict::Unknown | Verdict::Suspect) {
@@ -133,6 +131,11 @@ impl Inquiry<'_> {
         }
         if let Some(reason) = ruled_out {
             self.finding.reason.get_or_insert(reason);
+            return Ok(());
+        }
+        // The costly attempts hardly ever clear a serious fault that the source shows.
+        let suspicion = self.target.language.suspicion(&self.finding);
+        if suspicion.is_some_and(|(reason, _)| reason.severity == Severity::High) {
             return Ok(());
         }
         if may_go_on {
@@ -303,7 +306,10 @@ impl Inquiry<'_> {
     }
 
     fn conclude(&mut self, verdict: Verdict, reason: Reason, witness: Witness) {
-        if !std::mem::take(&mut self.finding.proved_if).is_empty() {
+        if !std::mem::take(&mut self.finding.proved_if).is_empty()
+            || self.finding.verdict.is_proof()
+        {
+            self.finding.queries.clear();
             (self.finding.given, self.finding.invariant) = (Vec::new(), None);
             self.finding.computes.clear();
         }

@@ -161,8 +161,9 @@ pub trait Language: Send + Sync {
         &[]
     }
 
-    /// A fault that the front end sees without a model, such as a cached list that is handed out.
-    fn suspicion(&self) -> Option<(Reason, Witness)> {
+    /// A fault that the front end sees without a model, such as a cached list that is handed out,
+    /// if that says more than what has been found.
+    fn suspicion(&self, _found: &Finding) -> Option<(Reason, Witness)> {
         None
     }
 

@@ -164,3 +164,39 @@ fn a_minimum_severity_acts_on_the_report_and_the_exit_status() {
     folder.run("check m.py --function words").says(0, "1 below the minimum severity");
     folder.run("check m.py --function words --min-severity low").says(1, "shared-result");
 }
+
+#[test]
+fn a_shared_result_is_high_if_the_package_edits_it_or_copies_it_too_shallowly() {
+    let library = "\
+import functools
+@functools.cache
+def left_alone(text: str):
+    return text.split()
+def with_end(text: str):
+    words = list(left_alone(text))
+    words.append('.')
+    return words
+@functools.cache
+def edited(text: str):
+    return text.split()
+def with_start(text: str):
+    words = edited(text)
+    words.insert(0, '>')
+    return len(words)
+_rows = {}
+def shallow(size: int):
+    if size not in _rows:
+        _rows[size] = [[size]]
+    return list(_rows[size])
+class Frozen(dict):
+    def __setitem__(self, key, value):
+        raise TypeError
+@functools.cache
+def read_only(size: int):
+    return Frozen(size=size)
+";
+    let results = &Folder::with(&[("m.py", library)]).check("m.py")["results"];
+    assert_eq!(each(results, "function"), ["left_alone", "edited", "shallow", "read_only"]);
+    let severities = json!([0, 1, 2, 3].map(|it| &results[it]["severity"]));
+    assert_eq!(severities, json!(["low", "high", "high", null]));
+}

@@ -2,7 +2,8 @@
 //!
 //! 1. `syntax`, `code`, `program`: modules, found and parsed once, as flat lists of operations.
 //! 2. `summary`: what every function of a library may read, write, call and return.
-//! 3. `select`, `plan`: the targets, and for each the state that matters and what can change it.
+//! 3. `suspects`, `select`, `plan`: the faults that the source shows, the targets, and for each the
+//!    state that matters and what can change it.
 //! 4. `lower`: a plan as a program of the IR.
 //! 5. `explain`, `execute`: what the engine finds, in Python's terms, and tried in CPython.
 
@@ -20,6 +21,7 @@ mod program;
 mod select;
 mod summaries;
 mod summary;
+mod suspects;
 mod syntax;
 mod target;
 
@@ -28,6 +30,7 @@ use std::time::Duration;
 
 pub use self::declarations::Configuration;
 use self::summaries::Summaries;
+use self::suspects::Suspects;
 pub use self::syntax::decode::decode;
 use self::target::Subject;
 use crate::front::{Selection, Target};
@@ -36,12 +39,13 @@ use crate::verdict::{InputError, Reason};
 /// The modules and summaries of one run, shared by all threads.
 pub struct Project {
     summaries: Summaries,
+    suspects: Suspects,
 }
 
 impl Project {
     /// `timeout` is for each target.
     pub fn new(files: &[PathBuf], timeout: Duration) -> Project {
-        Project { summaries: Summaries::new(files, timeout) }
+        Project { summaries: Summaries::new(files, timeout), suspects: Suspects::default() }
     }
 
     pub fn targets(&self, path: &Path, selection: &Selection) -> Result<Vec<Target>, InputError> {
@@ -68,19 +72,22 @@ impl Project {
         work: impl Fn(Subject) -> T,
     ) -> Result<Vec<T>, InputError> {
         let (summaries, module) = (&self.summaries, &self.summaries.modules.read(path)?);
-        if !select::may_have_targets(module, selection) {
+        let suspected = self.suspects.of(&summaries.modules, module);
+        if suspected.is_empty() && !select::may_have_targets(&summaries.modules, module, selection)
+        {
             return Ok(Vec::new());
         }
         let summary = summaries.for_selecting(module, selection).ok();
         let subject = |(index, caches)| Subject {
             summaries,
+            suspects: &self.suspects,
             module,
             index,
             caches,
             selection,
             is_premise: false,
         };
-        Ok(select::targets(module, summary.as_deref(), selection)
+        Ok(select::targets(&summaries.modules, module, summary.as_deref(), &suspected, selection)
             .into_iter()
             .map(subject)
             .map(work)

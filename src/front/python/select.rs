@@ -2,13 +2,15 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::program::{MAX_CALLERS, Module, Origin};
+use super::program::{MAX_CALLERS, Module, Modules, Origin};
 use super::summary::Summary;
-use super::syntax::caching::passes_function;
+use super::suspects::Suspicions;
+use super::syntax::caching::{is_caching_decorator, passes_function};
+use super::syntax::{Definition, Usage};
 use crate::front::Selection;
 
 /// Whether the module may have a target, going by its syntax alone.
-pub fn may_have_targets(module: &Module, selection: &Selection) -> bool {
+pub fn may_have_targets(modules: &Modules, module: &Module, selection: &Selection) -> bool {
     module.origin != Origin::Model
         && module.definitions().iter().enumerate().any(|(index, it)| {
             match selection.functions.is_empty() {
@@ -16,6 +18,7 @@ pub fn may_have_targets(module: &Module, selection: &Selection) -> bool {
                     selection.all
                         || it.may_be_wrapped
                         || module.shows_cache(index)
+                        || is_idle_decorator(modules, module, it)
                         || it.scope.is_some_and(|scope| passes_function(&module.tree, scope))
                 }
                 false => selection.functions.contains(&it.name),
@@ -25,16 +28,20 @@ pub fn may_have_targets(module: &Module, selection: &Selection) -> bool {
 
 /// Each target with its caches, as indexes into the module's definitions.
 pub fn targets(
+    modules: &Modules,
     module: &Module,
     summary: Option<&Summary>,
+    suspected: &Suspicions,
     selection: &Selection,
 ) -> BTreeMap<usize, BTreeSet<usize>> {
     let mut found: BTreeMap<usize, BTreeSet<usize>> = BTreeMap::new();
     for (index, definition) in module.definitions().iter().enumerate() {
-        let is_keeper = match summary.and_then(|it| Some((it, it.module_id(&module.file)?))) {
-            Some((summary, id)) => summary.keeps_cache(id, index),
-            None => module.shows_cache(index) && !module.is_lazy_container(index),
-        };
+        let is_keeper = suspected.contains_key(&index)
+            || is_idle_decorator(modules, module, definition)
+            || match summary.and_then(|it| Some((it, it.module_id(&module.file)?))) {
+                Some((summary, id)) => summary.keeps_cache(id, index),
+                None => module.shows_cache(index) && !module.is_lazy_container(index),
+            };
         let is_named = selection.functions.contains(&definition.name);
         if is_named || selection.all && definition.is_public() && definition.scope.is_some() {
             found.entry(index).or_default().extend(is_keeper.then_some(index));
@@ -53,4 +60,19 @@ pub fn targets(
     let names = &selection.functions;
     found.retain(|&index, _| names.is_empty() || names.contains(&module.definitions()[index].name));
     found
+}
+
+/// A caching decorator that is there for clients: the package has no function that could stand for it.
+fn is_idle_decorator(modules: &Modules, module: &Module, definition: &Definition) -> bool {
+    let is_applied = |home: &Module| {
+        let uses = home.tree.mentions(definition.attribute);
+        uses.iter().any(|it| it.usage == Usage::Call)
+    };
+    definition.is_public()
+        && definition.scope.is_some_and(|it| is_caching_decorator(&module.tree, it))
+        && !modules
+            .library(module)
+            .iter()
+            .filter_map(|it| modules.read(it).ok())
+            .any(|it| is_applied(&it))
 }

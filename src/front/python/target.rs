@@ -12,6 +12,7 @@ use super::plan::{Concerns, Plan};
 use super::program::Module;
 use super::summaries::Summaries;
 use super::summary::{ModuleId, Stop, Summary};
+use super::suspects::{Suspects, Suspicion};
 use super::syntax::Definition;
 use crate::effects::Library;
 use crate::front::{Model, Premise, Selection, Target};
@@ -20,6 +21,7 @@ use crate::verdict::{Cache, Reason};
 
 pub struct Subject<'a> {
     pub summaries: &'a Summaries,
+    pub suspects: &'a Suspects,
     pub module: &'a Arc<Module>,
     /// These are indexes into the module's definitions.
     pub index: usize,
@@ -121,6 +123,13 @@ impl<'a> Subject<'a> {
         premises
     }
 
+    /// The worst that the source shows of the function or of its caches.
+    fn suspicion(&self) -> Option<Suspicion> {
+        let all = self.suspects.of(&self.summaries.modules, self.module);
+        let own = self.caches.iter().chain([&self.index]).filter_map(|it| all.get(it));
+        own.max_by_key(|it| it.reason.severity).cloned()
+    }
+
     pub fn target(self) -> Target {
         self.linked_target().0
     }
@@ -145,8 +154,7 @@ impl<'a> Subject<'a> {
         let Concerns { assumptions, conditions, doubt, shared } = concerns;
         let keys = program.as_ref().map(Keys::of).unwrap_or_default();
         // With no proof to be had, a model is worth solving only if it may show a fault in the structure.
-        let may_be_faulty = shared.is_none()
-            && (notes.callers.len() > 1 || !keys.stored.is_subset(&keys.arguments));
+        let may_be_faulty = notes.callers.len() > 1 || !keys.stored.is_subset(&keys.arguments);
         let doubt = doubt.map(|(_, reason)| reason);
         if let Some(doubt) = doubt.as_ref().filter(|_| !may_be_faulty) {
             program = Err(doubt.clone());
@@ -174,6 +182,7 @@ impl<'a> Subject<'a> {
             notes,
             doubt,
             shared,
+            suspicion: self.suspicion(),
             keys,
             premises,
         };

@@ -12,9 +12,10 @@ use crate::front::python::execute;
 use crate::front::python::lower::{Notes, TARGET};
 use crate::front::python::plan::Shared;
 use crate::front::python::program::Module;
+use crate::front::python::suspects::Suspicion;
 use crate::front::{Call, Counterexample, Execution, Judgement, Language, Premise};
 use crate::source::Span;
-use crate::verdict::{Assumption, EmittedFile, Reason, Witness};
+use crate::verdict::{Assumption, EmittedFile, Finding, Reason, Verdict, Witness};
 
 pub struct Python {
     pub module: Arc<Module>,
@@ -26,6 +27,8 @@ pub struct Python {
     pub doubt: Option<Reason>,
     /// With the name of the function that returns it.
     pub shared: Option<(Shared, String)>,
+    /// What the shape of the source shows.
+    pub suspicion: Option<Suspicion>,
     pub keys: Keys,
     pub premises: Vec<Premise>,
 }
@@ -65,9 +68,8 @@ impl Language for Python {
         &self.premises
     }
 
-    fn suspicion(&self) -> Option<(Reason, Witness)> {
-        let (shared, through) = self.shared.as_ref()?;
-        Some((shared.reason.clone(), shared_witness(&self.notes.callers, shared, through)?))
+    fn suspicion(&self, found: &Finding) -> Option<(Reason, Witness)> {
+        self.worst_suspicion(|it| it.outranks(found), found.verdict == Verdict::Unknown)
     }
 
     fn execute(&self, hint: Option<&Counterexample>, deadline: Instant) -> Option<Execution> {
@@ -78,7 +80,7 @@ impl Language for Python {
             module: &self.module,
             strict: self.strict,
             related: self.notes.callers.iter().skip(1).map(|caller| caller.name.clone()).collect(),
-            suspicion: judged.or_else(|| self.suspicion()),
+            suspicion: judged.or_else(|| self.worst_suspicion(|_| true, true)),
         };
         Some(execute::run(&request, deadline))
     }
@@ -98,6 +100,19 @@ impl Language for Python {
 }
 
 impl Python {
+    fn worst_suspicion(
+        &self,
+        counts: impl Fn(&Suspicion) -> bool,
+        counts_sharing: bool,
+    ) -> Option<(Reason, Witness)> {
+        let shown = self.suspicion.clone().filter(counts).map(|it| (it.reason, it.witness));
+        let shared =
+            self.shared.as_ref().filter(|_| counts_sharing).and_then(|(shared, through)| {
+                Some((shared.reason.clone(), shared_witness(&self.notes.callers, shared, through)?))
+            });
+        shared.into_iter().chain(shown).max_by_key(|it| it.0.severity)
+    }
+
     fn suspect(&self, counterexample: &Counterexample) -> Result<(Reason, Witness), Reason> {
         let reason = self.explain(counterexample);
         match self.objection(counterexample, &reason) {
@@ -204,6 +219,8 @@ impl Python {
             false => [&counterexample.outcome_b, &counterexample.outcome_a],
         };
         let upkeep_raises = raises(longer) && !raises(shorter);
+        let culprit =
+            counterexample.culprit.as_ref().and_then(|it| self.notes.names.get(it.name()));
         let why = match reason.code {
             _ if self.doubt.is_some() && !is_structural => return self.doubt.clone(),
             "nondeterministic" if self.notes.clock.is_some() => return self.notes.clock.clone(),
@@ -230,6 +247,12 @@ impl Python {
             }
             "other-procedure-writes" if counterexample.culprit.as_ref().is_some_and(|it| self.notes.memos.contains(it)) => {
                 "obspure cannot tell whether all callers of an `lru_cache` get the same from it".to_owned()
+            }
+            "other-procedure-writes" if let Some(name) = culprit.filter(|it| self.notes.sorted.contains(it)) => {
+                format!("`{name}` is sorted in place, so obspure cannot take it for a setting")
+            }
+            "key-omits-argument" if self.keys.stored.is_empty() && let Some(name) = culprit.filter(|it| self.notes.grown.contains(it)) => {
+                format!("obspure cannot tell whether the result depends on how far `{name}` has grown")
             }
             "depends-on-history" if let Some(name) = &self.notes.kept_functions => {
                 format!("obspure cannot tell what the function that `{name}` keeps returns")

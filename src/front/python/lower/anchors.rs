@@ -21,8 +21,12 @@ impl Lowering<'_> {
                     .iter()
                     .any(|inner| !inner.is_new() && self.plan.is_carrier(inner.object()))
             };
-            let is_filled_later =
-                |it: &Ref| it.is_new() && self.learnt.edited.contains(&it.object());
+            // Moving an iterator on puts nothing into it.
+            let is_filled_later = |it: &Ref| {
+                it.is_new()
+                    && self.learnt.edited.contains(&it.object())
+                    && !matches!(self.s[*it], Object::Container("iterator", ..))
+            };
             let own = match val.detail.as_deref() {
                 _ if carriers().any(is_filled_later)
                     && carriers().any(|it| !is_instance(it) || holds_others(it)) =>

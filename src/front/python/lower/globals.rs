@@ -2,7 +2,8 @@
 
 use super::Lowering;
 use super::term::{self, PYTHON};
-use crate::front::python::plan::{Kind, SlotId, Start};
+use crate::front::python::code::{self, OpKind};
+use crate::front::python::plan::{Kind, SlotId, Start, Table};
 use crate::front::python::summary::*;
 use crate::ir::{Expr, Global, Setting, Var};
 
@@ -42,7 +43,24 @@ impl Lowering<'_> {
             .filter(|slot| slot.is_cache == has_cache)
             .map(|slot| slot.name.clone());
         self.notes.caches = caches.collect::<indexmap::IndexSet<_>>().into_iter().collect();
+        self.notes.sorted =
+            self.lists_edited_only(|op| matches!(op.kind, OpKind::Method("sort", _)));
+        self.notes.grown = self.lists_edited_only(|op| {
+            matches!(op.kind, OpKind::Method("append", _)) && op.loops.is_some()
+        });
         globals
+    }
+
+    /// The lists that the target edits, and in no other way than this.
+    fn lists_edited_only(&self, is_such: impl Fn(&code::Op) -> bool) -> Vec<String> {
+        let is_own = |write: &&Write| self.plan.bodies().any(|it| it == write.at.0);
+        let lists =
+            self.plan.slots.iter().filter(|it| it.is_cache && it.kind == Kind::Table(Table::List));
+        let edited = lists.filter(|slot| {
+            let mut writes = slot.places.iter().flat_map(|&it| self.s.writes(it)).filter(is_own);
+            writes.all(|it| self.s.op(it.at).is_some_and(&is_such))
+        });
+        edited.map(|slot| slot.name.clone()).collect()
     }
 
     fn initial_values(&mut self, id: SlotId) -> Vec<(Var, Option<Expr>)> {

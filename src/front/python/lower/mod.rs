@@ -77,6 +77,10 @@ pub struct Notes {
     pub names: FxHashMap<String, String>,
     /// The caches, or failing that all that changes.
     pub caches: Vec<String>,
+    /// The lists that the target only sorts.
+    pub sorted: Vec<String>,
+    /// The lists that the target only appends to, in a loop.
+    pub grown: Vec<String>,
     /// The globals that stand for an `lru_cache`.
     pub memos: Vec<Var>,
     /// What to say if the result depends on a comparison of times.

@@ -3,8 +3,8 @@
 use std::cell::LazyCell;
 
 use super::*;
-use crate::front::python::syntax::is_public;
-use crate::verdict::ConditionKind;
+use crate::front::python::syntax::{Expr, ExprKind, caching, is_public};
+use crate::verdict::{ConditionKind, Severity};
 
 impl Plan<'_> {
     pub(super) fn check_sharing(&mut self) -> Option<()> {
@@ -323,14 +323,28 @@ impl Plan<'_> {
         };
         let through = s.body_name(giver.0);
         let message = format!("`{through}` {verb} the {class} that `{name}` keeps, so {harm}");
-        let reason = Cause::SharedResult.because(message, &self.return_of(giver.0, &outer));
+        let mut reason = Cause::SharedResult.because(message, &self.return_of(giver.0, &outer));
+        if !is_whole && class != "iterator" && self.returns_only(giver.0, caching::is_shallow_copy)
+        {
+            reason.message = format!(
+                "`{through}` returns a copy that is too shallow: it holds the {class} that `{name}` keeps"
+            );
+            reason = reason
+                .with_severity(Severity::High)
+                .with_help("copy the inner containers too, or keep immutable ones");
+        }
         let is_cached = cache.is_some() || self.footprint.writes.contains(&own);
         let is_better = self.concerns.shared.as_ref().is_none_or(|known| {
             (known.through != self.driver, !known.is_whole) > (giver.0 != self.driver, !is_whole)
         });
-        let is_guess =
-            self.results(giver.0).contains(&s.common(Object::LOST)) || self.is_unresolved();
-        if is_better && !is_guess && (giver.0 == self.driver || is_cached) {
+        let is_guess = self.results(giver.0).contains(&s.common(Object::LOST))
+            || self.is_unresolved()
+            || self.is_other_entry(object, giver.0);
+        if is_better
+            && !is_guess
+            && !self.refuses_edits(object)
+            && (giver.0 == self.driver || is_cached)
+        {
             self.concerns.doubt.take_if(|(cause, _)| *cause == Cause::SharedResult);
             self.concerns.shared = Some(Shared {
                 reason: reason.clone(),
@@ -341,6 +355,35 @@ impl Plan<'_> {
             });
         }
         self.concerns.add_doubt(Cause::SharedResult, reason);
+    }
+
+    fn returns_only(&self, driver: BodyId, is_such: impl Fn(&Expr) -> bool) -> bool {
+        let source = self.s.source(self.s[driver].module);
+        let scope = self.s.driver(driver).and_then(|it| source.definitions()[it.definition].scope);
+        scope.is_some_and(|it| caching::results(&source.tree.scopes[it]).all(is_such))
+    }
+
+    /// The summary does not tell the entries of a display apart, and the driver returns one by a constant key.
+    fn is_other_entry(&self, object: ObjectId, driver: BodyId) -> bool {
+        let is_entry = |it: &Expr| matches!(&it.kind, ExprKind::Subscript(_, key) if matches!(key.kind, ExprKind::Constant(_)));
+        let is_filled = self.s.site(object).is_none_or(|at| self.footprint.bodies.contains(&at.0));
+        !is_filled && driver == self.driver && self.returns_only(driver, is_entry)
+    }
+
+    /// Whether its class puts methods that only raise in place of those that edit. The builtin's own
+    /// can still be called, so it rules out a proof all the same.
+    fn refuses_edits(&self, object: ObjectId) -> bool {
+        let s = self.s;
+        let Some(class) = s.class_of(object) else { return false };
+        let refuses = |name: Name| {
+            let base = s[class].classes().find(|&it| s[it].members.contains_key(name));
+            let methods =
+                base.map_or(&[][..], |it| s.held(Place(s[it].object, Field::Attribute(name))));
+            methods.iter().any(|&it| {
+                matches!(s[it], Object::Function(scope, definer) if caching::only_refuses(&s.source(s[definer].module).tree, scope))
+            })
+        };
+        refuses("__setitem__") || refuses("add")
     }
 
     /// The first `return` of the driver's definition that may give one of the objects.

@@ -48,6 +48,7 @@ impl Module {
     pub fn hands_out_cache(&self, definition: &Definition) -> bool {
         definition.scope.is_some_and(|scope| {
             caching::returns_cached_function(&self.tree, scope)
+                || caching::is_caching_decorator(&self.tree, scope)
                 || caching::cached_attributes(&self.tree.scopes[scope]).next().is_some()
         })
     }

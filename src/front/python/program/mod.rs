@@ -11,7 +11,7 @@ mod modules;
 mod unresolved;
 pub mod uses;
 
-pub use annotations::Type;
+pub use annotations::{Meaning, Type};
 pub use caches::MAX_CALLERS;
 pub use imports::Location;
 pub use interpreter::command as interpreter;

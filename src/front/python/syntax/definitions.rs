@@ -22,7 +22,7 @@ pub struct Definition {
     /// The module or class that has it, and the attribute that it is there.
     pub owner: usize,
     pub attribute: Name,
-    /// Absent for `name = decorator(function)`.
+    /// Absent for `name = decorator(function)`, and for a class under a caching decorator.
     pub scope: Option<usize>,
     /// Only the values that import leaves show whether a cache is put around it.
     pub may_be_wrapped: bool,
@@ -81,7 +81,24 @@ impl Tree {
                     may_be_wrapped,
                 })
             }
-            ExprKind::Class(..) => None,
+            ExprKind::Class(index, _) => {
+                let is_cache = |&name: &Name| {
+                    let own =
+                        self.scopes.iter().position(|it| it.name == name && it.parent == Some(0));
+                    name.to_lowercase().contains("singleton")
+                        || matches!(name, "cache" | "lru_cache" | "memoize")
+                        || own.is_some_and(|it| super::caching::is_caching_decorator(self, it))
+                };
+                let name = self.scopes[index].qualified.clone();
+                (self.scopes[index].decorators.iter().any(is_cache)).then_some(Definition {
+                    name,
+                    range,
+                    owner,
+                    attribute,
+                    scope: None,
+                    may_be_wrapped: true,
+                })
+            }
             _ => self.makes_function(value).then(|| {
                 let name = match owner {
                     0 => attribute.to_owned(),

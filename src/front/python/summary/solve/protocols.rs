@@ -417,6 +417,10 @@ impl Solver<'_> {
         self.flow(to, raised);
         match self.s[item] {
             Object::Class(_) | Object::Known(_) => self.call(at, item, Args::NONE, to),
+            Object::Container("list" | "dict" | "set" | "tuple", ..) => {
+                let error = self.exception("TypeError");
+                self.add(to, error);
+            }
             _ => {
                 self.touch(at, item);
                 self.add(to, item);

@@ -67,6 +67,21 @@ pub fn returns_cached_function(tree: &Tree, scope: usize) -> bool {
     })
 }
 
+/// Whether it is a decorator, or makes one, whose wrapper keeps the results of what it is given.
+pub fn is_caching_decorator(tree: &Tree, scope: usize) -> bool {
+    let inside =
+        (scope + 1..tree.scopes.len()).take_while(|&it| tree.scopes[it].parent >= Some(scope));
+    inside.filter(|&it| tree.scopes[it].kind == syntax::ScopeKind::Function).any(|inner| {
+        let wrapper = &tree.scopes[inner];
+        let maker = &tree.scopes[wrapper.parent.unwrap_or(scope)];
+        let [given] = &maker.parameters[..] else { return false };
+        let mut nodes = syntax::walk(&wrapper.body).flat_map(|it| it.parts().0).flat_map(Expr::nodes);
+        nodes.any(|it| matches!(&it.kind, ExprKind::Call(callee, _) if matches!(callee.kind, ExprKind::Name(name) if name == given.name)))
+            && results(maker).flat_map(Expr::nodes).any(|it| it.last_name() == Some(wrapper.name))
+            && super::caching(tree, inner) == super::Caching::Evident
+    })
+}
+
 /// Whether it computes its result, and leaves in its own place a function that only gives that.
 pub(super) fn replaces_itself(tree: &Tree, scope: usize) -> bool {
     let outer = &tree.scopes[scope];
@@ -120,7 +135,7 @@ fn inner_scopes(tree: &Tree, scope: usize) -> impl Iterator<Item = &Scope> {
     inside.filter(move |it| it.parent == Some(scope)).map(|it| &**it)
 }
 
-fn assignments(scope: &Scope) -> impl Iterator<Item = (&Expr, &Expr)> {
+pub(super) fn assignments(scope: &Scope) -> impl Iterator<Item = (&Expr, &Expr)> {
     let all = syntax::walk(&scope.body).filter_map(|stmt| match &stmt.kind {
         StmtKind::Assign(targets, value) => Some(targets.iter().map(move |it| (it, value))),
         _ => None,

@@ -1,7 +1,7 @@
 //! Tells a cache from a stream, a parser's state or a connection, which are tested and filled alike.
 
 use super::{Store, Uses, results};
-use crate::front::python::syntax::{Expr, ExprKind, Name};
+use crate::front::python::syntax::{Constant, Expr, ExprKind, Name};
 
 /// Methods that use up or change what they are called on.
 const STREAM_METHODS: [Name; 12] = [
@@ -44,11 +44,19 @@ impl<'a> Uses<'a> {
         let mut others: Vec<&String> = self.stores.iter().map(|it| &it.place).collect();
         others.retain(|&it| *it != store.place && !self.probed.contains(it));
         others.dedup();
-        let is_busy = self.has_side_effect || others.len() > MAX_OTHER_PLACES;
+        let sets = |place: &String, truth: bool| {
+            let mut own = self.stores.iter().filter(|it| it.place == *place);
+            own.any(
+                |it| matches!(it.value.kind, ExprKind::Constant(Constant::Bool(it)) if it == truth),
+            )
+        };
+        let toggles = self.stores.iter().any(|it| sets(&it.place, true) && sets(&it.place, false));
+        let is_busy = self.has_side_effect || toggles || others.len() > MAX_OTHER_PLACES;
         let is_probed = |place: &String| self.probed.contains(place);
         let is_guarded = self.stores.iter().any(|it| is_probed(&it.place))
             || results(self.scope).filter_map(|it| self.place(it)).any(|it| is_probed(&it));
         results(self.scope).any(|it| self.is_held(it, store))
+            || store.is_by_helper && self.scope.body.len() == 2 && !is_busy && is_guarded
             || !store.is_by_helper
                 && (store.is_keyed && is_probed(&store.place) || !is_busy && is_guarded)
     }

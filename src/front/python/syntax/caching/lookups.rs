@@ -1,7 +1,8 @@
 //! Caches whose store is behind calls: a function asks for a key, and after a miss gives the key a value.
 
+use super::closures::assignments;
 use super::{Uses, results};
-use crate::front::python::syntax::{Expr, ExprKind, Name};
+use crate::front::python::syntax::{CmpOp, Expr, ExprKind, Name, Scope};
 
 /// A call whose receiver outlives the function's own call, or that has none.
 pub(super) struct Request<'a> {
@@ -33,7 +34,8 @@ impl<'a> Uses<'a> {
         let given: Vec<Request> = returned.iter().filter_map(|it| self.request(it)).collect();
         self.told.iter().any(|(told, asked_before)| {
             let tested = self.origins(self.conditions[..*asked_before].iter().copied());
-            let is_lookup = |it: &Request| it.is_lookup_for(told);
+            let is_lookup =
+                |it: &Request| it.is_lookup_for(told, &self.conditions[..*asked_before]);
             let Some(value) = told.arguments.last() else { return false };
             let is_returned = |node: &Expr| {
                 matches!(node.kind, ExprKind::Name(name) if self.sources.contains_key(name))
@@ -57,13 +59,19 @@ impl<'a> Uses<'a> {
 
 impl Request<'_> {
     /// Whether it asks the same store for the key that the other one is given.
-    fn is_lookup_for(&self, told: &Request) -> bool {
+    fn is_lookup_for(&self, told: &Request, tests: &[&Expr]) -> bool {
+        let is_sentinel = |fallback: &Expr| {
+            tests.iter().any(|test| matches!(&test.kind, ExprKind::Compare(_, rest)
+                if matches!(&rest[..], [(CmpOp::Is | CmpOp::IsNot, other)] if is_same(other, fallback))))
+        };
         let has_same_key = match (self.arguments, told.arguments) {
             // A variable of a context or of a thread has no key.
             (_, [_]) => self.receiver.is_some() && (self.name, told.name) == ("get", "set"),
             ([key, ..], [other, ..]) => {
                 is_same(key, other)
-                    && (self.arguments.len() < told.arguments.len() || self.name == "get")
+                    && (self.arguments.len() < told.arguments.len()
+                        || self.name == "get"
+                        || self.arguments.get(1).is_some_and(is_sentinel))
             }
             _ => false,
         };
@@ -85,4 +93,37 @@ fn is_same(one: &Expr, other: &Expr) -> bool {
         }
     };
     one.nodes().count() == other.nodes().count() && one.nodes().zip(other.nodes()).all(is_alike)
+}
+
+/// The locals that hold a table which an accessor gives, as in `table = self._table()`, and whose
+/// entries the function stores and returns.
+pub fn fetched_tables(scope: &Scope) -> impl Iterator<Item = Name> {
+    let is_accessor = |value: &Expr| match &value.kind {
+        ExprKind::Call(callee, given) => {
+            let is_maker = |name: Name| {
+                matches!(name, "dict" | "defaultdict" | "copy" | "list")
+                    || name.starts_with(char::is_uppercase)
+            };
+            given.all().all(|it| matches!(it.kind, ExprKind::Constant(_)))
+                && callee.last_name().is_some_and(|it| !is_maker(it))
+        }
+        _ => false,
+    };
+    let is_filled = move |table: Name| {
+        assignments(scope).any(|(target, _)| match &target.kind {
+            ExprKind::Subscript(container, key) if matches!(container.kind, ExprKind::Name(it) if it == table) => {
+                let is_entry = |it: &Expr| is_same(it, target);
+                let is_alias = |it: &Expr| assignments(scope).any(|(local, value)| is_same(local, it) && is_entry(value));
+                scope.locals.contains(key.last_name().unwrap_or_default())
+                    && results(scope).flat_map(Expr::nodes).any(|it| is_entry(it) || is_alias(it))
+            }
+            _ => false,
+        })
+    };
+    assignments(scope).filter_map(move |(target, value)| match target.kind {
+        ExprKind::Name(name) if scope.locals.contains(name) && is_accessor(value) => {
+            Some(name).filter(|it| is_filled(it))
+        }
+        _ => None,
+    })
 }

@@ -4,6 +4,7 @@
 //! something it has computed, and that goes into its result. Counters and streams move on instead.
 
 mod closures;
+mod defences;
 mod evidence;
 mod lookups;
 
@@ -14,8 +15,12 @@ use crate::front::python::syntax::{
 };
 
 pub use closures::{
-    cached_attributes, cached_function, is_cache_name, passes_function, returns_cached_function,
+    cached_attributes, cached_function, is_cache_name, is_caching_decorator, passes_function,
+    returns_cached_function,
 };
+
+pub use defences::{is_shallow_copy, only_refuses};
+pub use lookups::fetched_tables;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Caching {
@@ -41,7 +46,7 @@ pub fn caching(tree: &Tree, index: usize) -> Caching {
         conditions: Vec::new(),
         told: Vec::new(),
         is_method: scope.parent.is_some_and(|parent| tree.scopes[parent].kind != ScopeKind::Module),
-        aliases: FxHashMap::default(),
+        aliases: fetched_tables(scope).map(|name| (name, name.to_owned())).collect(),
         sources: FxHashMap::default(),
         tested: FxHashSet::default(),
         counted: FxHashSet::default(),
@@ -164,13 +169,18 @@ impl<'a> Uses<'a> {
         }
     }
 
-    /// A call with no arguments and no result, such as `self._ensure_loaded()`, counts as its body.
+    /// A call that has no result and only passes arguments on, such as `self._ensure_loaded()`, counts as its body.
     fn helper(&mut self, call: &Expr, is_conditional: bool) {
         let call = if let ExprKind::Await(inner) = &call.kind { inner } else { call };
         let ExprKind::Call(callee, arguments) = &call.kind else { return };
         let receiver = self.scope.parameters.first().map(|it| it.name);
+        // Only an option can be passed on to something that fills a cache once.
+        let is_own_argument = |given: &Expr| {
+            let mut options = self.scope.parameters.iter().filter(|it| it.default.is_some());
+            options.any(|it| matches!(given.kind, ExprKind::Name(name) if name == it.name))
+        };
         let owner = match &callee.kind {
-            _ if self.is_inside_helper || arguments.all().next().is_some() => return,
+            _ if self.is_inside_helper || !arguments.all().all(is_own_argument) => return,
             ExprKind::Name(_) => Some(0),
             ExprKind::Attribute(object, _) if object.last_name() == receiver => self.scope.parent,
             _ => return,
@@ -262,6 +272,18 @@ impl<'a> Uses<'a> {
         match &expr.kind {
             ExprKind::If(parts) => self.test(&parts[0]),
             ExprKind::Or(operands) => self.test(&operands[0]),
+            // As in `missing = [key for key in keys if key not in table]`.
+            ExprKind::Comprehension(inner, _) => {
+                for stmt in syntax::walk(&self.tree.scopes[*inner].body) {
+                    if let StmtKind::If(test @ Expr { kind: ExprKind::Compare(_, rest), .. }, ..) =
+                        &stmt.kind
+                        && let [(syntax::CmpOp::NotIn, table)] = &rest[..]
+                        && self.place(table).is_some()
+                    {
+                        self.test(test);
+                    }
+                }
+            }
             ExprKind::Named(target, value) => {
                 self.assignment(std::slice::from_ref(target), value, true)
             }
@@ -437,17 +459,26 @@ impl<'a> Uses<'a> {
             ExprKind::Call(callee, arguments) => {
                 match (callee.last_name(), &arguments.positional[..]) {
                     (Some("len"), [measured]) => {
+                        let is_field = matches!(&measured.kind, ExprKind::Subscript(_, key) if matches!(key.kind, ExprKind::Constant(_)));
                         !is_growing
+                            && !is_field
                             && self.place(measured).is_some_and(|measured| {
                                 self.stores.iter().any(|store| store.place == measured)
                                     || measured == place
                             })
                     }
-                    (Some("next"), [source]) => self.place(source).is_some(),
+                    (Some("next"), [source]) => self.place(source).is_some() && !self.repeats(source),
                     _ => false,
                 }
             }
             _ => self.place(node).is_some_and(|read| self.counted.contains(&read)),
+        })
+    }
+
+    /// Whether it is a module's iterator that comes round again, and so gives no identifiers.
+    fn repeats(&self, source: &Expr) -> bool {
+        closures::assignments(&self.tree.scopes[0]).any(|(target, value)| {
+            target.last_name() == source.last_name() && is_call_of(value, "cycle")
         })
     }
 
