@@ -1,3 +1,4 @@
+import time
 import weakref
 
 from cachetools import cached
@@ -36,7 +37,7 @@ def joined(*parts):  # expect: suspect key-omits-argument
 
 def watched_name(thing):  # expect: unknown
     if id(thing) not in _watched:
-        _watched[id(thing)] = globals()[thing.kind]
+        _watched[id(thing)] = f"{thing} at {time.time()}"
         weakref.finalize(thing, _watched.pop, id(thing))
     return _watched[id(thing)]
 

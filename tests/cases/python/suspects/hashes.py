@@ -56,5 +56,5 @@ def _exact_total(box):
     return sum(box.items)
 
 
-def exact_total(items):  # expect: unknown
+def exact_total(items):  # expect: pure
     return _exact_total(Exact(items))

@@ -2,7 +2,7 @@
 _squares = [0]
 
 
-def squares_below(limit: int):  # expect: unknown
+def squares_below(limit: int):  # expect: unknown unconfirmed
     root = len(_squares)
     while _squares[-1] < limit:
         _squares.append(root * root)
