@@ -138,6 +138,12 @@ impl Inquiry<'_> {
         if suspicion.is_some_and(|(reason, _)| reason.severity == Severity::High) {
             return Ok(());
         }
+        if self.target.language.is_suspicion_final()
+            && let Some(found) = refuter.by_solving_briefly(&mut prover)?
+            && self.judge(found)
+        {
+            return Ok(());
+        }
         if may_go_on {
             self.prove(&mut prover, model, late)?;
         }

@@ -20,6 +20,8 @@ const QUICK_FUEL: u64 = 30_000;
 const THOROUGH_FUEL: u64 = 400_000;
 /// For the last search, whose calls may be long.
 const PATIENT_FUEL: u64 = 1_200_000;
+/// How many of the symbolic search's bounds are cheap.
+const SHALLOW: usize = 2;
 
 pub struct Refuter<'a> {
     library: &'a Library,
@@ -63,6 +65,18 @@ impl<'a> Refuter<'a> {
     pub fn replay(&self, histories: [Vec<Call>; 2], prover: &mut Prover) -> Search {
         let histories = histories.map(|calls| calls.into_iter().map(Step::new).collect());
         self.confirm(Pair { world: World::default(), histories }, prover)
+    }
+
+    /// The symbolic search's shortest histories.
+    pub fn by_solving_briefly(&self, prover: &mut Prover) -> Search {
+        for &bounds in &symbolic::DEEPENING[..SHALLOW] {
+            if let Some(pair) = self.solve(bounds, prover)?
+                && let Some(found) = self.confirm(pair, prover)?
+            {
+                return Ok(Some(found));
+            }
+        }
+        Ok(None)
     }
 
     /// Symbolic search, by deepening, and then more runs with the values that it suggested.
