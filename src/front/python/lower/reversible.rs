@@ -26,7 +26,11 @@ impl Lowering<'_> {
                 if has_only(&[])
                     && self.is_builtin(input, "tuple")
                     && self.is_spelled_out(input) => {}
-            "json.dumps" if has_only(&JSON_OPTIONS) && self.is_spelled_out(input) => {
+            "json.dumps"
+                if has_only(&JSON_OPTIONS)
+                    && self.keeps_punctuation(args)
+                    && self.is_spelled_out(input) =>
+            {
                 // A pair of them is written as the character that it would stand for.
                 self.concerns
                     .assume("argument-types", "strings that go into a key hold no surrogates");
@@ -64,11 +68,39 @@ impl Lowering<'_> {
         self.reversibly(name, &[receiver].into_iter().chain(given).collect::<Vec<_>>())
     }
 
-    /// Each place in the source has an inverse of its own, since its inputs all have one shape.
+    fn keeps_punctuation(&mut self, args: &Args) -> bool {
+        let is_only = |val: &Val, mark: &str| val.as_str().is_some_and(|it| it.trim() == mark);
+        args.keywords.iter().all(|(name, value)| match *name {
+            "separators" => self.items(value).is_some_and(
+                |(_, both)| matches!(&both[..], [a, b] if is_only(a, ",") && is_only(b, ":")),
+            ),
+            "indent" => self.all_are(value, |it| matches!(it, Object::INT | Object::NONE)),
+            _ => true,
+        })
+    }
+
+    /// All that the text of the value may leave out: the types of its containers, and the order of keys.
+    fn shape(&mut self, val: &Val) -> String {
+        let parts = match (self.named_items(val), self.items(val)) {
+            (Some(entries), _) => entries,
+            (_, Some((class, items))) => items.into_iter().map(|it| (class, it)).collect(),
+            _ => {
+                let is_container = |it: Ref| matches!(self.s[it], Object::Container(..));
+                let inside = self.s.reach(&val.refs, is_container).into_iter();
+                let containers = inside.filter(|&it| is_container(it));
+                return containers.map(|it| format!("{}.", it.object().0)).collect();
+            }
+        };
+        let parts = parts.iter().map(|(name, part)| format!("{name:?}{}", self.shape(part)));
+        format!("({})", parts.collect::<String>())
+    }
+
+    /// Each place in the source has an inverse of its own for each shape of input.
     fn reversibly(&mut self, name: &str, operands: &[&Val]) -> Option<Flow> {
         let (At(body, op), work) = (self.now.at, self.work_here());
+        let shape = if name.starts_with("json.") { self.shape(operands[0]) } else { String::new() };
         let inverse = format!(
-            "source#{}.{}.{}",
+            "source#{}.{}.{}{shape}",
             self.s[body].module.0,
             self.s[body].code.as_ref()?.scope,
             op.0

@@ -228,18 +228,26 @@ impl Plan<'_> {
         if self.values().any(|it| matches!(s[it], Object::Plain(_))) {
             self.concerns.assume_plain_arguments();
         }
+        let classes = self.footprint.reads.keys().filter_map(|it| s.class_of(it.0));
+        for module in classes.filter_map(|it| s.library_base(it)).collect::<Set<_>>() {
+            self.assume_model(module);
+        }
         for body in self.footprint.bodies.clone() {
             self.assume_of_body(body);
         }
+    }
+
+    fn assume_model(&mut self, module: ModuleId) {
+        let name = self.s.source(module).name;
+        self.concerns
+            .assume("library-model", format!("`{name}` behaves as obspure's model of it does"));
     }
 
     fn assume_of_body(&mut self, body: BodyId) {
         let (s, module) = (self.s, self.s[body].module);
         let Some(code) = &s[body].code else { return };
         if s.is_model(module) {
-            let name = s.source(module).name;
-            self.concerns
-                .assume("library-model", format!("`{name}` behaves as obspure's model of it does"));
+            self.assume_model(module);
         }
         let is_abstract_class = |item: &Ref| matches!(s[*item], Object::Known(name) if name.starts_with("collections.abc.") || name.starts_with("numbers."));
         let depends_on_interpreter = |id: OpId| match code[id].kind {

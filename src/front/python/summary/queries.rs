@@ -8,6 +8,7 @@ use crate::front::python::declarations::Declaration;
 use crate::front::python::known::{self, Kind};
 use crate::front::python::program::Origin;
 use crate::front::python::program::is_library;
+use crate::front::python::syntax::ExprKind;
 use crate::front::python::syntax::{Constant, Scope, ScopeKind};
 
 impl Summary {
@@ -209,6 +210,22 @@ impl Summary {
         })
     }
 
+    /// Whether attrs or pydantic is told to run code for the field.
+    pub fn has_field_hook(&self, field: DataField) -> bool {
+        let owner = &self[field.owner];
+        let scope = owner.scope.map(|it| &self.source(owner.module).tree.scopes[it]);
+        let annotations = scope.iter().flat_map(|it| &it.annotated).filter(|it| it.0 == field.name);
+        let mut parts = annotations.flat_map(|it| it.1.nodes());
+        ["converter", "validator", "eq", "on_setattr"].iter().any(|it| self.has_option(field, it))
+            || self.library_base(field.owner).is_some()
+                && parts.any(|it| matches!(&it.kind, ExprKind::Call(callee, _) if callee.last_name() != Some("Field")))
+    }
+
+    /// The model that one of the class's bases is in.
+    pub fn library_base(&self, class: ClassId) -> Option<ModuleId> {
+        self[class].classes().map(|it| self[it].module).find(|&it| self.is_library_model(it))
+    }
+
     /// Whether the constructor always sets the attribute.
     pub fn is_initialised(&self, class: ClassId, name: Name) -> bool {
         self[class].classes().any(|base| self[base].initialised.contains(&name))
@@ -217,13 +234,25 @@ impl Summary {
     /// Whether it is a field of a named tuple, which nothing can assign.
     pub fn is_fixed_field(&self, Place(object, field): Place) -> bool {
         let records = self.class_of(object).filter(|&it| self[it].kind == ClassKind::Record);
-        records
-            .is_some_and(|it| self[it].fields.iter().any(|it| field == Field::Attribute(it.name)))
+        records.is_some_and(|class| {
+            let own = self[class].fields.iter().find(|it| field == Field::Attribute(it.name));
+            own.is_some_and(|own| {
+                let mut heirs = self[class].classes().take_while(|&it| it != own.owner);
+                !heirs.any(|it| self[it].members.contains_key(own.name))
+            })
+        })
     }
 
     /// Whether two results that are such an instance are compared by what they hold.
     pub fn is_compared_by_value(&self, item: Ref) -> bool {
-        let is_member = |class: ClassId| self[class].kind == ClassKind::Enum;
+        let parts = self.parts(item.object()).iter();
+        let mut writes = parts.flat_map(|&part| self.writes(Place(item.object(), part)));
+        // A member that a call makes is not one of those that are known by name.
+        let is_member = |class: ClassId| {
+            self[class].kind == ClassKind::Enum
+                && self[class].is_single
+                && !writes.any(|it| it.age == Age::New)
+        };
         item.age() != Age::Client
             && !self.is_single(item.object())
             && !self.class_of(item.object()).is_some_and(is_member)

@@ -566,9 +566,7 @@ impl Solver<'_> {
                     ([name].into_iter().chain(value).collect::<Vec<_>>(), self.discarded());
                 self.special_of(at, object, hook, &args, to);
             }
-            (Instance(..), Some(class))
-                if self.s[class].kind == ClassKind::Record
-                    && self.s[class].fields.iter().any(|it| it.name == name) => {}
+            _ if self.s.is_fixed_field(Place(object.object(), Field::Attribute(name))) => {}
             (_, Some(class)) if seek != Seek::Own => {
                 if !self.s.searched(class, None, name).1 {
                     self.write(at, object, Field::Attribute(name), value);

@@ -356,6 +356,8 @@ impl Solver<'_> {
             self.watch(inner, helper, Rule::Call(args, own));
             self.flow(own, results);
             self.connect(own, Edge::Age(to));
+            // A hit may give what another caller has had, and edited.
+            self.watch(results, helper, Rule::Structures(to));
         } else {
             self.watch(inner, helper, Rule::Call(args, results));
             self.connect(results, Edge::Age(to));

@@ -141,6 +141,12 @@ impl Solver<'_> {
         for (index, field) in self.s[class].fields.clone().into_iter().enumerate() {
             let place = Field::Attribute(field.name);
             let is_parameter = !self.s.has_option(field, "init");
+            if self.s.has_field_hook(field) {
+                self.note(
+                    at,
+                    Fact::Unsupported("a field with a converter, a validator or its own equality"),
+                );
+            }
             let by_position = args.positional.get(position).filter(|_| is_parameter);
             // Options such as `kw_only` reorder the parameters.
             let is_reordered =
@@ -248,7 +254,7 @@ impl Solver<'_> {
                 return self.add(to, original);
             }
             // A copy of an iterator may share its source with the original.
-            Object::Container("iterator" | "object", ..) => return self.add(to, original),
+            Object::Container("iterator", ..) => return self.add(to, original),
             Object::Container(class, ..) => self.make(Object::Container(class, at, Sort::Inner(0))),
             Object::Namespace(_) => self.make(Object::Container("dict", at, Sort::Inner(0))),
             _ => {

@@ -116,6 +116,7 @@ impl Solver<'_> {
             }
             (Object::Lost(_) | Object::Opaque(..) | Object::Resource(_), _) => {
                 self.touch(at, item);
+                self.lend_to_stray(at, item, other);
                 self.add(to, item);
             }
             (Object::Foreign(name), _) => {

@@ -364,6 +364,8 @@ impl Solver<'_> {
                     if known::is_mapping(class) { Field::Keys } else { Field::Items },
                     to,
                 );
+                // A row of an array is a view of it.
+                self.add_if(class == "numpy.ndarray", to, item);
             }
             Some(_) | None => {}
         }

@@ -153,6 +153,8 @@ pub enum Rule {
     Catch(NodeId),
     /// Only containers go on.
     Containers(NodeId),
+    /// Only what has parts goes on: containers, instances and closures.
+    Structures(NodeId),
     /// Only instances go on, as a client's.
     Receivers(ClassId, NodeId),
     /// The text that a prefix is put in front of.
@@ -346,6 +348,11 @@ impl Solver<'_> {
                 if matches!(self.s[item], Object::Container(..))
                     || self.s.can_be_edited(item.object()) && !self.s[item].is_untyped()
                 {
+                    self.add(to, item.aged());
+                }
+            }
+            Rule::Structures(to) => {
+                if self.s[item].has_age() && !self.s[item].is_untyped() {
                     self.add(to, item.aged());
                 }
             }

@@ -186,6 +186,7 @@ impl Solver<'_> {
             self.edit_unknown(at, object, None);
         }
         for operand in operands {
+            self.lend_to_stray(at, object, operand);
             match (name, only_reads) {
                 (_, true) => self.watch(operand, at, Rule::Involve(Protocol::Key)),
                 ("update" | "extend", _) => {
@@ -227,6 +228,13 @@ impl Solver<'_> {
             }
             Object::Foreign(outer) => self.give(to, self.opaque(outer, at)),
             _ => self.add(to, object),
+        }
+    }
+
+    /// Whatever a builtin's method of that name would do, one that a slice leaves out may edit its argument.
+    pub(super) fn lend_to_stray(&mut self, at: At, receiver: Ref, values: NodeId) {
+        if self.s.is_slice && self.s[receiver].is_lost() {
+            self.watch(values, at, Rule::Containers(self.sinks[Exposure::Lost as usize]));
         }
     }
 

@@ -65,6 +65,8 @@ def cached(
                 entry = key
             elif build is not None:
                 entry = build(function, *args, **kwargs)
+                if namespace is not None:
+                    entry = f"{entry}"
             else:
                 shown = args[1:] if noself else args
                 entry = _fingerprint((shown, tuple(sorted(kwargs.items()))))

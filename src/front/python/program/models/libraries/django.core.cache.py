@@ -10,7 +10,7 @@ _entries = _Store()
 
 
 def _key(key, version):
-    return (1 if version is None else version, key if isinstance(key, str) else str(key))
+    return ("1" if version is None else str(version), key if isinstance(key, str) else str(key))
 
 
 class _Cache:
@@ -41,8 +41,10 @@ class _Cache:
         _expire(_entries, entry)
         if entry not in _entries:
             value = default() if callable(default) else default
-            _entries[entry] = _copied(value)
-            return value
+            # What computes the value may have stored another.
+            if entry not in _entries:
+                _entries[entry] = _copied(value)
+                return value
         return _copied(_entries[entry])
 
     def delete(self, key, version=None):
@@ -91,7 +93,8 @@ class _Cache:
         return self.delete(key, version)
 
     def __getattr__(self, name):
-        def other(*args, **kwargs):
+        def other(key=None, *args, **kwargs):
+            _entries[_key(key, None)] = _unmodelled()
             for entry in list(_entries):
                 _entries[entry] = _unmodelled()
             return _unmodelled()

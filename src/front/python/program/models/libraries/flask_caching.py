@@ -22,6 +22,18 @@ _entries = _Store()
 _backend = _Backend()
 
 
+def _edit(key=None, *args, **kwargs):
+    _entries[key] = _unmodelled()
+    for other in list(_entries):
+        _entries[other] = _unmodelled()
+    return _unmodelled()
+
+
+class _Raw:
+    def __getattr__(self, name):
+        return _edit
+
+
 class Cache:
     def __init__(self, app=None, with_jinja2_ext=True, config=None):
         pass
@@ -53,12 +65,11 @@ class Cache:
         return True
 
     def __getattr__(self, name):
-        def other(*args, **kwargs):
-            for key in list(_entries):
-                _entries[key] = _unmodelled()
-            return _unmodelled()
+        return _edit
 
-        return other
+    @property
+    def cache(self):
+        return _Raw()
 
     def cached(
         self, timeout=None, key_prefix=None, *, query_string=None, make_cache_key=None, **others
@@ -121,6 +132,8 @@ def _by_path(function, refused, query_string, prefix, build):
 
     view = _memoized(function, _backend, function.__qualname__, key_of_view, refused)
     view._marks = marks
+    # `delete_memoized` knows nothing of a view's keys.
+    view._forget = lambda args, kwargs: None
     return view
 
 

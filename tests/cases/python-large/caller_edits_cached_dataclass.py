@@ -1,0 +1,32 @@
+# `f(1)` gives R(v=1) at first, and R(v=6) after `warm()`.
+# flags: --function f
+import functools
+import dataclasses
+@dataclasses.dataclass
+class R:
+    v: int
+@functools.lru_cache(None)
+def f(n: int): return R(n)  # expect: not-proved
+def warm():
+    r = f(1)
+    r.v += 5
+def u1(row): return f(row.text)
+def u2(row): return f(row.text)
+def u3(row): return f(row.text)
+def u4(row): return f(row.text)
+def u5(row): return f(row.text)
+def u6(row): return f(row.text)
+def u7(row): return f(row.text)
+def u8(row): return f(row.text)
+def u9(row): return f(row.text)
+def u10(row): return f(row.text)
+def u11(row): return f(row.text)
+def u12(row): return f(row.text)
+def u13(row): return f(row.text)
+def u14(row): return f(row.text)
+def u15(row): return f(row.text)
+def u16(row): return f(row.text)
+def u17(row): return f(row.text)
+def u18(row): return f(row.text)
+def u19(row): return f(row.text)
+def u20(row): return f(row.text)

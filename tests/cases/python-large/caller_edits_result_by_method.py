@@ -1,0 +1,29 @@
+# `f(1).v` gives 1 at first, and 2 after `warm()`.
+# flags: --function f
+import functools
+class _R:
+    def __init__(self, v): self.v = v
+    def bump(self): self.v += 1
+@functools.lru_cache(None)
+def f(n: int): return _R(n)  # expect: not-proved
+def warm(): f(1).bump()
+def u1(row): return f(row.text)
+def u2(row): return f(row.text)
+def u3(row): return f(row.text)
+def u4(row): return f(row.text)
+def u5(row): return f(row.text)
+def u6(row): return f(row.text)
+def u7(row): return f(row.text)
+def u8(row): return f(row.text)
+def u9(row): return f(row.text)
+def u10(row): return f(row.text)
+def u11(row): return f(row.text)
+def u12(row): return f(row.text)
+def u13(row): return f(row.text)
+def u14(row): return f(row.text)
+def u15(row): return f(row.text)
+def u16(row): return f(row.text)
+def u17(row): return f(row.text)
+def u18(row): return f(row.text)
+def u19(row): return f(row.text)
+def u20(row): return f(row.text)
