@@ -9,7 +9,7 @@ use super::keys::{Keys, argument_name};
 use super::steps::{Steps, raised_class, raises, shared_witness};
 use crate::front::python::cause::Cause;
 use crate::front::python::execute;
-use crate::front::python::lower::{Notes, TARGET};
+use crate::front::python::lower::{Notes, TARGET, Usage};
 use crate::front::python::plan::Shared;
 use crate::front::python::program::Module;
 use crate::front::python::suspects::Suspicion;
@@ -247,6 +247,9 @@ impl Python {
             }
             "other-procedure-writes" if counterexample.culprit.as_ref().is_some_and(|it| self.notes.memos.contains(it)) => {
                 "obspure cannot tell whether all callers of an `lru_cache` get the same from it".to_owned()
+            }
+            "stale-after-setter" if callers.iter().any(|it| it.usage == Usage::Statement) && let Some(name) = self.notes.foreign.iter().find(|it| reason.message.contains(&format!("`{it}`"))) => {
+                format!("an import sets up `{name}`, which has no source, and obspure cannot tell whether the result depends on that")
             }
             "other-procedure-writes" if let Some(name) = culprit.filter(|it| self.notes.sorted.contains(it)) => {
                 format!("`{name}` is sorted in place, so obspure cannot take it for a setting")

@@ -77,6 +77,8 @@ pub struct Notes {
     pub names: FxHashMap<String, String>,
     /// The caches, or failing that all that changes.
     pub caches: Vec<String>,
+    /// The objects with no source whose state is in the model.
+    pub foreign: Vec<String>,
     /// The lists that the target only sorts.
     pub sorted: Vec<String>,
     /// The lists that the target only appends to, in a loop.
