@@ -43,7 +43,8 @@ impl Lowering<'_> {
             .filter(|slot| slot.is_cache == has_cache)
             .map(|slot| slot.name.clone());
         self.notes.caches = caches.collect::<indexmap::IndexSet<_>>().into_iter().collect();
-        let is_foreign = |it: &Place| matches!(self.s[it.0], Object::Opaque(..) | Object::Foreign(_));
+        let is_foreign =
+            |it: &Place| matches!(self.s[it.0], Object::Opaque(..) | Object::Foreign(_));
         let foreign = plan.slots.iter().filter(|slot| slot.places.iter().all(is_foreign));
         self.notes.foreign = foreign.map(|slot| slot.name.clone()).collect();
         self.notes.sorted =

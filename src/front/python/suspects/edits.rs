@@ -54,7 +54,7 @@ fn edit_in(
     scopes.dedup();
     scopes.into_iter().filter(|&it| home.tree.scopes[it].kind == ScopeKind::Function).find_map(
         |scope| {
-            let user = Function::of(home, scope);
+            let user = Some(Function::of(home, scope)).filter(Function::is_short)?;
             let step = (0..user.steps.len()).find(|&step| {
                 edited_local(&user, step).is_some_and(|name| {
                     let latest =

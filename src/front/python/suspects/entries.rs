@@ -8,7 +8,7 @@ use crate::front::python::syntax::{self, Arguments, Expr, ExprKind, Name};
 
 impl<'a> Function<'a> {
     pub fn keeps_entries(&self) -> bool {
-        self.module.caching(self.index) == Caching::Evident
+        self.is_short() && self.module.caching(self.index) == Caching::Evident
     }
 
     /// The stores of something computed, in a place that is looked at first and goes into the result.

@@ -10,6 +10,9 @@ use crate::front::python::syntax::{
 };
 use crate::source::Span;
 
+/// Checks take time with the square of a function's length, so longer ones are passed over.
+const MAX_STEPS: usize = 250;
+
 /// A variable or field that outlives the call. What is inside it counts as the same place.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Place {
@@ -229,6 +232,10 @@ impl<'a> Function<'a> {
 
     fn bind(&mut self, name: Name, value: &'a Expr, step: usize, is_exact: bool) {
         self.bindings.entry(name).or_default().push(Binding { value, step, is_exact });
+    }
+
+    pub fn is_short(&self) -> bool {
+        self.steps.len() <= MAX_STEPS
     }
 
     pub fn local(&self, expr: &Expr) -> Option<Name> {

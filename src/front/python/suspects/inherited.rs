@@ -67,7 +67,7 @@ fn examine<'a>(
         }
         None => (
             "Base",
-            (function.module.has_cache(function.index)
+            ((function.scope.name == "__get__" || function.module.has_cache(function.index))
                 && uses_class_itself(function, &computed, place)
                 && matches!(write.kind, WriteKind::Assign))
             .then_some("Subclass")?,
@@ -115,7 +115,7 @@ fn differing_subclass<'a>(
 ) -> Option<Name> {
     let cache = write.place;
     let lineage = family::lineage(context.modules, context.module, class);
-    let owner = Owner::of(&lineage);
+    let owner = Owner::of(&lineage)?;
     let is_hook_of_metaclass = |it: &&Function| {
         matches!(it.scope.name, "__new__" | "__init__")
             && it.scope.parameters.len() >= 4

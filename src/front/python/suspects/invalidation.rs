@@ -27,14 +27,15 @@ pub(super) fn check(owner: &Owner) -> Vec<Suspicion> {
         changes.map(|it| Change { by: &owner.functions[it], run: owner.run_by(it) }).collect();
     let mut found = Vec::new();
     for lazy in owner.lazies.iter().filter(|it| owner.is_own(it.filler)) {
-        let seen = || {
-            changes.iter().filter(|change| {
-                !change.run.iter().any(|it| owner.may_reset_unseen(it, lazy.guard))
-            })
+        let is_seen = |(_, by, _): &Fault| {
+            let mut run =
+                changes.iter().filter(|it| std::ptr::eq(it.by, *by)).flat_map(|it| &it.run);
+            !run.any(|it| owner.may_reset_unseen(it, lazy.guard))
         };
-        let fault = seen()
-            .find_map(|it| leftover(owner, lazy, it))
-            .or_else(|| seen().find_map(|it| stale(owner, lazy, it, &changes)));
+        let leftovers = changes.iter().filter_map(|it| leftover(owner, lazy, it));
+        let fault = leftovers
+            .chain(changes.iter().filter_map(|it| stale(owner, lazy, it, &changes)))
+            .find(is_seen);
         let Some((reason, change, wrong)) = fault else {
             found.extend(changes.iter().find_map(|it| lent_input(owner, lazy, it.by)));
             continue;
@@ -87,8 +88,10 @@ fn stale<'o, 'a>(
     change: &Change<'o, 'a>,
     all: &[Change],
 ) -> Option<Fault<'o, 'a>> {
-    (!change.run.iter().any(|it| touches(owner, it, lazy))).then_some(())?;
     let (writer, write) = change.writes().find(|(writer, write)| {
+        if !lazy.inputs.contains(&write.place) {
+            return false;
+        }
         // Filling a setting lazily changes nothing that was read.
         let tests = (0..write.step).filter_map(|it| writer.test_of(it));
         let asks_if_set = |test: &Expr| {
@@ -101,8 +104,9 @@ fn stale<'o, 'a>(
         };
         let is_lazy = (matches!(write.kind, WriteKind::Assign) || writer.returns_value())
             && tests.into_iter().any(asks_if_set);
-        lazy.inputs.contains(&write.place) && !is_lazy && !writer.keeps_entries()
+        !is_lazy && !writer.keeps_entries()
     })?;
+    (!change.run.iter().any(|it| touches(owner, it, lazy))).then_some(())?;
     let (name, input, guard) = (&change.by.scope.qualified, write.place, lazy.guard);
     let resets = |change: &Change, place| change.write_of(place).is_some_and(|it| is_reset(it.1));
     let mut cached = owner.lazies.iter().flat_map(|it| &it.parts);

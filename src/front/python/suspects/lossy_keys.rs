@@ -111,7 +111,7 @@ fn in_own_keys<'a>(context: &Context<'a>, function: &Function<'a>) -> Option<Los
 fn outlives_arguments(context: &Context, function: &Function, is_in_object: bool) -> bool {
     let Some(parent) = function.scope.parent else { return true };
     let outer = &context.module.tree.scopes[parent];
-    match context.functions.iter().find(|it| it.index == parent) {
+    match context.function(parent) {
         Some(maker) => maker.results().any(|it| {
             is_name(it, function.scope.name)
                 || matches!(call(it), Some(("update_wrapper" | "cast", _)))
@@ -140,7 +140,7 @@ fn in_decorator<'a>(context: &Context<'a>, function: &Function<'a>) -> Option<Lo
     function.is_decorated_as_cache().then_some(())?;
     if let Some(maker) = function.cache_option("key") {
         let helper = match maker.kind {
-            ExprKind::Function(scope) => context.functions.iter().find(|it| it.index == scope),
+            ExprKind::Function(scope) => context.function(scope),
             _ if let Some(loss) = builtin_loss(function, maker) => {
                 return Some(Lossy {
                     loss,
@@ -155,8 +155,11 @@ fn in_decorator<'a>(context: &Context<'a>, function: &Function<'a>) -> Option<Lo
     }
     let annotations = function.scope.parameters.iter().filter_map(|it| it.annotation.as_ref());
     let declared = annotations.filter_map(|it| it.last_name().or(text(it)));
-    let calls =
-        context.functions.iter().flat_map(|caller| caller.nodes().map(move |it| (caller, it)));
+    let mentions = context.module.tree.mentions(function.scope.name);
+    let calls = mentions
+        .iter()
+        .filter_map(|it| context.function(it.scope))
+        .flat_map(|caller| caller.nodes().map(move |it| (caller, it)));
     let passed = calls.filter_map(|(caller, node)| {
         Some((caller, call(node).filter(|it| it.0 == function.scope.name)?.1))
     });
@@ -226,16 +229,7 @@ fn in_key<'a>(
             };
             if let Some(loss) = builtin_loss(function, callee) {
                 // Nobody meets two strings with one hash.
-                let is_text = |it: &Expr| {
-                    loss == Loss::Hash
-                        && function.scope.parameters.iter().any(|parameter| {
-                            is_name(it, parameter.name)
-                                && matches!(
-                                    parameter.annotation.as_ref().and_then(Expr::last_name),
-                                    Some("str" | "bytes")
-                                )
-                        })
-                };
+                let is_text = |it: &Expr| loss == Loss::Hash && is_string(function, it);
                 return found(loss, node)
                     .filter(|_| operands.iter().any(|it| is_lost(it) && !is_text(it)));
             }
@@ -258,6 +252,25 @@ fn in_key<'a>(
             in_results(context, helper, &passed.map(|it| it.1).collect::<Vec<_>>(), depth - 1)
         })
     })
+}
+
+/// Whether it is a parameter that is declared or used as a string.
+fn is_string(function: &Function, value: &Expr) -> bool {
+    let Some(parameter) = function.scope.parameters.iter().find(|it| is_name(value, it.name))
+    else {
+        return false;
+    };
+    let is_text_use = |(object, method, given): (&Expr, Name, &[Expr])| match method {
+        "match" | "search" | "fullmatch" | "findall" => {
+            given.last().is_some_and(|it| is_name(it, parameter.name))
+        }
+        "lower" | "upper" | "strip" | "startswith" | "splitlines" | "encode" => {
+            is_name(object, parameter.name)
+        }
+        _ => false,
+    };
+    matches!(parameter.annotation.as_ref().and_then(Expr::last_name), Some("str" | "bytes"))
+        || function.nodes().filter_map(method_call).any(is_text_use)
 }
 
 /// Whether the texts of several arguments are put end to end.

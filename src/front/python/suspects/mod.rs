@@ -98,14 +98,17 @@ fn examine(modules: &Modules, module: &Arc<Module>) -> Vec<Suspicion> {
     {
         if functions.iter().any(|it| it.scope.parent == Some(index) && owner::may_fill(it)) {
             let lineage = family::lineage(modules, module, index);
-            let owner = Owner::of(&lineage);
+            let Some(owner) = Owner::of(&lineage) else { continue };
             found.extend(invalidation::check(&owner));
             found.extend(equal_keys::check_receivers(&owner));
             found.extend(copies::check(&owner));
         }
     }
     found.extend(
-        functions.iter().flat_map(|it| checks.iter().filter_map(|check| check(&context, it))),
+        functions
+            .iter()
+            .filter(|it| it.is_short())
+            .flat_map(|it| checks.iter().filter_map(|check| check(&context, it))),
     );
     found
 }
@@ -129,6 +132,10 @@ fn definitions_with(module: &Module, scope: usize) -> Vec<usize> {
 }
 
 impl<'a> Context<'a> {
+    fn function(&self, scope: usize) -> Option<&'a Function<'a>> {
+        Some(&self.functions[self.functions.binary_search_by_key(&scope, |it| it.index).ok()?])
+    }
+
     /// The function of this name in a class or the module.
     fn member(&self, owner: usize, name: &str) -> Option<&'a Function<'a>> {
         self.functions.iter().rfind(|it| it.scope.parent == Some(owner) && it.scope.name == name)

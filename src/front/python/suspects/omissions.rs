@@ -88,7 +88,9 @@ pub(super) fn check_shared_table(context: &Context, function: &Function) -> Opti
         .scope
         .parent
         .filter(|_| matches!(function.receiver, Some((_, Holder::Instance))))?;
-    let constructor = context.member(class, "__init__").filter(|_| function.returns_value())?;
+    let stores_item = function.writes.iter().any(|it| matches!(it.kind, WriteKind::Item(..)));
+    (stores_item && function.returns_value()).then_some(())?;
+    let constructor = context.member(class, "__init__")?;
     let given = |place: Place| {
         let own = constructor
             .writes

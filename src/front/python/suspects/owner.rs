@@ -1,6 +1,7 @@
 //! A class with its bases, or a module: its functions, its fields, and the caches among them.
 
 use indexmap::IndexSet;
+use rustc_hash::FxHashMap;
 
 use super::family::{Member, assigned};
 use super::function::{Binding, Function, Holder, Place, Write, WriteKind};
@@ -9,12 +10,16 @@ use crate::front::python::syntax::{self, Expr, ExprKind, Name, ScopeKind, is_con
 
 /// What a result depends on is followed through so many calls. Beyond that it is mostly a guess.
 const MAX_CALLS: usize = 3;
+/// Each cache is held against each function, and all that it runs.
+const MAX_FUNCTIONS: usize = 600;
+const MAX_PAIRS: usize = 10_000;
 
 pub struct Owner<'a> {
     /// Its own come before those that it inherits.
     pub functions: Vec<Function<'a>>,
     pub lazies: Vec<Lazy>,
     pub lineage: &'a [Member],
+    by_name: FxHashMap<Name, Vec<usize>>,
     own_count: usize,
     holder: Holder,
 }
@@ -37,7 +42,8 @@ pub fn may_fill(function: &Function) -> bool {
 
 /// The field in `if self.field is None: ...`, where a private procedure does nothing but fill it and others.
 fn filled_guard(function: &Function) -> Option<Place> {
-    (!function.returns_value() && !syntax::is_public(function.scope.name)).then_some(())?;
+    (function.is_short() && !function.returns_value() && !syntax::is_public(function.scope.name))
+        .then_some(())?;
     let first = function.writes.first()?;
     let [guard] = function.guards(first.step)[..] else { return None };
     let place = guard.nodes().find_map(|it| {
@@ -58,7 +64,8 @@ fn filled_guard(function: &Function) -> Option<Place> {
 }
 
 impl<'a> Owner<'a> {
-    pub fn of(lineage: &'a [Member]) -> Owner<'a> {
+    /// `None` if it is too large to examine.
+    pub fn of(lineage: &'a [Member]) -> Option<Owner<'a>> {
         let (mut functions, mut own_count): (Vec<Function>, _) = (Vec::new(), None);
         for (module, owner) in lineage {
             let scopes = module.tree.scopes.iter().enumerate();
@@ -77,7 +84,15 @@ impl<'a> Owner<'a> {
         }
         let holder = if lineage[0].1 == 0 { Holder::Outer } else { Holder::Instance };
         let own_count = own_count.unwrap_or_default();
-        let mut owner = Owner { functions, lazies: Vec::new(), lineage, own_count, holder };
+        let fillers = functions.iter().filter(|it| may_fill(it)).count();
+        (functions.len() <= MAX_FUNCTIONS && fillers * functions.len() <= MAX_PAIRS)
+            .then_some(())?;
+        let mut by_name: FxHashMap<Name, Vec<usize>> = FxHashMap::default();
+        for (index, function) in functions.iter().enumerate() {
+            by_name.entry(function.scope.name).or_default().push(index);
+        }
+        let mut owner =
+            Owner { functions, lazies: Vec::new(), by_name, lineage, own_count, holder };
         owner.lazies = (0..owner.functions.len()).filter_map(|it| owner.lazy(it)).collect();
         let cached: Vec<Place> =
             owner.lazies.iter().flat_map(|it| it.parts.iter().copied()).collect();
@@ -90,7 +105,7 @@ impl<'a> Owner<'a> {
             .lazies
             .iter_mut()
             .for_each(|it| it.inputs.retain(|input| !cached.contains(input) && !is_import(input)));
-        owner
+        Some(owner)
     }
 
     fn lazy(&self, filler: usize) -> Option<Lazy> {
@@ -162,7 +177,7 @@ impl<'a> Owner<'a> {
     }
 
     pub fn named(&self, name: Name) -> impl Iterator<Item = usize> {
-        (0..self.functions.len()).filter(move |&it| self.functions[it].scope.name == name)
+        self.by_name.get(name).into_iter().flatten().copied()
     }
 
     /// The functions that the nodes use, and those that these do, short of any that `stops`.

@@ -1,4 +1,3 @@
-import time
 import weakref
 
 from cachetools import cached
@@ -36,8 +35,9 @@ def joined(*parts):  # expect: suspect key-omits-argument
 
 
 def watched_name(thing):  # expect: unknown
+    thing.is_watched = True
     if id(thing) not in _watched:
-        _watched[id(thing)] = f"{thing} at {time.time()}"
+        _watched[id(thing)] = str(thing)
         weakref.finalize(thing, _watched.pop, id(thing))
     return _watched[id(thing)]
 

@@ -49,3 +49,23 @@ class Basket:
         if self._total is None:
             self._total = sum(self._prices)
         return self._total
+
+
+class WipedRuler:
+    def __init__(self):
+        self._parts, self._marks, self._is_measured = [], [], False
+
+    def add(self, part):
+        self._marks.clear()
+        self._is_measured = False
+        self._parts.append(part)
+
+    def _measure(self):
+        if not self._is_measured:
+            for part in self._parts:
+                self._marks.append(part)
+            self._is_measured = True
+
+    def mark(self, index):  # expect: no-target
+        self._measure()
+        return self._marks[index]

@@ -23,3 +23,19 @@ class Queue:
             self._times.sort()
             self._first = self._times[0]
         return self._first
+
+
+class Unquoter:
+    def __init__(self):
+        self._is_escaped, self._held = False, []
+
+    def feed(self, text):  # expect: no-target
+        if self._is_escaped:
+            self._is_escaped = False
+        if text.endswith("\\"):
+            self._is_escaped = True
+        words = text.split()
+        if self._held:
+            words = self._held + words
+            self._held = [words.pop()]
+        return words

@@ -76,10 +76,12 @@ impl Solver<'_> {
             Constant::None => return self.only_of(Object::NONE),
             Constant::Bool(false) => return self.only_of(Object::BOOL),
             Constant::Bool(true) => (Shared::True, Object::BOOL),
-            Constant::Int(number) => match i64::try_from(number).ok().filter(|it| it.abs() < 64) {
-                Some(small) => (Shared::Number(small), Object::INT),
-                None => return self.only_of(Object::INT),
-            },
+            Constant::Int(number) => {
+                match i64::try_from(number).ok().filter(|it| it.unsigned_abs() < 64) {
+                    Some(small) => (Shared::Number(small), Object::INT),
+                    None => return self.only_of(Object::INT),
+                }
+            }
             Constant::Str(text) => return self.only_of(text_object(text)),
             Constant::Other(class, _) => return self.only_of(Object::Scalar(class)),
         };

@@ -4,6 +4,9 @@ use super::closures::assignments;
 use super::{Uses, results};
 use crate::front::python::syntax::{CmpOp, Expr, ExprKind, Name, Scope};
 
+/// A function that keeps a cache fetches its table early, among so many values.
+const MAX_FETCHED: usize = 4;
+
 /// A call whose receiver outlives the function's own call, or that has none.
 pub(super) struct Request<'a> {
     call: &'a Expr,
@@ -109,21 +112,25 @@ pub fn fetched_tables(scope: &Scope) -> impl Iterator<Item = Name> {
         }
         _ => false,
     };
-    let is_filled = move |table: Name| {
-        assignments(scope).any(|(target, _)| match &target.kind {
-            ExprKind::Subscript(container, key) if matches!(container.kind, ExprKind::Name(it) if it == table) => {
-                let is_entry = |it: &Expr| is_same(it, target);
-                let is_alias = |it: &Expr| assignments(scope).any(|(local, value)| is_same(local, it) && is_entry(value));
-                scope.locals.contains(key.last_name().unwrap_or_default())
-                    && results(scope).flat_map(Expr::nodes).any(|it| is_entry(it) || is_alias(it))
+    let is_filled = move |&table: &Name| {
+        let is_in_table = |target: &&Expr| match &target.kind {
+            ExprKind::Subscript(container, key) => {
+                matches!(container.kind, ExprKind::Name(it) if it == table)
+                    && key.last_name().is_some_and(|it| scope.locals.contains(it))
             }
             _ => false,
+        };
+        assignments(scope).map(|it| it.0).find(is_in_table).is_some_and(|entry| {
+            let aliases = assignments(scope).filter(|it| is_same(it.1, entry)).map(|it| it.0);
+            let spellings: Vec<&Expr> = [entry].into_iter().chain(aliases.take(1)).collect();
+            results(scope)
+                .flat_map(Expr::nodes)
+                .any(|node| spellings.iter().any(|it| is_same(it, node)))
         })
     };
-    assignments(scope).filter_map(move |(target, value)| match target.kind {
-        ExprKind::Name(name) if scope.locals.contains(name) && is_accessor(value) => {
-            Some(name).filter(|it| is_filled(it))
-        }
+    let fetched = assignments(scope).filter_map(move |(target, value)| match target.kind {
+        ExprKind::Name(name) if scope.locals.contains(name) && is_accessor(value) => Some(name),
         _ => None,
-    })
+    });
+    fetched.take(MAX_FETCHED).filter(is_filled)
 }
