@@ -239,7 +239,7 @@ impl Solver<'_> {
         for round in 0.. {
             if round % ROUNDS_BETWEEN_CLOCK_READS == 0 && Instant::now() > deadline {
                 return Err(Stop::Late);
-            } else if self.steps > max_steps {
+            } else if self.steps > max_steps || self.is_overgrown() {
                 return Err(if self.s.has_callers { Stop::TooManyCallers } else { Stop::TooLarge });
             } else if let Some(body) = self.waiting.pop() {
                 self.focus.current = self.s[body].focus;

@@ -31,6 +31,8 @@ type Map<K, V> = IndexMap<K, V, FxBuildHasher>;
 
 /// The statements of a module are mostly definitions and tables, which cost little.
 pub const TOP_LEVEL_DISCOUNT: usize = 8;
+/// What is woken may run decorators that cost far more than was foreseen. Past this it is stopped.
+const MAX_OPERATIONS: usize = 20_000;
 
 /// How much it matters to have a question settled. The most pressing come first.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -94,6 +96,8 @@ pub struct Slice {
     pub dormant_drivers: Vec<BodyId>,
     /// The attributes that are read of values that have been lost.
     pub stray_reads: Set<(Name, At)>,
+    /// The progress and the extent when the rest was last faced.
+    faced_at: Option<([usize; 6], [usize; 2])>,
 }
 
 impl Solver<'_> {
@@ -126,6 +130,10 @@ impl Solver<'_> {
         }
     }
 
+    pub(super) fn is_overgrown(&self) -> bool {
+        self.slice.centre.is_some() && !self.focus.has_begun && self.slice.spent > MAX_OPERATIONS
+    }
+
     pub(super) fn is_centre(&self, module: ModuleId, index: usize) -> bool {
         self.slice.centre == Some((module, index))
     }
@@ -155,6 +163,11 @@ impl Solver<'_> {
         if is_quiet && !self.s.is_cut_short {
             if self.seek_callers(&tracking) {
                 return true;
+            }
+            // To face the rest again would only add the same edges again.
+            let extent = Some((before, self.extent()));
+            if std::mem::replace(&mut self.slice.faced_at, extent) == extent {
+                return false;
             }
             self.face_the_rest(uses, &needs, &tracking);
         }
@@ -187,6 +200,12 @@ impl Solver<'_> {
         let Slice { spent, woken, seeds, eager, .. } = &self.slice;
         let pending = self.changed.len() + self.behind.len() + self.waiting.len();
         [*spent, woken.len(), seeds.len(), eager.len(), pending, self.rules.len()]
+    }
+
+    /// How much is known.
+    fn extent(&self) -> [usize; 2] {
+        let refs = self.s.nodes.iter().map(|it| it.refs.len());
+        [refs.sum(), self.s.bodies.iter().map(|it| it.facts.len()).sum()]
     }
 
     /// The rest may hand a client any instance of a class that the definition is given, and one of
