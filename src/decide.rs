@@ -144,7 +144,9 @@ impl Inquiry<'_> {
         {
             return Ok(());
         }
-        if may_go_on {
+        if self.target.language.is_rough() {
+            return Ok(());
+        } else if may_go_on {
             self.prove(&mut prover, model, late)?;
         }
         if self.finding.verdict == Verdict::Unknown

@@ -136,6 +136,11 @@ pub trait Language: Send + Sync {
         false
     }
 
+    /// Whether the model is so rough that only the cheap attempts can come to anything.
+    fn is_rough(&self) -> bool {
+        false
+    }
+
     /// Whether a proof would take so long that the `suggestion` should be tried first.
     fn is_slow_to_prove(&self) -> bool {
         false

@@ -64,6 +64,10 @@ impl Language for Python {
         true
     }
 
+    fn is_rough(&self) -> bool {
+        self.notes.has_guesses
+    }
+
     fn premises(&self) -> &[Premise] {
         &self.premises
     }

@@ -59,6 +59,8 @@ use crate::verdict::Reason;
 pub const TARGET: ProcId = ProcId(0);
 /// How many operations one pass may lower.
 const FUEL: usize = 40_000;
+/// In a slice, a model is large only where values have flowed together, and then it shows nothing.
+const SLICE_DIVISOR: usize = 8;
 /// The prover's work on a loop grows much faster than the loop, and nothing interrupts it.
 const MAX_LOOPED_STATEMENTS: usize = 3000;
 
@@ -192,7 +194,7 @@ impl<'a> Lowering<'a> {
             sizes: FxHashMap::default(),
 
             serial: 0,
-            fuel: FUEL,
+            fuel: allowance(plan, FUEL),
             deadline,
             now: Current::default(),
         };
@@ -234,22 +236,24 @@ impl<'a> Lowering<'a> {
                 ))
             }
         };
-        let program =
-            program.and_then(|program| match looped_statements(&program) > MAX_LOOPED_STATEMENTS {
-                true => {
-                    let message = format!(
-                        "too many loops touch the state of `{}`",
-                        self.plan.definition.name
-                    );
-                    Err(Cause::TooLarge.because(message, &self.plan.span))
-                }
-                false => Ok(program),
-            });
+        let most_looped = allowance(self.plan, MAX_LOOPED_STATEMENTS);
+        let program = program.and_then(|program| match looped_statements(&program) > most_looped {
+            true => {
+                let message =
+                    format!("too many loops touch the state of `{}`", self.plan.definition.name);
+                Err(Cause::TooLarge.because(message, &self.plan.span))
+            }
+            false => Ok(program),
+        });
         self.notes.has_guesses = self.plan.stray_condition().is_some();
         self.concerns.conditions.extend(self.plan.stray_condition());
         self.concerns.assumptions.sort_by_key(|assumption| assumption.code);
         Lowered { program, concerns: self.concerns, notes: self.notes }
     }
+}
+
+fn allowance(plan: &Plan, limit: usize) -> usize {
+    if plan.s.is_slice { limit / SLICE_DIVISOR } else { limit }
 }
 
 /// Adds a way through the procedure on which anything can happen, and which no witness takes.

@@ -206,6 +206,7 @@ impl Lowering<'_> {
         reason: Option<Reason>,
         only_removes: bool,
     ) {
+        self.spend_fuel();
         let (kind, vars) = (self.plan.slots[cell.slot.0].kind, self.vars[cell.slot.0].clone());
         self.vacate(cell.slot);
         if only_removes && kind == Kind::Table(Table::Dict) {

@@ -61,7 +61,8 @@ impl Plan<'_> {
             }
             Fact::Writes(holder, ..) if holder.is_new() => self.check_argument_edit(at, holder),
             Fact::Writes(holder, field, _) => {
-                _ = footprint.writes.insert(Place(holder.object(), field))
+                footprint.writes.insert(Place(holder.object(), field));
+                self.check_sourceless_arithmetic(at, holder);
             }
             Fact::Consults(memo) => _ = footprint.memos.insert(memo, at.0),
             Fact::Identifies(object) => _ = footprint.identified.insert(object),

@@ -60,6 +60,21 @@ impl Plan<'_> {
         }
     }
 
+    /// If numbers of such a type could be edited, every sum in a slice would be part of the model.
+    pub(super) fn check_sourceless_arithmetic(&mut self, at: At, operand: Ref) {
+        let is_in_place = self.s.op(at).is_some_and(|op| matches!(op.kind, OpKind::InPlace(_)));
+        if let Object::Opaque(maker, _) = self.s[operand]
+            && is_in_place
+            && self.s.is_slice
+        {
+            let message = format!(
+                "obspure cannot tell whether `{}` edits what `{maker}` gave",
+                self.excerpt(at)
+            );
+            self.doubt(Cause::Unresolved, at, message);
+        }
+    }
+
     fn rule_out(&mut self, store: Span, subject: &str, state: &str) {
         let message = format!(
             "no code whose receiver obspure cannot resolve, such as `{}`, changes {state}",
