@@ -107,6 +107,56 @@ fn a_module_that_cannot_be_imported_keeps_its_verdict() {
 }
 
 #[test]
+fn objects_come_from_the_fixtures_of_the_tests() {
+    let rates = "\
+class Rates:
+    def __init__(self, source):
+        self._source, self._seen = source.table(), {}
+
+    def add(self, pair, fee):
+        if pair not in self._seen:
+            self._seen[pair] = self._source[pair] + fee
+        return self._seen[pair]
+";
+    let sources =
+        "class Fixed:\n def __init__(self, t): self._t = t\n def table(self): return {**self._t}";
+    let fixtures = "\
+import pytest
+from bank import rates, sources
+
+@pytest.fixture
+def desk():
+    return rates.Rates(sources.Fixed({'EUR/SEK': 11}))
+";
+    let folder = Folder::with(&[
+        ("bank/__init__.py", ""),
+        ("bank/rates.py", rates),
+        ("bank/sources.py", sources),
+        ("tests/conftest.py", fixtures),
+        ("tests/test_rates.py", "import bank\ndef test_fee(desk):\n    desk.add('EUR/SEK', 1)\n"),
+    ]);
+    let result = folder.check("bank/rates.py --function Rates.add --execute")["results"][0].take();
+    assert_eq!(result["verdict"], "impure", "{result}");
+    assert!(result["witness"]["a"].to_string().contains("Fixed({'EUR/SEK': 11})"), "{result}");
+}
+
+#[test]
+fn a_run_keeps_the_cause_that_the_analysis_found() {
+    let source = "\
+import functools
+
+@functools.cache
+def add(a: float, b: float) -> str:
+    return str(a) + str(b)
+";
+    let folder = Folder::with(&[("m.py", source)]);
+    let suspected = folder.check("m.py")["results"][0].take();
+    let confirmed = executed(source, "");
+    assert_eq!([&suspected["verdict"], &confirmed["verdict"]], ["suspect", "impure"]);
+    assert_eq!(confirmed["reason"], suspected["reason"]);
+}
+
+#[test]
 fn a_missing_python_is_named() {
     let folder = Folder::with(&[("m.py", &faulty_with("pass"))]);
     let mut command = folder.command("check m.py --execute");

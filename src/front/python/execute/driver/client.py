@@ -183,7 +183,10 @@ class Client:
         return filter(None, (self._sibling(*entry[1:]) for entry in ranked[:SIBLINGS]))
 
     def _sibling(self, offer: _Offer, code: reach.Reach) -> Sibling | None:
-        operation, on = self._explorer.awaiting(offer.operation), offer.receivers[0]
+        operation = self._explorer.prepared(
+            offer.operation, self.owner if offer.on_own_object else None
+        )
+        on = offer.receivers[0]
         # A setter that takes a name is worth calling with the names that the target reads.
         names = (
             sorted(self.code.names & set(self.lab.scope)) if code.names & reach.REFLECTION else []

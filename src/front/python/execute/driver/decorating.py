@@ -132,13 +132,13 @@ def _texts(explorer: Explorer, receiver: str, entry: Operation) -> list[list[str
 
 
 def _wrapping(explorer: Explorer, candidates: list[list[str]]) -> list[list[str]]:
-    """Without those that fail, or hand the function back as it is."""
+    """Without those that hand the function back as it is."""
     checks = [
         f"(lambda obj: {each[0].replace(FUNCTION, 'obj')} is not obj)(lambda a: a)"
         for each in candidates
     ]
     wraps = explorer.lab.describe(checks, bool)
-    return [each for each, check in zip(candidates, checks) if wraps.get(check)]
+    return [each for each, check in zip(candidates, checks) if wraps.get(check, True)]
 
 
 def _subject(

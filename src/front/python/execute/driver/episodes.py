@@ -153,6 +153,7 @@ class Episodes:
             steps.append(
                 Step(f"{other} = {self._chance.choice(self._client.receivers)}", Role.SETUP)
             )
+        relative = None
         for sibling in siblings:
             # Two changes in a row can leave a stamp as it was.
             if len(siblings) == 1 or self._chance.random() < 0.6:
@@ -162,16 +163,20 @@ class Episodes:
                 text = self._linking_text(sibling, self._chance.sample([call.receiver, other], 2))
             if owner and owner.__qualname__ in sibling.shape.classes and turn % 4 != 3:
                 steps.append(Step(f"{derived} = {text}", Role.SIBLING))
+                relative = call._replace(receiver=derived)
                 if turn % 4 == 2:
-                    steps.append(self._probe(call._replace(receiver=derived)))
+                    steps.append(self._probe(relative))
                 else:
-                    call = call._replace(receiver=derived)
+                    call, relative = relative, call
             elif sibling.shape.is_context:
                 steps.append(Step(f"{derived} = {text}; {derived}.__enter__()", Role.SIBLING))
             else:
                 used = self._used(sibling, text, turn)
                 role = _role(sibling) if used == text else Role.SIBLING
                 steps.append(Step(used, role, edits_result=_is_edit(sibling, text, used)))
+        if relative and len(siblings) > 1:
+            # A copy may share its cache with the original, which has changed since.
+            steps.append(self._probe(relative))
         return [*steps, self._probe(call, turn)]
 
     def _after(self, sibling: Sibling, turn: int) -> list[Step]:

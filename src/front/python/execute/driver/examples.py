@@ -36,22 +36,28 @@ class Examples:
         self._inliner = Inliner(lab.prelude, package, set(function.split(".")), self._passed)
         self._indexed: dict[Path, Sites] = {}
         self._arguments: dict[tuple[str, int], list[ast.AST]] = {}
-        self._rows: dict[tuple[str, int], list[Arguments]] = {}
+        self._rows: dict[tuple[str, int, int], list[Arguments]] = {}
         self._described: dict[str, Example | None] = {}
 
     def rows(self, operation: Operation) -> list[Arguments]:
         """The arguments of its calls. Those that could not be made are left out."""
-        key = (operation.name, id(operation.member))
+        key = (operation.name, id(operation.member), len(operation.parameters))
         if key not in self._rows:
-            name = operation.name.rpartition(".")[2].rstrip("_")
-            sites = self._sites(name) if operation.parameters else []
-            sites = self._without_namesakes(sites, operation)
+            sites = self._calls_of(operation) if operation.parameters else []
             rows = distinct(row for site in sites for row in self._bound(site, operation))
             rows = [row for row in rows if any(row)][: 2 * EXAMPLES]
             self.evaluated(filter(None, itertools.chain(*rows)))
             made = [[self._described.get(text or "") for text in row] for row in rows]
             self._rows[key] = distinct(tuple(each and each.text for each in row) for row in made)
         return self._rows[key]
+
+    def keywords(self, operation: Operation) -> list[str]:
+        used = (
+            each
+            for site in self._calls_of(operation)
+            for each in getattr(site.node, "keywords", [])
+        )
+        return distinct(each.arg for each in used if each.arg)
 
     def instances(self, owner: type, makers: Iterable[str], method: str = "") -> list[str]:
         """Results of the calls of `makers`, and objects on which `method` is used."""
@@ -84,14 +90,14 @@ class Examples:
             self._described[text] = self._described[example.text] = example
         return distinct(filter(None, map(self._described.get, wanted)))
 
-    def _without_namesakes(self, sites: list[Site], operation: Operation) -> list[Site]:
-        """Drops the calls of a method of that name on an object of another class."""
+    def _calls_of(self, operation: Operation) -> list[Site]:
+        """Without the calls of a method of that name on an object of another class."""
+        is_class = isinstance(operation.member, type)
+        sites = self._sites(
+            getattr(operation.member, "__name__", "") if is_class else operation.name
+        )
         function = operation.function
-        if (
-            function is None
-            or "." not in function.__qualname__
-            or isinstance(operation.member, type)
-        ):
+        if function is None or "." not in function.__qualname__ or is_class:
             return sites
         owners = {f"{function.__module__}.{function.__qualname__.rpartition('.')[0]}", label(type)}
         receivers = [self._receivers(site)[:1] for site in sites]

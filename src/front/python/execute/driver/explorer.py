@@ -11,13 +11,14 @@ from . import domains, operations, reach
 from .domains import Domain, Slot
 from .examples import Examples
 from .lab import Lab
-from .operations import Operation
+from .operations import Operation, Parameter
 from .prelude import NAME
 from .request import Request
 from .values import UNANNOTATED, Values
 
 # What these few functions mention says what kind of value an operation takes.
 NEAREST_FUNCTIONS = 4
+KEYWORDS = 4
 
 
 class Explorer:
@@ -58,12 +59,27 @@ class Explorer:
         code = dataclasses.replace(self.code, entries=[*entries, *self.code.entries])
         return self.values.drawing_on(code)
 
-    def awaiting(self, operation: Operation) -> Operation:
-        """With each call run to its end, if it gives a coroutine."""
+    def prepared(self, operation: Operation, owner: type | None = None) -> Operation:
+        """With real names for `**keywords`, and each call run to its end if it is a coroutine."""
+        if any(each.is_invented for each in operation.parameters):
+            operation = dataclasses.replace(operation, parameters=self._keywords(operation, owner))
         if any(map(inspect.iscoroutinefunction, (operation.function, operation.member))):
             if operation.form is not operations.Form.SET:
                 return dataclasses.replace(operation, runner=self.runner())
         return operation
+
+    def _keywords(self, operation: Operation, owner: type | None) -> list[Parameter]:
+        """Those of the examples, and for a method such as `replace`, those of the constructor."""
+        maker = owner and operations.constructor("", owner)
+        found = {each.name: each for each in maker.parameters if each.by_keyword} if maker else {}
+        for name in self.examples.keywords(operation):
+            found.setdefault(
+                name, Parameter(name, UNANNOTATED, operations.EMPTY, False, False, True)
+            )
+        own = {each.name for each in operation.parameters}
+        more = [each for each in found.values() if each.name not in own][:KEYWORDS]
+        as_keyword = partial(dataclasses.replace, required=False, by_position=False)
+        return [*operation.parameters, *map(as_keyword, more)]
 
     def runner(self) -> str:
         """One loop serves a whole history, since a cache may keep futures that belong to it."""

@@ -24,7 +24,8 @@ EMPTY = inspect.Parameter.empty
 RUN_COROUTINE = "run_until_complete"
 READS = {"__str__": "str", "__repr__": "repr", "__hash__": "hash", "__len__": "len"}
 OPERATORS = (
-    "add and call contains delitem eq getitem iadd imul ior isub iter mul neg or setitem sub"
+    "add and call contains copy delitem eq getitem iadd imul invert ior isub iter mul neg or "
+    "setitem sub truediv"
 )
 PUBLIC_SPECIAL_METHODS = {*READS, *(f"__{name}__" for name in OPERATORS.split())}
 
@@ -50,6 +51,8 @@ class Parameter:
     required: bool
     by_position: bool
     by_keyword: bool
+    # A made-up name for `**keywords`.
+    is_invented: bool = False
 
 
 @dataclass
@@ -221,7 +224,7 @@ def _parameters(signature: inspect.Signature, skip: bool) -> list[Parameter]:
                 )
         elif each.kind is each.VAR_KEYWORD:
             for name in sorted({"a", "b"} - set(signature.parameters)):
-                found.append(Parameter(name, each.annotation, each.empty, False, False, True))
+                found.append(Parameter(name, each.annotation, each.empty, False, False, True, True))
         else:
             by_position = each.kind is not each.KEYWORD_ONLY
             by_keyword = each.kind is not each.POSITIONAL_ONLY

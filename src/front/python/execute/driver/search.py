@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import math
 import re
 from collections.abc import Iterable, Iterator
 from types import ModuleType
@@ -139,13 +140,12 @@ class _Search:
             if not self._judge.disagreement(history):
                 continue
             false_leads[kind] = false_leads.get(kind, 0) + 1
-            with self._client.lab.allowing(2 * STAGE_CPU_SECONDS):
-                found = self._confirmed(history)
-            if found:
+            if found := self._confirmed(history):
                 yield found
 
     def _confirmed(self, history: History) -> Finding | None:
-        witness = self._judge.shrunk(history)
+        with self._client.lab.allowing(2 * STAGE_CPU_SECONDS):
+            witness = self._judge.shrunk(history)
         if witness is None or self._confirmations >= CONFIRMATIONS:
             return None
         is_far_fetched = self._client.guesses and _shows_a_type_error(witness)
@@ -153,10 +153,12 @@ class _Search:
         if any(each.flaws <= (is_far_fetched, is_harmless) for each in self._so_far):
             return None
         self._confirmations += 1
-        tidy = self._judge.tidied(witness)
-        if not self._judge.is_confirmed(tidy):
-            return None
-        confused = confusion(witness, tidy, self._client, self._judge)
+        # Only the deadline limits this, since so few leads come this far.
+        with self._client.lab.allowing(math.inf):
+            tidy = self._judge.tidied(witness)
+            if not self._judge.is_confirmed(tidy):
+                return None
+            confused = confusion(witness, tidy, self._client, self._judge)
         is_exhausted = tidy.outcomes[-1].text == "[]" and self._client.shape.forced != "{}"
         return Finding(tidy, confused, is_exhausted, is_harmless, is_far_fetched)
 

@@ -79,7 +79,7 @@ def _inheriting(owner: type | None, operation: Operation, package: str) -> list[
 
 def direct_subjects(explorer: Explorer, target: Target) -> list[Subject]:
     """Objects from elsewhere get a subject of their own if they take other arguments."""
-    operation = explorer.awaiting(target.operation)
+    operation = explorer.prepared(target.operation, target.owner)
     made = _constructed(explorer, target, operation)
     made = [each for each in made if each.domain.works] or made
     found = _found(explorer, target, operation, bool(made and made[0].domain.works))
@@ -123,7 +123,7 @@ def _constructed(explorer: Explorer, target: Target, operation: Operation) -> li
         if name and issubclass(owner, Enum):
             ready += [f"{name}.{member}" for member in owner.__members__][:RECEIVERS]
         elif name and not on_class and (maker := operations.constructor(name, owner)):
-            made += filter(None, [_made_by(explorer, maker, operation)])
+            made += filter(None, [_made_by(explorer, explorer.prepared(maker), operation)])
     if ready and (domain := explorer.domain(operation, ready[0])):
         made.append(Subject(operation, ready, domain))
     return made
