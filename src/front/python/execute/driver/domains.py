@@ -257,5 +257,5 @@ def is_as_large(call: Arguments, slow: Arguments) -> bool:
     ours, theirs = call[index] or "", slow[index] or ""
     same_sign = ours.startswith("-") == theirs.startswith("-")
     if magnitude(theirs) < 6:
-        return same_sign and any(value and value.startswith("-") for value in set(call) & set(slow))
+        return any(str(one)[0] == str(other)[0] == "-" for one, other in zip(call, slow))
     return same_sign and magnitude(ours) >= magnitude(theirs)

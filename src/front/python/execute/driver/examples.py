@@ -141,7 +141,10 @@ class Examples:
         return self._arguments[key]
 
     def _texts(self, node: ast.AST, names: Names) -> list[str]:
-        texts = (_operand(each) for each in self._inliner.inlined(node, names))
+        try:
+            texts = [_operand(each) for each in self._inliner.inlined(node, names)]
+        except (RecursionError, ValueError):
+            return []
         return [text for text in texts if len(text) <= LONGEST]
 
     def _sites(self, name: str) -> list[Site]:

@@ -38,7 +38,7 @@ class OutOfTimeError(Exception):
 
 
 class SpentError(Exception):
-    """The processor time allowed for one stage of the search is used up."""
+    """The time allowed for one stage of the search is used up."""
 
 
 class NoOutcomeError(Exception):
@@ -64,18 +64,21 @@ class Lab:
         self.trusted: set[str] = set()
         self._guard = guard
         self._deadline = deadline
-        self._allowance = math.inf
+        self._allowance = self._allowed_until = math.inf
         # A call that blocks must leave time for others.
         self._run_wall_seconds = min(RUN_WALL_SECONDS, (deadline - time.monotonic()) / 6)
 
     @contextlib.contextmanager
-    def allowing(self, cpu_seconds: float) -> Iterator[None]:
-        """Within this, forks get that much processor time, whatever an outer allowance has left."""
-        outer, self._allowance = self._allowance, cpu_seconds
+    def allowing(self, cpu_seconds: float, share: float = 1.0) -> Iterator[None]:
+        """Within this, forks get that much processor time and that share of the time left,
+        whatever an outer allowance has left."""
+        outer = self._allowance, self._allowed_until
+        now = time.monotonic()
+        self._allowance, self._allowed_until = cpu_seconds, now + share * (self._deadline - now)
         try:
             yield
         finally:
-            self._allowance = outer
+            self._allowance, self._allowed_until = outer
 
     def run(self, steps: Sequence[str], observed: Container[int] | None = None) -> Run:
         """Describes the results of the `observed` steps, or of all."""
@@ -181,9 +184,9 @@ class Lab:
 
     def in_fork(self, produce: Callable[[], Iterable[T]]) -> list[T]:
         """What `produce` yields in a child process, up to its end, an error or a limit."""
-        if self._allowance <= 0:
-            raise SpentError
         seconds = min(self._seconds_left(), self._run_wall_seconds)
+        if self._allowance <= 0 or time.monotonic() > self._allowed_until:
+            raise SpentError
         with mmap.mmap(-1, RESULT_BYTES) as shared:
             with self._guard.lifted():
                 child = os.fork()

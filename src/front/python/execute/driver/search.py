@@ -17,7 +17,7 @@ from .episodes import Episodes
 from .explorer import Explorer
 from .history import History, Role
 from .keys import Confusion, confusion
-from .lab import Lab, OutOfTimeError, SpentError
+from .lab import Lab, SpentError
 from .orders import Orders
 from .request import Request
 from .subjects import CannotCallError, direct_subjects, find_target
@@ -30,6 +30,8 @@ FALSE_LEADS_PER_SIBLING = 2
 CONFIRMATIONS = 3
 # A backstop for slow functions: a stage of quick ones ends by its count of histories, far earlier.
 STAGE_CPU_SECONDS = 2.0
+# Of the time left, so that a slow stage on a busy machine leaves some for the others.
+STAGE_SHARE = 0.5
 
 
 class Finding(NamedTuple):
@@ -55,7 +57,8 @@ def search(lab: Lab, module: ModuleType, request: Request) -> Finding | None:
             if not any(finding.flaws):
                 return finding
             findings.append(finding)
-    except OutOfTimeError:
+    except Exception:
+        # Whatever ends the search, time included, what was confirmed stands.
         if not findings:
             raise
     return min(findings, key=lambda finding: finding.flaws, default=None)
@@ -122,7 +125,7 @@ class _Search:
     def _stage(
         self, suspects: Iterable[History], seconds: float = STAGE_CPU_SECONDS
     ) -> Iterator[Finding]:
-        with contextlib.suppress(SpentError), self._client.lab.allowing(seconds):
+        with contextlib.suppress(SpentError), self._client.lab.allowing(seconds, STAGE_SHARE):
             yield from self._witnesses(suspects)
 
     def _witnesses(self, suspects: Iterable[History]) -> Iterator[Finding]:

@@ -101,6 +101,7 @@ class Values:
         stock = self.stock
         made = [stock.records(), stock.record_classes(), stock.classes(), stock.types()]
         found = [
+            self._exported_ducks(names),
             *(self.instances(duck) for duck in self._ducks(namespace, names)),
             *(self._typed(each, {}, NESTING) for each in kinds),
             *self._noted([*made, stock.fields(), stock.objects()]),
@@ -137,7 +138,7 @@ class Values:
         for each in used:
             by_class.setdefault(each.classes[0], []).append(each)
         strings = self._of_objects(by_class.pop("builtins.str", []))
-        numbers = self._of_objects(by_class.pop("builtins.int", []))
+        numbers = [each.text for each in by_class.pop("builtins.int", []) if len(each.text) < 8]
         # These may equal an integer that is tried as well.
         for name in ("builtins.bool", "builtins.float"):
             by_class.pop(name, None)
@@ -177,6 +178,18 @@ class Values:
                 own = {*vars(each), *makers.stored} - set(dir(object))
                 scores[each] = len(own & names)
         return sorted(filter(scores.get, scores), key=lambda each: -scores[each])[:DUCKS]
+
+    def _exported_ducks(self, names: set[str]) -> Family:
+        """The package's own public objects, such as contexts, that have several such attributes."""
+        exported = operations.public_instances(sys.modules[self._package], self._package)
+        wanted = names - set(dir(object))
+        scores = {
+            name: len(wanted & {*dir(type(value)), *reach.fields(value)})
+            for name, value in exported
+        }
+        enough = max(2, *(score // 2 for score in scores.values()), 0)
+        best = sorted((name for name in scores if scores[name] >= enough), key=lambda n: -scores[n])
+        return [self._lab.prelude.imported(self._package, name) for name in best[:DUCKS]]
 
     def _imitations(self, kind: Any) -> list[Family]:
         """For a protocol, the package's classes that have its methods."""
