@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Iterator
 from functools import partial
 from itertools import islice
@@ -49,16 +50,26 @@ _METHOD = _Use(
     True,
 )
 _PROPERTY = _Use("self", ("self._n,", "12 // self._n"), {"": "(7,)"}, True)
+_COROUTINE = _PAIR._replace(is_async=True)
 # Of each group, the first that the decorator accepts.
-USES = [[_PAIR, _SINGLE], [_METHOD, _PROPERTY], [_PAIR._replace(is_async=True)]]
+USES = [[_PAIR, _SINGLE], [_METHOD, _PROPERTY]]
 
 
 def decorated_subjects(explorer: Explorer, target: Target) -> Iterator[Subject]:
     entries = islice(_entries(explorer, target), ENTRIES)
     candidates = [each for receiver, entry in entries for each in _texts(explorer, receiver, entry)]
     candidates = _wrapping(explorer, candidates)
-    found = (_subject(explorer, target, candidates, group) for group in USES if candidates)
+    groups = [*USES, [_COROUTINE]] if _expects_coroutines(explorer.code) else USES
+    found = (_subject(explorer, target, candidates, group) for group in groups if candidates)
     return filter(None, found)
+
+
+def _expects_coroutines(code: reach.Reach) -> bool:
+    """Any other decorator caches the coroutine itself, for which its user is to blame."""
+    written = [function.__code__ for function in code.functions]
+    for each in written:
+        written += [inner for inner in each.co_consts if isinstance(inner, CodeType)]
+    return any(each.co_flags & inspect.CO_COROUTINE for each in written)
 
 
 def _entries(explorer: Explorer, target: Target) -> Iterator[tuple[str, Operation]]:
@@ -124,6 +135,8 @@ def _texts(explorer: Explorer, receiver: str, entry: Operation) -> list[list[str
 
     found = []
     for row in domains.guesses(slots, ())[:GUESSES]:
+        # A table that it is given is to be its cache.
+        row = tuple("{}" if value and value[0] == "{" else value for value in row)
         # A key function of ours would be to blame for what it confuses.
         if not any("lambda" in (value or "") for value in row):
             found += [variants((FUNCTION, *row[1:]), "")] if row else []
