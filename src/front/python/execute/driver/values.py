@@ -134,6 +134,11 @@ class Values:
 
     def _with_examples(self, plain: list[Family], used: list[Example]) -> list[Family]:
         """The kinds of value that the package passes come first, but for numbers."""
+        # A plain value may pass unnoticed where the package always gives an object of its own.
+        if len(used) > 1 and all(
+            each.classes[0].partition(".")[0] == self._package for each in used
+        ):
+            return [self._of_objects(used)]
         by_class: dict[str, list[Example]] = {}
         for each in used:
             by_class.setdefault(each.classes[0], []).append(each)
