@@ -1,4 +1,4 @@
-# flags: --execute --timeout 10 --function field_names
+# flags: --execute --function field_names
 import dataclasses
 
 _names = {}

@@ -1,4 +1,4 @@
-# flags: --execute --timeout 10 --function price
+# flags: --execute --function price
 import asyncio
 
 _prices = {}

@@ -1,4 +1,4 @@
-# flags: --execute --timeout 10 --function Form.labels
+# flags: --execute --function Form.labels
 class Form:
     _labels = None
 

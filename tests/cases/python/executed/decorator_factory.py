@@ -1,4 +1,4 @@
-# flags: --execute --timeout 10 --function remembering
+# flags: --execute --function remembering
 def remembering(limit=100):  # expect: impure key-loses-information
     def decorate(function):
         table = {}

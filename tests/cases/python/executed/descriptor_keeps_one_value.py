@@ -1,4 +1,4 @@
-# flags: --execute --timeout 10 --function once.__get__
+# flags: --execute --function once.__get__
 class once:
     def __init__(self, getter):
         self._getter, self._values = getter, {}

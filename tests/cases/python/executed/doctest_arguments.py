@@ -1,4 +1,4 @@
-# flags: --execute --timeout 10 --function Ledger.balance
+# flags: --execute --function Ledger.balance
 class Ledger:
     """
     >>> book = Ledger.parse("rent:-700 pay:2000")

@@ -1,4 +1,4 @@
-# flags: --execute --timeout 10 --function greeting
+# flags: --execute --function greeting
 import functools
 import os
 

@@ -1,4 +1,4 @@
-# flags: --execute --timeout 10 --function Shelf.titles
+# flags: --execute --function Shelf.titles
 class Shelf:
     def __init__(self):
         self._books, self._titles = [], None

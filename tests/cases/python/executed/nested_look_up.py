@@ -1,4 +1,4 @@
-# flags: --execute --timeout 10 --function Tree.__getitem__
+# flags: --execute --function Tree.__getitem__
 _SHARED = {"colours": {"link": "@accent"}}
 _ACCENTS = {"day": "blue", "night": "amber"}
 

@@ -1,8 +1,8 @@
-# flags: --execute --timeout 10 --function first_choice
+# flags: --execute --function first_choice
 import functools
 import typing
 
 
 @functools.cache
-def first_choice(hint):  # expect: impure key-loses-information
+def first_choice(hint: object):  # expect: impure key-loses-information
     return (typing.get_args(hint) or (hint,))[0]

@@ -1,4 +1,4 @@
-# flags: --execute --timeout 10 --function located
+# flags: --execute --function located
 import functools
 import os
 

@@ -65,13 +65,13 @@ class Values:
         self._package = package
         self._examples = examples
         self._scalars = _scalars(code)
-        self._has_string_keys = {type(each) for each in code.entries} == {str}
+        self._has_string_keys = _has_string_keys(code)
 
     def drawing_on(self, code: reach.Reach) -> Values:
         """With other constants, but the same classes."""
         other = copy.copy(self)
         other._scalars = _scalars(code)
-        other._has_string_keys = {type(each) for each in code.entries} == {str}
+        other._has_string_keys = _has_string_keys(code)
         return other
 
     def families(
@@ -353,6 +353,11 @@ class Values:
             return None
         name = self._lab.prelude.imported(owner.__module__, outermost)
         return name + owner.__qualname__[len(outermost) :]
+
+
+def _has_string_keys(code: reach.Reach) -> bool:
+    """Most of them, since the entries include the few values that the analysis suggests."""
+    return 2 * sum(type(each) is str for each in code.entries) > len(code.entries)
 
 
 def _is_anything(kind: Any) -> bool:
