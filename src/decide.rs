@@ -11,7 +11,7 @@ use crate::process::deadline_in;
 use crate::prove::Prover;
 use crate::refute::Refuter;
 use crate::smt::{Interruption, Solver};
-use crate::verdict::{Condition, EmittedFile, Finding, Reason, Severity, Verdict, Witness};
+use crate::verdict::{Condition, EmittedFile, Finding, Reason, Verdict, Witness};
 
 pub struct Options {
     pub method: Method,
@@ -133,9 +133,10 @@ impl Inquiry<'_> {
             self.finding.reason.get_or_insert(reason);
             return Ok(());
         }
-        // The costly attempts hardly ever clear a serious fault that the source shows.
+        // The costly attempts hardly ever clear a fault that the source shows,
+        // but may find one behind a shared result.
         let suspicion = self.target.language.suspicion(&self.finding);
-        if suspicion.is_some_and(|(reason, _)| reason.severity == Severity::High) {
+        if suspicion.is_some_and(|(reason, _)| reason.code != "shared-result") {
             return Ok(());
         }
         if self.target.language.is_suspicion_final()

@@ -61,8 +61,9 @@ impl Lowering<'_> {
         let lists =
             self.plan.slots.iter().filter(|it| it.is_cache && it.kind == Kind::Table(Table::List));
         let edited = lists.filter(|slot| {
-            let mut writes = slot.places.iter().flat_map(|&it| self.s.writes(it)).filter(is_own);
-            writes.all(|it| self.s.op(it.at).is_some_and(&is_such))
+            let mut writes =
+                slot.places.iter().flat_map(|&it| self.s.writes(it)).filter(is_own).peekable();
+            writes.peek().is_some() && writes.all(|it| self.s.op(it.at).is_some_and(&is_such))
         });
         edited.map(|slot| slot.name.clone()).collect()
     }
