@@ -124,21 +124,21 @@ def stdlib(bench: Bench) -> None:
     summary = json.loads(output([*scan, "--format=json"]))["summary"]
     scanning, compiling = median_seconds([scan, compileall], 1)
     memory = peak_bytes(scan) / MIB
-    columns = ["Files", "Targets", "Scan", "compileall", "Ratio (≤ 20)", "Memory (≤ 1,024 MiB)"]
+    columns = ["Files", "Targets", "Scan", "compileall", "Ratio (≤ 15)", "Memory (≤ 1,024 MiB)"]
     report.table(f"The standard library of Python {sys.version.split()[0]}", *columns)
     report.row(
         str(summary["files"]),
         str(sum(summary["verdicts"].values())),
         duration(scanning),
         duration(compiling),
-        report.at_most(scanning / compiling, 20),
+        report.at_most(scanning / compiling, 15),
         report.bounded(f"{memory:.0f} MiB", memory <= 1024),
     )
 
 
 def scaling(bench: Bench) -> None:
     report = bench.report
-    columns = ["Of", "100", "1,000", "Time ratio (≤ 15)", "Memory ratio (≤ 15)"]
+    columns = ["Of", "100", "1,000", "Time ratio (≤ 12)", "Memory ratio (≤ 12)"]
     report.table("Ten times the input", *columns)
     for shape in SHAPES:
         commands = []
@@ -152,8 +152,8 @@ def scaling(bench: Bench) -> None:
         report.row(
             shape.__name__.replace("_", " "),
             *(f"{duration(time)}, {size:.0f} MiB" for time, size in zip(times, sizes, strict=True)),
-            report.at_most(times[1] / times[0], 15),
-            report.at_most(sizes[1] / sizes[0], 15),
+            report.at_most(times[1] / times[0], 12),
+            report.at_most(sizes[1] / sizes[0], 12),
         )
 
 
