@@ -104,26 +104,25 @@ impl Inquiry<'_> {
         let first_inferred = if is_layered { Stage::Layers } else { Stage::Hits };
         let (early, late) =
             stages.split_at(stages.partition_point(|&stage| stage <= first_inferred));
-        let refuter = Refuter::new(library, target);
-        let runs_first = self.target.language.is_slow_to_prove();
+        let (refuter, language) = (Refuter::new(library, target), &*self.target.language);
+        let runs_first = language.is_slow_to_prove();
         if runs_first && self.follow_suggestion(&refuter, &mut prover)? {
             return Ok(());
         }
-        // Where a run can rule out a proof, it costs far less than an attempt that fails.
-        if self.target.language.is_suspicion_final()
-            && let Some(found) = refuter.by_running(&mut prover, false)?
-            && self.judge(found)
+        let ruled_out = language.why_not_to_prove();
+        // Where a counterexample rules out a proof, it costs far less than an attempt that fails.
+        if language.is_suspicion_final() && self.settles(refuter.by_running(&mut prover, false)?)
+            || language.is_rough()
+                && ruled_out.is_none()
+                && self.settles(refuter.by_solving_briefly(&mut prover)?)
         {
             return Ok(());
         }
-        let ruled_out = self.target.language.why_not_to_prove();
         let may_go_on = ruled_out.is_none() && self.prove(&mut prover, model, early)?;
         if self.finding.verdict.is_proof() {
             return Ok(());
         }
-        if let Some(found) = refuter.by_running(&mut prover, may_go_on || ruled_out.is_some())?
-            && self.judge(found)
-        {
+        if self.settles(refuter.by_running(&mut prover, may_go_on || ruled_out.is_some())?) {
             return Ok(());
         }
         if !runs_first && self.follow_suggestion(&refuter, &mut prover)? {
@@ -139,21 +138,17 @@ impl Inquiry<'_> {
         if suspicion.is_some_and(|(reason, _)| reason.code != "shared-result") {
             return Ok(());
         }
-        if self.target.language.is_suspicion_final()
-            && let Some(found) = refuter.by_solving_briefly(&mut prover)?
-            && self.judge(found)
+        if language.is_rough()
+            || language.is_suspicion_final()
+                && self.settles(refuter.by_solving_briefly(&mut prover)?)
         {
             return Ok(());
         }
-        if self.target.language.is_rough() {
-            return Ok(());
-        } else if may_go_on {
+        if may_go_on {
             self.prove(&mut prover, model, late)?;
         }
-        if self.finding.verdict == Verdict::Unknown
-            && let Some(found) = refuter.by_solving(&mut prover)?
-        {
-            self.judge(found);
+        if self.finding.verdict == Verdict::Unknown {
+            self.settles(refuter.by_solving(&mut prover)?);
         }
         Ok(())
     }
@@ -165,8 +160,7 @@ impl Inquiry<'_> {
         prover: &mut Prover,
     ) -> Result<bool, Interruption> {
         if let Some(histories) = self.target.language.suggestion()
-            && let Some(found) = refuter.replay(histories, prover)?
-            && self.judge(found)
+            && self.settles(refuter.replay(histories, prover)?)
         {
             return Ok(true);
         }
@@ -298,7 +292,8 @@ impl Inquiry<'_> {
     }
 
     /// Whether the counterexample settles the matter. A proof may still outrank a suspicion.
-    fn judge(&mut self, found: Counterexample) -> bool {
+    fn settles(&mut self, found: Option<Counterexample>) -> bool {
+        let Some(found) = found else { return false };
         let judgement = self.target.language.judge(&found);
         self.hint = Some(found);
         self.adopt(judgement)

@@ -61,8 +61,7 @@ impl Plan<'_> {
             }
             Fact::Writes(holder, ..) if holder.is_new() => self.check_argument_edit(at, holder),
             Fact::Writes(holder, field, _) => {
-                footprint.writes.insert(Place(holder.object(), field));
-                self.check_sourceless_arithmetic(at, holder);
+                _ = footprint.writes.insert(Place(holder.object(), field))
             }
             Fact::Consults(memo) => _ = footprint.memos.insert(memo, at.0),
             Fact::Identifies(object) => _ = footprint.identified.insert(object),

@@ -150,6 +150,7 @@ impl<'a> Plan<'a> {
         self.check_unseen_fields();
         self.check_blurred_places();
         self.check_sharing()?;
+        self.check_sourceless_arithmetic();
         // What a slice leaves out would make any fault a guess.
         (!self.s.is_slice || !self.is_blurred_by_size()).then_some(())?;
         // With no proof to be had, a large model is not worth searching for a fault.

@@ -61,12 +61,21 @@ impl Plan<'_> {
     }
 
     /// If numbers of such a type could be edited, every sum in a slice would be part of the model.
-    pub(super) fn check_sourceless_arithmetic(&mut self, at: At, operand: Ref) {
-        let is_in_place = self.s.op(at).is_some_and(|op| matches!(op.kind, OpKind::InPlace(_)));
-        if let Object::Opaque(maker, _) = self.s[operand]
-            && is_in_place
-            && self.s.is_slice
-        {
+    pub(super) fn check_sourceless_arithmetic(&mut self) {
+        let s = self.s;
+        let bodies = self.bodies().filter(|_| s.is_slice);
+        let mut facts = bodies.flat_map(|body| s[body].facts.iter().map(move |it| (body, it)));
+        let edit = facts.find_map(|(body, &(op, fact))| match (fact, &s.op(At(body, op))?.kind) {
+            (Fact::Writes(operand, ..), OpKind::InPlace(_))
+                if let Object::Opaque(maker, _) = s[operand]
+                    && !operand.is_new() =>
+            {
+                Some((At(body, op), maker))
+            }
+            _ => None,
+        });
+        drop(facts);
+        if let Some((at, maker)) = edit {
             let message = format!(
                 "obspure cannot tell whether `{}` edits what `{maker}` gave",
                 self.excerpt(at)
