@@ -219,6 +219,18 @@ impl Finding {
     }
 }
 
+/// The codes under which a baseline or a declaration may have the fault that now has this one.
+/// A later analysis may tell its cause more precisely.
+pub fn covering_codes(code: &str) -> impl Iterator<Item = &str> {
+    let vaguer: &[&str] = match code {
+        "key-omits-argument" => &["key-loses-information", "depends-on-history"],
+        "key-loses-information" | "half-updated-on-error" => &["depends-on-history"],
+        "stale-after-setter" => &["other-procedure-writes", "depends-on-history"],
+        _ => &[],
+    };
+    [code].into_iter().chain(vaguer.iter().copied())
+}
+
 impl Reason {
     pub fn new(code: &'static str, message: impl Into<String>, span: &Span) -> Reason {
         let severity = if code == "shared-result" { Severity::Low } else { Severity::High };

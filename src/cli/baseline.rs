@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::check::Scan;
 use crate::input;
-use crate::verdict::{Finding, InputError, Verdict};
+use crate::verdict::{Finding, InputError, Verdict, covering_codes};
 
 const VERSION: u64 = 1;
 
@@ -61,7 +61,7 @@ impl Baseline {
         Ok(Baseline { stored, ..Baseline::empty(path) })
     }
 
-    /// Any entry covers an `unknown` for its function. A fault is covered only by the same fault.
+    /// Any entry covers an `unknown` for its function. A fault is covered only by the same fault, under any of its codes.
     pub fn mark(&self, findings: &mut [Finding]) {
         for finding in findings.iter_mut().filter(|finding| is_recorded(finding)) {
             let Entry { file, function, code, .. } = self.entry(finding);
@@ -71,7 +71,8 @@ impl Baseline {
                 let later = self.stored.findings.range(&first..);
                 later.take_while(|old| old.file == file && old.function == *function).any(|old| {
                     finding.verdict == Verdict::Unknown
-                        || (old.verdict != Verdict::Unknown.name() && old.code == code)
+                        || (old.verdict != Verdict::Unknown.name()
+                            && covering_codes(&code).any(|it| it == old.code))
                 })
             };
             finding.baselined = covers(&function) || finding.distant_users.iter().any(covers);

@@ -14,7 +14,7 @@ use crate::effects::Library;
 use crate::ir::{ProcId, Value, Var};
 use crate::source::Span;
 use crate::verdict::{
-    Assumption, Cache, Condition, EmittedFile, Finding, Reason, Verdict, Witness,
+    Assumption, Cache, Condition, EmittedFile, Finding, Reason, Verdict, Witness, covering_codes,
 };
 
 /// Which functions of a file to check.
@@ -48,8 +48,9 @@ impl Target {
         if !finding.verdict.is_proof() {
             finding.distant_users = self.language.distant_users();
         }
-        let reason = finding.reason.as_ref();
-        if let Some(declared) = reason.and_then(|reason| self.language.acceptance(reason.code)) {
+        let code = finding.reason.as_ref().map(|reason| reason.code);
+        let mut codes = code.into_iter().flat_map(covering_codes);
+        if let Some(declared) = codes.find_map(|code| self.language.acceptance(code)) {
             finding.assumptions.push(declared);
             finding.accepted = true;
         }

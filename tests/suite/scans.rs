@@ -96,6 +96,18 @@ fn a_baseline_does_not_cover_new_findings() {
 }
 
 #[test]
+fn a_baseline_covers_a_fault_whose_code_has_become_more_precise() {
+    let source = "_seen = {}\ndef f(a: int, b: int):\n    return _seen.setdefault(a, a + b)\n";
+    let folder = Folder::with(&[("m.py", source)]);
+    for (code, status) in [("depends-on-history", 0), ("shared-result", 1)] {
+        let entry =
+            format!(r#""file": "m.py", "function": "f", "verdict": "suspect", "code": "{code}""#);
+        folder.write("known.json", format!(r#"{{"version": 1, "findings": [{{{entry}}}]}}"#));
+        folder.run("check m.py --function f --baseline known.json").says(status, "1 suspect");
+    }
+}
+
+#[test]
 fn writing_a_baseline_replaces_only_what_was_checked() {
     let folder = Folder::with(&[("a.op", IMPURE), ("b.op", IMPURE), ("c.op", IMPURE)]);
     folder.run("check . --write-baseline known.json").says(0, "3 impure");
