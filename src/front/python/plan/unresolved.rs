@@ -63,7 +63,7 @@ impl Plan<'_> {
     /// If numbers of such a type could be edited, every sum in a slice would be part of the model.
     pub(super) fn check_sourceless_arithmetic(&mut self) {
         let s = self.s;
-        let bodies = self.bodies().filter(|_| s.is_slice);
+        let bodies = self.bodies().filter(|_| s.is_slice && self.concerns.shared.is_none());
         let mut facts = bodies.flat_map(|body| s[body].facts.iter().map(move |it| (body, it)));
         let edit = facts.find_map(|(body, &(op, fact))| match (fact, &s.op(At(body, op))?.kind) {
             (Fact::Writes(operand, ..), OpKind::InPlace(_))

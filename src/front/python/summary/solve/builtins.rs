@@ -251,6 +251,10 @@ impl Solver<'_> {
                 self.watch(values, at, Rule::Touch);
                 self.give(to, Object::BOOL);
             }
+            ("typing.get_args", Some(hints), _) => {
+                self.watch(hints, at, Rule::Hint);
+                return false;
+            }
             ("callable", ..) => self.give(to, Object::BOOL),
             ("id", Some(objects), _) => {
                 self.watch(objects, at, Rule::Address);

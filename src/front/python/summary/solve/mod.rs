@@ -173,7 +173,16 @@ pub(super) fn solve(
     };
     solver.start(extent);
     loop {
-        solver.propagate(max_steps, deadline)?;
+        match solver.propagate(max_steps, deadline) {
+            // Part of a slice proves nothing, but may show a result that is shared.
+            Err(Stop::TooLarge)
+                if matches!(extent, Extent::Around { .. }) && solver.has_clients =>
+            {
+                solver.s.is_cut_short = true;
+                break;
+            }
+            done => done?,
+        }
         let goes_on = solver.finish_some_classes()
             || !matches!(extent, Extent::Decorators(_))
                 && (solver.admit_clients()
@@ -239,7 +248,7 @@ impl Solver<'_> {
         for round in 0.. {
             if round % ROUNDS_BETWEEN_CLOCK_READS == 0 && Instant::now() > deadline {
                 return Err(Stop::Late);
-            } else if self.steps > max_steps || self.is_overgrown() {
+            } else if self.steps > max_steps {
                 return Err(if self.s.has_callers { Stop::TooManyCallers } else { Stop::TooLarge });
             } else if let Some(body) = self.waiting.pop() {
                 self.focus.current = self.s[body].focus;

@@ -153,6 +153,10 @@ pub enum Rule {
     Catch(NodeId),
     /// Only containers go on.
     Containers(NodeId),
+    /// The containers of the state, at any depth, are lost.
+    Lend,
+    /// The code shows that a plain value is a type hint, and equal ones differ in their order.
+    Hint,
     /// Only what has parts goes on: containers, instances and closures.
     Structures(NodeId),
     /// Only instances go on, as a client's.
@@ -351,6 +355,11 @@ impl Solver<'_> {
                     self.add(to, item.aged());
                 }
             }
+            Rule::Lend => self.lend(at, item),
+            Rule::Hint if matches!(self.s[item], Object::Plain(_)) => {
+                self.note(at, Fact::TestsType)
+            }
+            Rule::Hint => {}
             Rule::Structures(to) => {
                 if self.s[item].has_age() && !self.s[item].is_untyped() {
                     self.add(to, item.aged());

@@ -52,6 +52,9 @@ impl Solver<'_> {
         then: Then,
     ) {
         self.touch(at, object);
+        if name == "__args__" && matches!(self.s[object], Object::Plain(_)) {
+            self.note(at, Fact::TestsType);
+        }
         if let Object::Resource(row) = self.s[object]
             && let Then::Call(args, to) = then
             && self.read_text(at, row, name, args, to)
@@ -234,7 +237,19 @@ impl Solver<'_> {
     /// Whatever a builtin's method of that name would do, one that a slice leaves out may edit its argument.
     pub(super) fn lend_to_stray(&mut self, at: At, receiver: Ref, values: NodeId) {
         if self.s.is_slice && self.s[receiver].is_lost() {
-            self.watch(values, at, Rule::Containers(self.sinks[Exposure::Lost as usize]));
+            self.watch(values, at, Rule::Lend);
+        }
+    }
+
+    pub(super) fn lend(&mut self, at: At, item: Ref) {
+        if self.s[item].is_untyped() || self.s.builtin_class(item.object()).is_none() {
+            return;
+        }
+        if !item.is_new() && self.s.can_be_edited(item.object()) {
+            self.expose(item, Exposure::Lost);
+        } else if self.s[item].has_age() {
+            let elements = self.input(at, Rule::Lend);
+            self.flow_out(item, Field::Items, elements);
         }
     }
 

@@ -31,8 +31,6 @@ type Map<K, V> = IndexMap<K, V, FxBuildHasher>;
 
 /// The statements of a module are mostly definitions and tables, which cost little.
 pub const TOP_LEVEL_DISCOUNT: usize = 8;
-/// What is woken may run decorators that cost far more than was foreseen. Past this it is stopped.
-const MAX_OPERATIONS: usize = 40_000;
 
 /// How much it matters to have a question settled. The most pressing come first.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -128,10 +126,6 @@ impl Solver<'_> {
                 }
             }
         }
-    }
-
-    pub(super) fn is_overgrown(&self) -> bool {
-        self.slice.centre.is_some() && !self.focus.has_begun && self.slice.spent > MAX_OPERATIONS
     }
 
     pub(super) fn is_centre(&self, module: ModuleId, index: usize) -> bool {
