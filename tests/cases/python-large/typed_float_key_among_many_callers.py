@@ -3,7 +3,7 @@
 import functools
 @functools.lru_cache(None, typed=True)
 def sign(x: float) -> str:  # expect: pure-if
-    return str(x)
+    return "".join(map(repr, [x]))
 def warm(): return sign(-0.0)
 def u1(row): return sign(row.x)
 def u2(row): return sign(row.x)
