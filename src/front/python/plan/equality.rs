@@ -37,7 +37,14 @@ impl Plan<'_> {
     pub(super) fn shows_identity(&self, class: ClassId) -> bool {
         let s = self.s;
         let may_be_one = |it: &Ref| s.class_of(it.object()) == Some(class) || s[*it].is_untyped();
-        let is_equality = |body: BodyId| s.scope_of(body).is_some_and(|it| it.name == "__eq__");
+        let is_equality = |body: BodyId| {
+            let method = s.scope_of(body).filter(|it| it.name == "__eq__");
+            let is_in = |base: ClassId| {
+                s[base].module == s[body].module
+                    && method.is_some_and(|it| it.parent == s[base].scope)
+            };
+            s[class].classes().any(is_in)
+        };
         self.bodies().filter(|&body| !is_equality(body)).any(|body| {
             let mut tests = s[body].code.iter().flat_map(|code| &code.ops);
             tests.any(|op| {
