@@ -8,6 +8,7 @@ mod caches;
 mod facts;
 mod graph;
 mod heap;
+mod hooks;
 mod index;
 mod objects;
 mod options;

@@ -8,7 +8,6 @@ use crate::front::python::declarations::Declaration;
 use crate::front::python::known::{self, Kind};
 use crate::front::python::program::Origin;
 use crate::front::python::program::is_library;
-use crate::front::python::syntax::ExprKind;
 use crate::front::python::syntax::{Constant, Scope, ScopeKind};
 
 impl Summary {
@@ -208,17 +207,6 @@ impl Summary {
             *slot == Slot::Keyword(option)
                 && !matches!(&code[value].kind, OpKind::Constant(Constant::Bool(it)) if *it == usual)
         })
-    }
-
-    /// Whether attrs or pydantic is told to run code for the field.
-    pub fn has_field_hook(&self, field: DataField) -> bool {
-        let owner = &self[field.owner];
-        let scope = owner.scope.map(|it| &self.source(owner.module).tree.scopes[it]);
-        let annotations = scope.iter().flat_map(|it| &it.annotated).filter(|it| it.0 == field.name);
-        let mut parts = annotations.flat_map(|it| it.1.nodes());
-        ["converter", "validator", "eq", "on_setattr"].iter().any(|it| self.has_option(field, it))
-            || self.library_base(field.owner).is_some()
-                && parts.any(|it| matches!(&it.kind, ExprKind::Call(callee, _) if callee.last_name() != Some("Field")))
     }
 
     /// The model that one of the class's bases is in.
